@@ -1,0 +1,29 @@
+"""Electricity price forecasting as version-controlled text."""
+
+from typing import TYPE_CHECKING, Any
+
+from pricespec.errors import DataError, ModelError, PricespecError, SpecError
+from pricespec.version import __version__
+
+if TYPE_CHECKING:
+    from pricespec.api import check, evaluate, forecast
+
+__all__ = [
+    "DataError",
+    "ModelError",
+    "PricespecError",
+    "SpecError",
+    "__version__",
+    "check",
+    "evaluate",
+    "forecast",
+]
+
+
+def __getattr__(name: str) -> Any:
+    # Imported on first use, so that `pricespec --help` does not wait for pandas.
+    if name in __all__:
+        import pricespec.api
+
+        return getattr(pricespec.api, name)
+    raise AttributeError(f"module 'pricespec' has no attribute {name!r}")

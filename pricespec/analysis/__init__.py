@@ -1,0 +1,1 @@
+"""Studies of the data and the variables that involve no backtest."""

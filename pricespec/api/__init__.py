@@ -1,0 +1,7 @@
+"""The Python interface. The command line is a thin layer over it."""
+
+from pricespec.api.evaluation import evaluate
+from pricespec.api.forecasting import forecast
+from pricespec.api.preparation import check
+
+__all__ = ["check", "evaluate", "forecast"]

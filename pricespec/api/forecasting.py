@@ -1,0 +1,46 @@
+"""Forecast one period."""
+
+import datetime
+from collections.abc import Iterable, Sequence
+
+from pricespec.api.preparation import DataSource, prepare
+from pricespec.api.running import run_study
+from pricespec.data.market import Market
+from pricespec.engine.origins import forecast_origin
+from pricespec.engine.schedule import Progress
+from pricespec.errors import DataError
+from pricespec.report.results import Forecast
+from pricespec.spec.loader import SpecSource, load_spec
+
+
+def forecast(
+    spec: SpecSource,
+    data: DataSource = None,
+    *,
+    at: str | datetime.date | None = None,
+    models: Sequence[str] = (),
+    overrides: Iterable[str] = (),
+    jobs: int | None = None,
+    progress: Progress | None = None,
+) -> Forecast:
+    """Forecast the period after the last known price, or the one starting `at`. Otherwise as `evaluate`."""
+    start = None if at is None else _moment(at)
+    study = prepare(load_spec(spec, overrides), data, models, backtests=False).study
+    frame = study.graph.frame
+
+    def plan(market: Market, notes: list[str]) -> tuple[list[int], int]:
+        origin = forecast_origin(market, frame, start)
+        if start is None and origin < market.stop:
+            last, cut = (frame.grid.label(position) for position in (market.stop - 1, origin))
+            notes.append(f"the prices end partway through a delivery period, at {last}; forecasting from {cut}")
+        return [origin], origin + frame.steps
+
+    runs, warnings = run_study(study, plan, jobs, progress)
+    return Forecast(study, runs, list(dict.fromkeys(warnings)))
+
+
+def _moment(at: str | datetime.date) -> datetime.datetime:
+    try:
+        return datetime.datetime.fromisoformat(str(at))
+    except ValueError:
+        raise DataError(f"`{at}` is not a date; write it as YYYY-MM-DD") from None

@@ -1,0 +1,100 @@
+"""From a spec to a study, with every mistake reported at once."""
+
+import os
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import pandas as pd
+
+from pricespec.data.grid import Grid
+from pricespec.data.load import Loaded, declared_roles, load_data, with_dataset_defaults
+from pricespec.engine.origins import build_frame, scored_period
+from pricespec.engine.study import Study
+from pricespec.errors import DataError, Problem, SpecError, suggest
+from pricespec.graph.graph import Graph, build_graph
+from pricespec.scoring.expectations import Expectation, read_expectations
+from pricespec.scoring.metrics import METRICS, metric_named
+from pricespec.spec.loader import Spec, SpecSource, load_spec
+from pricespec.spec.schema import Data
+
+DataSource = pd.DataFrame | str | os.PathLike[str] | None
+
+_STAND_IN_GRID = Grid(minutes=60)
+
+
+@dataclass(frozen=True)
+class Prepared:
+    study: Study
+    metrics: tuple[str, ...]
+    expectations: list[Expectation]
+
+
+def check(
+    spec: SpecSource, data: DataSource = None, *, overrides: Iterable[str] = (), read_data: bool = True
+) -> list[str]:
+    """Validate a spec without fitting anything. Raises `SpecError` with every mistake; returns the warnings."""
+    return list(prepare(load_spec(spec, overrides), data, read_data=read_data).study.warnings)
+
+
+def prepare(
+    spec: Spec,
+    data: DataSource = None,
+    models: Sequence[str] = (),
+    read_data: bool = True,
+    backtests: bool = True,
+) -> Prepared:
+    problems = list(spec.document.problems)
+    settings, loaded = spec.settings.data, None
+    data_is_sound = not any(key[0] == "data" for key in spec.faulty)
+    try:
+        settings = with_dataset_defaults(settings)
+        if read_data and data_is_sound:
+            loaded = load_source(spec, settings, data)
+    except DataError as error:
+        problems.append(spec.problem(str(error), error.key or ("data",)))
+
+    markets = loaded.markets if loaded else []
+    grid = markets[0].grid if markets else _STAND_IN_GRID
+    roles = markets[0].roles if markets else declared_roles(settings, settings.target or "price", grid)
+    frame = build_frame(spec, grid, roles, settings.holidays, bool(markets), problems)
+    graph = _only(build_graph(spec, frame, bool(markets), problems), models, spec, problems)
+    if backtests and markets and not any(key[0] == "backtest" for key in spec.faulty):
+        try:
+            scored_period(spec, markets[0], frame)
+        except DataError as error:
+            problems.append(spec.problem(str(error), error.key))
+    metrics, expectations = _metrics(spec, problems), read_expectations(spec, problems)
+    if problems:
+        raise SpecError(*problems)
+
+    warnings = [*(warning.headline() for warning in graph.warnings), *(loaded.notes if loaded else ())]
+    warnings += [note for market in markets for note in market.notes]
+    return Prepared(Study(spec, markets, graph, tuple(warnings)), metrics, expectations)
+
+
+def load_source(spec: Spec, settings: Data, data: DataSource) -> Loaded:
+    """`data` stands in for the spec's own file or data set."""
+    if data is None or isinstance(data, pd.DataFrame):
+        return load_data(settings, spec.folder, data)
+    path = str(Path(data).absolute())
+    return load_data(settings.model_copy(update={"path": (path,), "dataset": None}), spec.folder)
+
+
+def _only(graph: Graph, models: Sequence[str], spec: Spec, problems: list[Problem]) -> Graph:
+    for name in models:
+        if name not in spec.settings.models:
+            problems.append(Problem(f"the spec has no model `{name}`; {suggest(name, spec.settings.models)}"))
+    return replace(graph, entries=tuple(entry for entry in graph.entries if entry.name in models)) if models else graph
+
+
+def _metrics(spec: Spec, problems: list[Problem]) -> tuple[str, ...]:
+    names = []
+    for index, word in enumerate(spec.settings.metrics):
+        if name := metric_named(word):
+            names.append(name)
+        else:
+            problems.append(spec.problem(f"unknown metric `{word}`; {suggest(word, METRICS)}", ("metrics", index)))
+    if not spec.settings.metrics:
+        problems.append(spec.problem("`metrics` is empty; name one, or remove the key", ("metrics",)))
+    return tuple(dict.fromkeys(names))

@@ -1,0 +1,38 @@
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from pricespec.cli.options import DataFile, Json, Overrides, Quiet
+from pricespec.cli.streams import terminal
+from pricespec.errors import Problem, SpecError
+from pricespec.report.console import say
+
+
+def command(
+    specs: Annotated[list[Path], Argument(metavar="SPEC...", help="One or more specs.", show_default=False)],
+    no_data: Annotated[bool, Option("--no-data", help="Check only what can be checked without the data.")] = False,
+    data: DataFile = None,
+    overrides: Overrides = None,
+    as_json: Json = False,
+    quiet: Quiet = False,
+) -> None:
+    """Validate specs without fitting anything."""
+    from pricespec.api import check
+
+    problems: list[Problem] = []
+    warnings: list[str] = []
+    with terminal(as_json, quiet) as screen:
+        for spec in specs:
+            try:
+                found = check(spec, data, overrides=overrides or (), read_data=not no_data)
+            except SpecError as error:
+                problems += error.problems
+                continue
+            warnings += found
+            screen.warn(found)
+            if not (quiet or as_json):
+                say(screen.out, f"{spec}: ok")
+        if problems:
+            raise SpecError(*problems)
+        screen.show(lambda: {"errors": [], "warnings": warnings}, lambda console: None)

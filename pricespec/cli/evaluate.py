@@ -1,0 +1,29 @@
+from pricespec.cli.options import DataFile, Jobs, Json, Models, Out, Overrides, Quiet, SpecPath
+from pricespec.cli.streams import terminal
+
+
+def command(
+    spec: SpecPath,
+    out: Out = None,
+    model: Models = None,
+    data: DataFile = None,
+    overrides: Overrides = None,
+    jobs: Jobs = None,
+    as_json: Json = False,
+    quiet: Quiet = False,
+) -> None:
+    """Backtest and rank the models."""
+    from pricespec.api import evaluate
+    from pricespec.report.documents import evaluation_document
+    from pricespec.report.files import write_evaluation
+    from pricespec.report.terminal import print_evaluation
+
+    with terminal(as_json, quiet) as screen:
+        with screen.progress() as progress:
+            result = evaluate(spec, data, models=model or (), overrides=overrides or (), jobs=jobs, progress=progress)
+        screen.warn(result.warnings)
+        if out:
+            write_evaluation(result, out)
+        screen.show(lambda: evaluation_document(result), lambda console: print_evaluation(console, result))
+        if not result.ok:
+            screen.fail_with(result.failures.drop_duplicates("model")["error"])

@@ -1,0 +1,36 @@
+from typing import Annotated
+
+from typer import Option
+
+from pricespec.cli.options import DataFile, Jobs, Json, Models, Out, Overrides, Quiet, SpecPath
+from pricespec.cli.streams import terminal
+
+
+def command(
+    spec: SpecPath,
+    at: Annotated[str | None, Option(metavar="DATE", help="Forecast the period that starts here.")] = None,
+    out: Out = None,
+    model: Models = None,
+    data: DataFile = None,
+    overrides: Overrides = None,
+    jobs: Jobs = None,
+    as_json: Json = False,
+    quiet: Quiet = False,
+) -> None:
+    """Forecast the period after the last known price."""
+    from pricespec.api import forecast
+    from pricespec.report.documents import forecast_document
+    from pricespec.report.files import write_forecast
+    from pricespec.report.terminal import print_forecast
+
+    with terminal(as_json, quiet) as screen:
+        with screen.progress() as progress:
+            result = forecast(
+                spec, data, at=at, models=model or (), overrides=overrides or (), jobs=jobs, progress=progress
+            )
+        screen.warn(result.warnings)
+        if out:
+            write_forecast(result, out)
+        screen.show(lambda: forecast_document(result), lambda console: print_forecast(console, result))
+        if not result.ok:
+            screen.fail_with(result.failures.drop_duplicates("model")["error"])

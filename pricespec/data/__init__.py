@@ -1,0 +1,1 @@
+"""Files and data sets to a market: a calendar, columns and their roles."""

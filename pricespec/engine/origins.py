@@ -1,0 +1,117 @@
+"""The backtest's settings as a frame and a list of origins."""
+
+import datetime
+
+import numpy as np
+
+from pricespec import limits
+from pricespec.data.grid import Grid
+from pricespec.data.market import Market, Roles, wall_clock
+from pricespec.errors import DataError, Problem, counted
+from pricespec.language.duration import Duration
+from pricespec.models.frame import Frame
+from pricespec.spec.loader import Spec
+
+_DEFAULT_DAYS = 28
+
+
+def build_frame(
+    spec: Spec, grid: Grid, roles: Roles, holidays: str | None, has_data: bool, problems: list[Problem]
+) -> Frame:
+    backtest = spec.settings.backtest
+
+    def length(key: str, duration: Duration | None, default: int) -> int:
+        try:
+            periods = (grid.periods if has_data else grid.periods_covering)(duration) if duration else default
+            if has_data and periods > limits.HORIZON_PERIODS:
+                raise ValueError(f"`{key}` is over the limit of {limits.HORIZON_PERIODS:,} periods; shorten it")
+        except ValueError as error:
+            problems.append(spec.problem(str(error), ("backtest", key)))
+            return default
+        return periods
+
+    horizon = length("horizon", backtest.horizon, grid.day)
+    gap, step = length("gap", backtest.gap, 0), length("step", backtest.step, horizon)
+    return Frame(grid, roles, horizon, gap, step, holidays, spec.settings.seed)
+
+
+def scored_period(spec: Spec, market: Market, frame: Frame) -> range:
+    """The delivery periods to score."""
+    backtest, grid = spec.settings.backtest, frame.grid
+    prices = f"the prices run from {grid.label(market.first)} to {grid.label(market.stop - 1)}"
+    # A day of which only the first hours are known is not a delivery day yet.
+    stop = market.stop - market.stop % frame.beat
+    if backtest.end:
+        stop = grid.first_from(backtest.end + datetime.timedelta(days=1))
+        if not market.first < stop < market.stop + grid.day:
+            raise DataError(f"`end` is {backtest.end}, but {prices}; choose a day among them", ("backtest", "end"))
+    if backtest.start:
+        start, key = grid.first_from(backtest.start), "start"
+    elif backtest.last:
+        try:
+            start, key = stop - grid.periods(backtest.last), "last"
+        except ValueError as error:
+            raise DataError(str(error), ("backtest", "last")) from None
+    else:
+        usual = max(frame.span(_DEFAULT_DAYS, _DEFAULT_DAYS), frame.horizon)
+        start, key = stop - max(min(usual, (stop - market.first) // 4), 1), "last"
+    start -= start % frame.beat
+    if not market.first < start - frame.gap or start >= stop:
+        raise DataError(
+            f"the test would start on {grid.label(max(start, 0))}, but {prices}; "
+            "choose a test period within them that leaves history to train on",
+            ("backtest", key),
+        )
+    return range(start, stop)
+
+
+def backtest_origins(market: Market, frame: Frame, period: range, notes: list[str]) -> list[int]:
+    """An origin for each step through the period, but for those that could not be run or scored."""
+    priced = frame.grid.positions(wall_clock(market.prices.index))
+    priced.sort()
+    deliveries = np.array(period[:: frame.step])
+    ends = np.minimum(deliveries + frame.horizon, period.stop)
+    has_price = np.searchsorted(priced, ends) > np.searchsorted(priced, deliveries)
+    if not has_price.any():
+        raise DataError("there are no prices in the test period; choose another", ("backtest",))
+    if skipped := int((~has_price).sum()):
+        notes.append(f"skipped for lack of any price to score: {counted(skipped, 'origin')}")
+    rows_end = market.start + len(market.columns[market.roles.target])
+    overruns = has_price & (deliveries + frame.horizon > rows_end) & bool(market.roles.known)
+    if overruns.any() and (has_price & ~overruns).any():
+        notes.append(f"skipped because the horizon outruns the known columns: {counted(int(overruns.sum()), 'origin')}")
+        has_price &= ~overruns
+    return (deliveries[has_price] - frame.gap).tolist()
+
+
+def forecast_origin(market: Market, frame: Frame, at: datetime.datetime | None) -> int:
+    """The origin that delivers from `at`, or else the latest that the prices allow."""
+    grid = frame.grid
+    latest = market.stop + frame.gap
+    latest -= latest % frame.beat
+    if at is None:
+        return latest - frame.gap
+    if at.tzinfo and grid.timezone:
+        at = at.astimezone(grid.timezone)
+    delivery = grid.first_from(at.replace(tzinfo=None))
+    if delivery % frame.beat:
+        raise DataError(f"deliveries start every {grid.duration(frame.beat)}, so not at {at}; give a date alone")
+    if not market.first < delivery - frame.gap or delivery > latest:
+        raise DataError(
+            f"cannot forecast from {grid.label(delivery)}: the prices run from {grid.label(market.first)} to "
+            f"{grid.label(market.stop - 1)}. Choose a day after the first, up to {grid.label(latest)}, or add prices"
+        )
+    return delivery - frame.gap
+
+
+def refit_origin(origin: int, interval: int | None, frame: Frame, first: int) -> int:
+    """The latest refit date at or before an origin. The dates hang on the calendar, not on the backtest.
+
+    The interval is halved while the history before that date would be shorter than two intervals.
+    """
+    while interval and interval > frame.beat:
+        anchor = origin - (origin + frame.gap) % interval
+        if anchor - first >= 2 * interval:
+            return anchor
+        interval = interval // (2 * frame.beat) * frame.beat
+    return origin

@@ -1,0 +1,22 @@
+"""What one node gives at one origin."""
+
+from dataclasses import dataclass, field
+
+from pricespec.graph.nodes import Node
+from pricespec.models.base import Details
+from pricespec.numerics.arrays import Floats
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """Either `values`, one for each step past the origin, or the `error` that prevented them."""
+
+    values: Floats | None = None
+    error: str | None = None
+    fitted: Floats | None = None
+    """In-sample values that end at the origin; kept only for nodes whose residuals are used."""
+    details: Details = field(default_factory=dict)
+    warnings: tuple[str, ...] = ()
+
+
+Outcomes = dict[Node, dict[int, Outcome]]

@@ -1,0 +1,33 @@
+"""A unit of work that carries everything it needs, so that any worker can run it."""
+
+from dataclasses import dataclass
+
+from pricespec.data.market import Market
+from pricespec.engine.evaluator import Evaluator
+from pricespec.engine.outcome import Outcomes
+from pricespec.engine.views import Viewer
+from pricespec.graph.nodes import Node
+
+
+@dataclass(frozen=True)
+class Task:
+    market: Market
+    work: dict[Node, list[int]]
+    """The origins to compute for each node, inputs first."""
+    given: Outcomes
+    in_sample: frozenset[Node]
+
+
+def run_task(task: Task) -> Outcomes:
+    """One BLAS thread a task: workers do not oversubscribe the cores, and sums round alike for any `--jobs`."""
+    import scipy.linalg  # noqa: F401  (SciPy brings its own BLAS, which must be loaded to be limited)
+    from threadpoolctl import threadpool_limits
+
+    known = {node: dict(outcomes) for node, outcomes in task.given.items()}
+    evaluator = Evaluator(Viewer(task.market, known), task.in_sample)
+    computed: Outcomes = {}
+    with threadpool_limits(limits=1):
+        for node, origins in task.work.items():
+            computed[node] = {origin: evaluator.evaluate(node, origin) for origin in origins}
+            known.setdefault(node, {}).update(computed[node])
+    return computed

@@ -1,0 +1,111 @@
+"""From a term's arguments to a validated model."""
+
+from collections.abc import Callable
+from typing import Any
+
+from pydantic import ValidationError
+from pydantic.fields import FieldInfo
+
+from pricespec.errors import PricespecError, suggest
+from pricespec.language.duration import Duration
+from pricespec.language.printer import show
+from pricespec.language.tree import Argument, ExpressionError, Negation, Number, Period, Term, Tree, word_of
+from pricespec.models.base import Model
+from pricespec.models.parameters import Kind, kind_of, takes_list
+from pricespec.spec.validation import describe
+
+SECOND_STAGES = ("residuals", "errors")
+
+
+class ArgumentsError(PricespecError):
+    def __init__(self, errors: list[ExpressionError]) -> None:
+        self.errors = errors
+
+
+def split_second_stage(term: Term) -> tuple[Term, list[Tree]]:
+    """Take the words `residuals` and `errors` out of a term, wherever among its arguments they stand."""
+    flags: list[Tree] = []
+    arguments = []
+    for argument in term.arguments:
+        # A keyword's first value is always its own.
+        own, rest = (argument.values[:1], argument.values[1:]) if argument.name else ((), argument.values)
+        found = [value for value in rest if isinstance(value, Term) and word_of(value) in SECOND_STAGES]
+        flags += found
+        if values := (*own, *(value for value in rest if value not in found)):
+            arguments.append(Argument(argument.name, values, span=argument.span))
+    return Term(term.name, term.members, tuple(arguments), span=term.span), flags
+
+
+def name_arguments(kind: type[Model], term: Term, errors: list[ExpressionError]) -> dict[str, Argument]:
+    """Each argument under the name of the field it sets."""
+    named: dict[str, Argument] = {}
+    positional = iter(kind.positional)
+    for argument in term.arguments:
+        name = argument.name or next(positional, "")
+        if not name:
+            word = show(argument)
+            near = suggest(word, SECOND_STAGES)
+            fix = near if near.startswith("did") else f"write `name={word}`"
+            fix = "put members in square brackets" if kind.members[0] and not term.members else fix
+            errors.append(ExpressionError(f"`{term.name}` takes no bare value here; {fix}", argument.span))
+        elif name not in kind.model_fields:
+            fix = suggest(name, kind.model_fields, "it takes") if kind.model_fields else "it takes none"
+            span = (argument.span[0], argument.span[0] + len(name))
+            errors.append(ExpressionError(f"`{term.name}` has no argument `{name}`; {fix}", span))
+        elif name in named:
+            errors.append(ExpressionError(f"`{name}` is given twice; remove one", argument.span))
+        else:
+            named[name] = argument
+    return named
+
+
+def instantiate(
+    kind: type[Model],
+    term: Term,
+    named: dict[str, Argument],
+    supplied: dict[str, Any],
+    periods: Callable[[Duration], int],
+) -> Model:
+    """Validate the written arguments on top of the `supplied` defaults and variables."""
+    values, errors = dict(supplied), []
+    for name, argument in named.items():
+        try:
+            if kind_of(kind.model_fields[name]) is not Kind.VARIABLES:
+                values[name] = _value(name, argument, kind.model_fields[name])
+        except ExpressionError as error:
+            errors.append(error)
+    try:
+        model = kind.model_validate(values, context={"periods": periods})
+    except ValidationError as failure:
+        for finding in failure.errors():
+            name = str(finding["loc"][0]) if finding["loc"] else ""
+            message = describe(finding, name)
+            if finding["type"] == "missing":
+                hint = kind.model_fields[name].description
+                message = f"`{term.name}` needs {'more values for ' if name in named else ''}`{name}`: {hint}"
+            errors.append(ExpressionError(message, named[name].span if name in named else term.name_span))
+    if errors:
+        raise ArgumentsError(errors)
+    return model
+
+
+def _value(name: str, argument: Argument, field: FieldInfo) -> Any:
+    values = [tree if kind_of(field) is Kind.EXPRESSION else _literal(name, tree) for tree in argument.values]
+    if takes_list(field):
+        return tuple(values)
+    if len(values) > 1:
+        raise ExpressionError(f"`{name}` takes one value; give the next one its own keyword", argument.span)
+    return values[0]
+
+
+def _literal(name: str, tree: Tree) -> Any:
+    match tree:
+        case Number(value):
+            return int(value) if value.is_integer() else value
+        case Negation(Number() as number):
+            return -_literal(name, number)
+        case Period(duration):
+            return duration
+    if (word := word_of(tree)) is None:
+        raise ExpressionError(f"`{name}` takes a number, a duration or a word, not an expression", tree.span)
+    return word

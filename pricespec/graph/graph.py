@@ -1,0 +1,103 @@
+"""A whole spec as one graph."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
+
+from pricespec import limits
+from pricespec.errors import Problem
+from pricespec.graph.builder import AlreadyReportedError, Builder, Context
+from pricespec.graph.catalogue import Catalogue, Listed, default_catalogue
+from pricespec.graph.nodes import Node, Scope, reachable
+from pricespec.language.duration import Duration
+from pricespec.language.parser import parse_expression
+from pricespec.language.tree import ExpressionError, Text, Tree
+from pricespec.models.frame import Frame
+from pricespec.models.parameters import ALL
+from pricespec.models.variables.availability import why_unavailable
+from pricespec.models.variables.resolve import VariableResolver
+from pricespec.spec.loader import Spec
+
+DEFAULT_WINDOW = "auto"
+
+
+@dataclass(frozen=True)
+class Entry:
+    """One row of the leaderboard: a named model at one of the backtest's windows."""
+
+    name: str
+    window: str
+    node: Node
+
+
+@dataclass(frozen=True)
+class Graph:
+    frame: Frame
+    entries: tuple[Entry, ...]
+    catalogue: Catalogue
+    warnings: tuple[Problem, ...]
+
+    def nodes(self) -> list[Node]:
+        return reachable(entry.node for entry in self.entries)
+
+
+def build_graph(spec: Spec, frame: Frame, has_data: bool, problems: list[Problem]) -> Graph:
+    """Add the spec's mistakes to `problems`. If there are any, the graph holds only the sound entries."""
+    periods = frame.grid.periods if has_data else frame.grid.periods_covering
+    catalogue = _catalogue(spec, VariableResolver(frame, periods), problems)
+    builder = Builder(spec, _parse_models(spec, problems), periods, has_data, problems)
+    entries = []
+    for window, inherited in _windows(spec, periods, problems).items():
+        context = Context(Scope(frame, None), catalogue, inherited, ())
+        for name in builder.trees:
+            with suppress(AlreadyReportedError):
+                entries.append(Entry(name, window, builder.entry(name, context).node(context.scope, name)))
+    for entry in catalogue if has_data else ():
+        is_unused = entry.index is not None and entry.index not in builder.legal
+        if is_unused and entry.variable and (reason := why_unavailable(entry.variable, frame)):
+            problems.append(spec.variable_problem(reason, entry.index or 0))
+    graph = Graph(frame, tuple(entries), catalogue, tuple(dict.fromkeys(builder.warnings)))
+    if len(graph.nodes()) > limits.GRAPH_NODES:
+        message = f"the graph is over the limit of {limits.GRAPH_NODES:,} nodes; split the spec"
+        problems.append(spec.problem(message, ("models",)))
+    return graph
+
+
+def _parse_models(spec: Spec, problems: list[Problem]) -> dict[str, Tree | None]:
+    trees: dict[str, Tree | None] = {str(key[1]): None for key in spec.faulty if key[0] == "models" and key[1:]}
+    for name, text in {} if ("models",) in spec.faulty else spec.settings.models.items():
+        try:
+            trees[name] = parse_expression(text)
+        except ExpressionError as error:
+            trees[name] = None
+            problems.append(spec.problem(str(error), ("models", name), error.span))
+    return trees
+
+
+def _catalogue(spec: Spec, resolve: VariableResolver, problems: list[Problem]) -> Catalogue:
+    listed = []
+    for index, pair in enumerate(spec.settings.variables):
+        ((name, text),) = pair.items()
+        try:
+            is_column = text in resolve.frame.roles.columns
+            variable = resolve(Text(text) if is_column else parse_expression(text))
+            listed.append(Listed(name or variable.text(resolve.frame.grid), variable, index))
+        except ExpressionError as error:
+            listed.append(Listed(name or text, None, index))
+            problems.append(spec.variable_problem(str(error), index, error.span))
+    return tuple(listed) or default_catalogue(resolve.frame)
+
+
+def _windows(spec: Spec, periods: Callable[[Duration], int], problems: list[Problem]) -> dict[str, dict[str, int]]:
+    """What every fitted model inherits from the backtest, for each of its windows."""
+    backtest = spec.settings.backtest
+
+    def length(key: str, duration: Duration | str) -> dict[str, int]:
+        try:
+            return {key: periods(duration) if isinstance(duration, Duration) else ALL}
+        except ValueError as error:
+            problems.append(spec.problem(str(error), ("backtest", key)))
+            return {}
+
+    refit = length("refit", backtest.refit) if backtest.refit else {}
+    return {str(window): length("window", window) | refit for window in backtest.window} or {DEFAULT_WINDOW: refit}

@@ -1,0 +1,144 @@
+"""Nodes, and the scopes that say which series a node models."""
+
+from __future__ import annotations
+
+import hashlib
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+from pricespec.graph.labels import model_text
+from pricespec.models.base import Combiner, Forecaster, Model, Pointwise
+from pricespec.models.frame import Frame
+
+
+def _digest(*parts: object) -> str:
+    return hashlib.blake2b(repr(parts).encode(), digest_size=16).hexdigest()
+
+
+@dataclass(frozen=True, eq=False)
+class Scope:
+    """The plain scope models the price. Each subclass derives its views from those of its parent."""
+
+    frame: Frame
+    parent: Scope | None
+
+    def inputs(self) -> tuple[Node, ...]:
+        """The nodes whose forecasts this scope's own step reads."""
+        return ()
+
+    def lookback(self) -> Iterable[int]:
+        """How many periods before the origin it reads them; 0 is the origin itself."""
+        return (0,)
+
+    def text(self) -> str:
+        """What this step does, for `explain`. With the inputs, it identifies the step."""
+        return "the price"
+
+    def chain(self) -> Iterator[Scope]:
+        scope: Scope | None = self
+        while scope:
+            yield scope
+            scope = scope.parent
+
+    @cached_property
+    def key(self) -> str:
+        frame, grid = self.frame, self.frame.grid
+        task = (grid.minutes, grid.months, grid.phase, frame.horizon, frame.gap, frame.holidays, frame.seed)
+        return _digest(task, self.parent and self.parent.key, self.text(), [node.key for node in self.inputs()])
+
+
+@dataclass(frozen=True, eq=False)
+class Residuals(Scope):
+    """Models what `left` leaves unexplained in sample."""
+
+    left: Node
+
+    def inputs(self) -> tuple[Node, ...]:
+        return (self.left,)
+
+    def text(self) -> str:
+        return "the in-sample residuals"
+
+
+@dataclass(frozen=True, eq=False)
+class Errors(Scope):
+    """Models the out-of-sample errors of `left` over the last `span` periods."""
+
+    left: Node
+    span: int
+
+    def inputs(self) -> tuple[Node, ...]:
+        return (self.left,)
+
+    def lookback(self) -> Iterable[int]:
+        return covering_origins(self.frame, self.span)
+
+    def text(self) -> str:
+        return f"{self.frame.grid.duration(self.span)} of out-of-sample errors"
+
+
+def covering_origins(frame: Frame, span: int) -> range:
+    """How far back the origins lie whose horizons, end to end, cover the last `span` periods."""
+    stride = frame.horizon if frame.grid.day % frame.horizon == 0 else frame.whole_days(frame.horizon)
+    return range(stride, span + frame.gap + stride, stride)
+
+
+@dataclass(frozen=True, eq=False)
+class Node:
+    """A model with every default filled in. Nodes with the same `key` give the same forecasts."""
+
+    model: Model
+    members: tuple[Node, ...]
+    scope: Scope
+    label: str
+    """The expression as it was first written."""
+
+    @cached_property
+    def text(self) -> str:
+        return model_text(self.model, self.scope.frame.grid)
+
+    @cached_property
+    def key(self) -> str:
+        return _digest(self.text, [member.key for member in self.members], self.scope.key)
+
+    @cached_property
+    def inputs(self) -> tuple[Node, ...]:
+        """Every node whose forecasts this one reads."""
+        return (*self.members, *(node for scope in self.scope.chain() for node in scope.inputs()))
+
+    @cached_property
+    def depth(self) -> int:
+        return 1 + max((node.depth for node in self.inputs), default=0)
+
+    @cached_property
+    def without_in_sample(self) -> Node | None:
+        """The part of this expression, if any, that has no in-sample fit to take residuals from."""
+        if isinstance(self.model, Forecaster):
+            return self if type(self.model).in_sample is Forecaster.in_sample else None
+        if not isinstance(self.model, Pointwise):
+            return self
+        return next(filter(None, (member.without_in_sample for member in self.members)), None)
+
+    def lookback(self) -> range:
+        """How many periods before the origin the members' past forecasts were made, oldest first."""
+        day = self.scope.frame.grid.day
+        span = self.model.lookback() if isinstance(self.model, Combiner) else 0
+        return range(self.scope.frame.whole_days(span), 0, -day)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Node) and self.key == other.key
+
+    def __hash__(self) -> int:
+        return hash(self.key)
+
+
+def reachable(roots: Iterable[Node]) -> list[Node]:
+    """The roots and all they depend on, each after its inputs."""
+    found: dict[Node, None] = {}
+    pending = list(roots)
+    while pending:
+        if (node := pending.pop(0)) not in found:
+            found[node] = None
+            pending += node.inputs
+    return sorted(found, key=lambda node: node.depth)

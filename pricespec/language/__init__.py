@@ -1,0 +1,1 @@
+"""Text to syntax trees and back. Knows nothing of models or data."""

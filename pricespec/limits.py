@@ -1,0 +1,13 @@
+"""Bounds on untrusted input, each far above real use."""
+
+SPEC_BYTES = 256 * 1024
+SPEC_VALUES = 20_000  # counted after YAML aliases are expanded
+NESTING = 32
+EXPRESSION_CHARACTERS = 10_000
+GRAPH_NODES = 2_000
+GRAPH_TERMS = 20_000  # terms visited, counted after references are expanded
+HORIZON_PERIODS = 10_000
+LAG_PERIODS = 1_000_000
+GRID_PERIODS = 10_000_000
+SPAN_YEARS = 150
+DECOMPRESSED_BYTES = 2 * 1024**3

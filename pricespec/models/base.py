@@ -1,0 +1,145 @@
+"""The model interface. A model is one class: its fields are its arguments and its docstring is its manual."""
+
+from abc import abstractmethod
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import Any, ClassVar
+
+import numpy as np
+from pydantic import BaseModel, ConfigDict
+
+from pricespec.errors import ModelError
+from pricespec.models.frame import Frame
+from pricespec.models.parameters import ALL, Length, Window
+from pricespec.models.view import View
+from pricespec.numerics.arrays import Bools, Floats
+
+Details = dict[str, float | str | Floats]
+"""What a model has to say about one origin: coefficients, orders, weights."""
+
+Objection = tuple[str, str]
+"""The name of an argument (or the empty string), and what is wrong with it."""
+
+
+class Model(BaseModel):
+    """What every kind of model shares. Subclass one of the kinds below, not this."""
+
+    model_config = ConfigDict(
+        extra="forbid", frozen=True, use_attribute_docstrings=True, allow_inf_nan=False, defer_build=True
+    )
+
+    positional: ClassVar[tuple[str, ...]] = ()
+    """The arguments that may be given without their keyword, in order."""
+    members: ClassVar[tuple[int, int | None]] = (0, 0)
+    """The least and the most members in square brackets."""
+    instant: ClassVar[bool] = False
+    """Whether computing is quicker than a cache look-up or a trip to a worker."""
+    listed: ClassVar[bool] = True
+    """Whether the registry offers the class to specs."""
+
+    @classmethod
+    def defaults(cls, frame: Frame) -> dict[str, Any]:
+        """Defaults that depend on the data's resolution or the horizon."""
+        return {}
+
+    def objections(self, frame: Frame) -> Iterator[Objection]:
+        """Why these arguments cannot work on this task. `check` reports each before anything is fitted."""
+        yield from ()
+
+    def columns(self) -> frozenset[str]:
+        """The columns that the model reads besides its target. Its views hold no others."""
+        return frozenset().union(*(variable.columns() for variable in getattr(self, "vars", ())))
+
+
+class Forecaster(Model):
+    """A model that forecasts from the data."""
+
+    def fit(self, view: View) -> Any:
+        """Estimate whatever `predict` needs."""
+        return None
+
+    @abstractmethod
+    def predict(self, state: Any, view: View) -> Floats:
+        """Forecast `view.steps` periods. With `refit`, the view can be later than the one `fit` saw."""
+
+    def in_sample(self, state: Any, view: View) -> Floats:
+        """Fitted values that end at the origin, NaN where there is none. Override it to allow `residuals`."""
+        raise ModelError(f"`{type(self).__name__}` has no in-sample fit; use `errors` instead of `residuals`")
+
+    def describe(self, state: Any) -> Details:
+        """Fitted parameters, for the result and the report."""
+        return {}
+
+
+class Estimator(Forecaster):
+    """A forecaster with parameters to estimate."""
+
+    window: Window
+    """How much history to train on, or `all`. Overrides the backtest's."""
+    refit: Length | None = None
+    """How often to estimate again, on fixed calendar dates. Overrides the backtest's; else every origin."""
+
+    window_days: ClassVar[int] = 56
+    """The default window on intraday data. Coarser data is used whole."""
+
+    @classmethod
+    def defaults(cls, frame: Frame) -> dict[str, Any]:
+        return {"window": frame.span(cls.window_days, ALL)}
+
+
+@dataclass(frozen=True)
+class Members:
+    """The members' forecasts at this origin, and their record at earlier ones."""
+
+    names: tuple[str, ...]
+    forecasts: Floats
+    """members x steps; all NaN for a member that failed."""
+    details: tuple[Details, ...]
+    past: Floats
+    """members x origins x steps, a day apart (a period, on coarser data), oldest first; NaN where one failed."""
+    actual: Floats
+    """origins x steps; NaN where the outcome is not known yet."""
+
+    def scored(self) -> Bools:
+        """origins x steps: where the outcome is known and every member had a forecast."""
+        return np.isfinite(self.past).all(axis=0) & np.isfinite(self.actual)
+
+
+@dataclass(frozen=True)
+class Combined:
+    values: Floats
+    details: Details = field(default_factory=dict)
+    warning: str | None = None
+
+
+class Combiner(Model):
+    """A model that forecasts from its members' forecasts."""
+
+    members: ClassVar[tuple[int, int | None]] = (1, None)
+    tolerates_failure: ClassVar[bool] = False
+    """Whether `combine` is still called when a member has failed."""
+
+    def lookback(self) -> int:
+        """How many periods of the members' past forecasts `combine` needs. The engine runs those first."""
+        return 0
+
+    @abstractmethod
+    def combine(self, members: Members, view: View) -> Combined: ...
+
+
+class Pointwise(Combiner):
+    """A combiner that treats each period alone, and so combines in-sample fits as well."""
+
+    instant: ClassVar[bool] = True
+
+    @abstractmethod
+    def merge(self, forecasts: Floats) -> Floats:
+        """Reduce members x periods to periods."""
+
+    def combine(self, members: Members, view: View) -> Combined:
+        return Combined(self.merge(members.forecasts))
+
+
+def is_flat(values: Floats) -> bool:
+    """Whether a series is constant up to rounding, which leaves nothing to estimate."""
+    return bool(np.ptp(values) <= 1e-9 * max(1.0, float(np.abs(values).max())))

@@ -1,0 +1,37 @@
+from collections.abc import Iterator
+from typing import ClassVar
+
+from pricespec.errors import suggest
+from pricespec.models.base import Forecaster, Objection
+from pricespec.models.frame import Frame
+from pricespec.models.variables.kinds import Column
+from pricespec.models.variables.sample import forecast_sample
+from pricespec.models.view import View
+from pricespec.numerics.arrays import Floats
+
+
+class Given(Forecaster):
+    """A forecast made elsewhere, read from a column, to score or to combine."""
+
+    column: str
+    """A column declared under `data.known`."""
+
+    positional: ClassVar = ("column",)
+    instant: ClassVar = True
+
+    def objections(self, frame: Frame) -> Iterator[Objection]:
+        roles = frame.roles
+        if self.column in (roles.target, *roles.observed):
+            yield "column", f"`{self.column}` is not known before delivery, so it cannot be a forecast"
+        elif self.column not in roles.known:
+            alternative = f", or {suggest(self.column, roles.known)}" if roles.known else ""
+            yield "column", f"`{self.column}` is not declared; add it to `data.known`{alternative}"
+
+    def columns(self) -> frozenset[str]:
+        return frozenset([self.column])
+
+    def predict(self, state: None, view: View) -> Floats:
+        return forecast_sample([Column(self.column)], view, view.origin, view.origin + view.steps).inputs[:, 0]
+
+    def in_sample(self, state: None, view: View) -> Floats:
+        return view.read(self.column, view.start, view.origin)

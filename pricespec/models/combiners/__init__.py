@@ -1,0 +1,1 @@
+"""Models that work on the forecasts of their members."""

@@ -1,0 +1,30 @@
+from typing import ClassVar
+
+import numpy as np
+
+from pricespec.models.base import Combined, Members, Pointwise
+from pricespec.models.view import View
+from pricespec.numerics.arrays import Floats
+
+
+class Fallback(Pointwise):
+    """The first member that does not fail at an origin.
+
+    This is the only way that one forecast ever stands in for another. The output says which member answered.
+    """
+
+    members: ClassVar = (2, None)
+    tolerates_failure: ClassVar = True
+
+    def merge(self, forecasts: Floats) -> Floats:
+        return forecasts[_first_answer(forecasts)]
+
+    def combine(self, members: Members, view: View) -> Combined:
+        index = _first_answer(members.forecasts)
+        name = members.names[index]
+        warning = f"`{name}` answered in place of `{members.names[0]}`" if index else None
+        return Combined(members.forecasts[index], {"answered_by": name}, warning)
+
+
+def _first_answer(forecasts: Floats) -> int:
+    return int(np.isfinite(forecasts).any(axis=1).argmax())

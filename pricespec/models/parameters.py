@@ -1,0 +1,63 @@
+"""Types for the arguments of models. They turn what a spec wrote into periods, variables and expressions."""
+
+import enum
+from collections.abc import Iterator
+from typing import Annotated, Any, get_args, get_origin
+
+from pydantic import BeforeValidator, Field, InstanceOf, ValidationInfo
+from pydantic.fields import FieldInfo
+
+from pricespec import limits
+from pricespec.language.duration import Duration
+from pricespec.language.tree import Tree
+from pricespec.models.variables.kinds import Variable
+
+ALL = 10**9
+"""The length of `window=all`."""
+
+
+class Kind(enum.Enum):
+    """Tells the graph builder and the reference how to treat an argument."""
+
+    DURATION = "duration"
+    VARIABLES = "variables"
+    EXPRESSION = "expression"
+
+
+def _periods(value: Any, info: ValidationInfo) -> Any:
+    if isinstance(value, str):
+        value = Duration.parse(value)
+    if not info.context:
+        return value
+    if isinstance(value, Duration):
+        value = info.context["periods"](value)
+    if isinstance(value, int) and value > limits.GRID_PERIODS:
+        raise ValueError(f"this is over the limit of {limits.GRID_PERIODS:,} periods; shorten it")
+    return value
+
+
+def _window(value: Any, info: ValidationInfo) -> Any:
+    return ALL if value in ("all", ALL) else _periods(value, info)
+
+
+Length = Annotated[int, Field(gt=0), BeforeValidator(_periods), Kind.DURATION]
+Window = Annotated[int, Field(gt=0), BeforeValidator(_window), Kind.DURATION]
+Variables = Annotated[tuple[InstanceOf[Variable], ...], Kind.VARIABLES]
+Expression = Annotated[InstanceOf[Tree], Kind.EXPRESSION]
+Positive = Annotated[float, Field(gt=0)]
+Fraction = Annotated[float, Field(ge=0, le=1)]
+Order = Annotated[int, Field(ge=0, le=30)]
+
+
+def kind_of(field: FieldInfo) -> Kind | None:
+    return next((part for part in [*field.metadata, *_parts(field.annotation)] if isinstance(part, Kind)), None)
+
+
+def takes_list(field: FieldInfo) -> bool:
+    return any(get_origin(part) is tuple for part in _parts(field.annotation))
+
+
+def _parts(annotation: Any) -> Iterator[Any]:
+    yield annotation
+    for argument in get_args(annotation):
+        yield from _parts(argument)

@@ -1,0 +1,72 @@
+from dataclasses import dataclass
+
+import numpy as np
+
+from pricespec.models.base import Details
+from pricespec.models.parameters import Positive
+from pricespec.models.regression.regressor import Regressor
+from pricespec.models.variables.sample import Sample
+from pricespec.numerics.arrays import Floats
+from pricespec.numerics.distances import squared_distances
+from pricespec.numerics.scaling import Scaler
+
+_SPREADS = (0.02, 0.04, 0.07, 0.1, 0.15, 0.22, 0.33, 0.5)
+_BATCH = 256
+
+
+@dataclass(frozen=True)
+class Patterns:
+    scaler: Scaler
+    relevance: Floats
+    inputs: Floats
+    target: Floats
+    spread: float
+
+
+class GRNN(Regressor):
+    """A generalised regression neural network: the kernel-weighted mean of similar past periods.
+
+    Inputs are scaled to [0, 1]. With no `spread`, each is also weighted by its correlation with the price, and
+    the spread is the one that best predicts past days from the other days.
+    """
+
+    spread: Positive | None = None
+    """The standard deviation of the Gaussian kernel."""
+
+    def train(self, sample: Sample) -> Patterns:
+        scaler = Scaler.unit_range(sample.inputs)
+        relevance = np.ones(len(sample.names)) if self.spread else _relevance(sample)
+        inputs = scaler.forward(sample.inputs) * relevance
+        return Patterns(scaler, relevance, inputs, sample.target, self.spread or _best_spread(inputs, sample))
+
+    def apply(self, trained: Patterns, sample: Sample) -> Floats:
+        inputs = trained.scaler.forward(sample.inputs) * trained.relevance
+        batches = (inputs[start : start + _BATCH] for start in range(0, len(inputs), _BATCH))
+        distances = (squared_distances(batch, trained.inputs) for batch in batches)
+        return np.concatenate([_kernel_mean(batch, trained.target, trained.spread) for batch in distances])
+
+    def summarise(self, trained: Patterns) -> Details:
+        return {"spread": trained.spread}
+
+
+def _kernel_mean(distances: Floats, target: Floats, spread: float) -> Floats:
+    # Measuring from the nearest pattern keeps the weights from all underflowing to zero.
+    weights = np.exp((distances.min(axis=1, keepdims=True) - distances) / (2 * spread**2))
+    return weights @ target / weights.sum(axis=1)
+
+
+def _relevance(sample: Sample) -> Floats:
+    inputs = Scaler.standard(sample.inputs).forward(sample.inputs)
+    correlation = np.abs(inputs.T @ Scaler.standard(sample.target).forward(sample.target))
+    return correlation / correlation.max() if correlation.max() > 0 else np.ones_like(correlation)
+
+
+def _best_spread(inputs: Floats, sample: Sample) -> float:
+    held_out = np.unique(np.linspace(0, len(sample) - 1, _BATCH).astype(int))
+    distances = squared_distances(inputs[held_out], inputs)
+    days = sample.positions // sample.day
+    distances[days[held_out, None] == days] += 1e6
+    return min(
+        _SPREADS,
+        key=lambda spread: np.abs(_kernel_mean(distances, sample.target, spread) - sample.target[held_out]).sum(),
+    )

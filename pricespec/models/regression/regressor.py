@@ -1,0 +1,118 @@
+"""What every model that maps variables to a price shares: windows, slots, leads and missing values."""
+
+from abc import abstractmethod
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import numpy as np
+
+from pricespec.models.base import Details, Estimator, Objection
+from pricespec.models.frame import Frame
+from pricespec.models.parameters import Variables
+from pricespec.models.variables.availability import pin
+from pricespec.models.variables.kinds import Variable
+from pricespec.models.variables.sample import Sample, draw_sample, forecast_sample
+from pricespec.models.view import View
+from pricespec.numerics.arrays import Floats
+
+_FEWEST_ROWS = 5
+
+
+@dataclass(frozen=True)
+class Lead:
+    """The trained models for the steps before `stop`: one for all slots, or one for each."""
+
+    stop: int
+    variables: tuple[Variable, ...]
+    states: list[Any]
+
+
+class Regressor(Estimator):
+    """A model of the price on variables. A subclass supplies `train` and `apply`."""
+
+    vars: Variables
+    """Numbers or names of variables: all positive keeps only those, all negative keeps all but those."""
+    per: Literal["pooled", "slot"] = "pooled"
+    """One model for all times of day, or one for each."""
+    strategy: Literal["direct", "recursive"] = "direct"
+    """Use only what is known at the origin, or feed the model its own forecasts as lagged prices."""
+
+    @abstractmethod
+    def train(self, sample: Sample) -> Any:
+        """Learn from rows that have nothing missing."""
+
+    @abstractmethod
+    def apply(self, trained: Any, sample: Sample) -> Floats:
+        """One forecast for each row."""
+
+    def summarise(self, trained: Any) -> Details:
+        return {}
+
+    def objections(self, frame: Frame) -> Iterator[Objection]:
+        if not self.vars:
+            yield "vars", f"`{type(self).__name__}` needs at least one variable; keep one in `vars`"
+
+    def fit(self, view: View) -> list[Lead]:
+        leads = []
+        for stop, variables in self._leads(view.frame):
+            sample = draw_sample(variables, view, view.window_start(self.window), view.origin).complete()
+            parts = [sample.take(rows) for rows in self._groups(sample)]
+            view.require(min(map(len, parts)) * len(parts), max(_FEWEST_ROWS * len(parts), sample.day))
+            leads.append(Lead(stop, variables, [self.train(part) for part in parts]))
+        return leads
+
+    def predict(self, state: list[Lead], view: View) -> Floats:
+        forecast = np.empty(0)
+        for lead in state:
+            while len(forecast) < lead.stop:
+                start, stop = view.origin + len(forecast), view.origin + lead.stop
+                seen = view
+                if self.strategy == "recursive":
+                    seen = view.with_prices(np.concatenate([view.target, forecast]))
+                    stop = min(stop, start + _shortest_lag(lead.variables, view, start))
+                sample = forecast_sample(lead.variables, seen, start, stop)
+                forecast = np.concatenate([forecast, self._apply_groups(lead, sample)])
+        return forecast
+
+    def in_sample(self, state: list[Lead], view: View) -> Floats:
+        start = view.window_start(self.window)
+        sample = draw_sample(state[0].variables, view, start, view.origin).complete()
+        fitted = np.full(view.origin - start, np.nan)
+        fitted[sample.positions - start] = self._apply_groups(state[0], sample)
+        return fitted
+
+    def describe(self, state: list[Lead]) -> Details:
+        return self.summarise(state[0].states[0]) if len(state[0].states) == 1 else {}
+
+    def _leads(self, frame: Frame) -> list[tuple[int, tuple[Variable, ...]]]:
+        """Days ahead that see the same variables share one model; `latest` makes them differ."""
+        leads: list[tuple[int, tuple[Variable, ...]]] = []
+        for start in range(0, frame.steps, frame.grid.day):
+            stop = min(start + frame.grid.day, frame.steps)
+            variables = tuple(pin(variable, frame, stop, self.strategy == "recursive") for variable in self.vars)
+            if leads and leads[-1][1] == variables:
+                leads.pop()
+            leads.append((stop, variables))
+        return leads
+
+    def _groups(self, sample: Sample) -> list[np.typing.NDArray[np.bool_]]:
+        slots = sample.day if self.per == "slot" else 1
+        return [sample.positions % slots == slot for slot in range(slots)]
+
+    def _apply_groups(self, lead: Lead, sample: Sample) -> Floats:
+        values = np.empty(len(sample))
+        for trained, rows in zip(lead.states, self._groups(sample), strict=True):
+            if rows.any():
+                values[rows] = self.apply(trained, sample.take(rows))
+        return values
+
+
+def _shortest_lag(variables: tuple[Variable, ...], view: View, start: int) -> int:
+    """How many periods from `start` on can be forecast before one of them is needed as an input."""
+    for count in range(1, view.steps):
+        for variable in variables:
+            reads = variable.newest(view.grid, start + count)
+            if any(column == view.frame.roles.target and newest >= start for column, newest in reads):
+                return count
+    return view.steps

@@ -1,0 +1,71 @@
+from dataclasses import dataclass
+from typing import Annotated, ClassVar
+
+import numpy as np
+from pydantic import Field
+
+from pricespec.errors import ShortHistoryError
+from pricespec.models.base import Details
+from pricespec.models.regression.regressor import Regressor
+from pricespec.models.variables.sample import Sample
+from pricespec.numerics.arrays import Floats
+from pricespec.numerics.scaling import Scaler
+
+Side = Annotated[int, Field(ge=1, le=50)]
+
+
+@dataclass(frozen=True)
+class Cells:
+    """The cells of the map that hold at least one day."""
+
+    scaler: Scaler
+    slots: np.typing.NDArray[np.int64]
+    patterns: Floats
+    """cells x slots x inputs"""
+    prices: Floats
+    """cells x slots"""
+
+
+class SOM(Regressor):
+    """Similar days: a self-organising map sorts past days by their variables, scaled to [0, 1].
+
+    The forecast is the mean price curve of the days in the nearest cell that holds any.
+    """
+
+    size: tuple[Side, Side] = (4, 4)
+    """The rows and columns of the map."""
+
+    window_days: ClassVar = 28
+
+    def train(self, sample: Sample) -> Cells:
+        from minisom import MiniSom
+
+        scaler = Scaler.unit_range(sample.inputs)
+        slots = np.unique(sample.positions % sample.day)
+        _, day_of_row, counts = np.unique(sample.positions // sample.day, return_inverse=True, return_counts=True)
+        whole = sample.take(counts[day_of_row] == len(slots))
+        if not len(whole):
+            raise ShortHistoryError("too little history: needs one day with nothing missing; widen `window`")
+        days = scaler.forward(whole.inputs).reshape(len(whole) // len(slots), -1)
+        curves = whole.target.reshape(len(days), -1)
+
+        network = MiniSom(*self.size, days.shape[1], sigma=min(1.0, max(self.size) / 2), random_seed=sample.seed)
+        network.random_weights_init(days)
+        network.train(days, max(200, 3 * len(days)), random_order=True)
+        winners = np.array([np.ravel_multi_index(network.winner(day), self.size) for day in days])
+        cells = np.unique(winners)
+        patterns = network.get_weights().reshape(-1, len(slots), len(sample.names))[cells]
+        return Cells(scaler, slots, patterns, np.array([curves[winners == cell].mean(axis=0) for cell in cells]))
+
+    def apply(self, trained: Cells, sample: Sample) -> Floats:
+        inputs, days = trained.scaler.forward(sample.inputs), sample.positions // sample.day
+        slots = np.searchsorted(trained.slots, sample.positions % sample.day)
+        values = np.empty(len(sample))
+        for day in np.unique(days):
+            rows = days == day
+            distances = ((trained.patterns[:, slots[rows]] - inputs[rows]) ** 2).sum(axis=(1, 2))
+            values[rows] = trained.prices[distances.argmin(), slots[rows]]
+        return values
+
+    def summarise(self, trained: Cells) -> Details:
+        return {"occupied_cells": len(trained.prices)}

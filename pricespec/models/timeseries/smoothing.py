@@ -1,0 +1,81 @@
+"""What the exponential smoothing models share, on statsmodels' `ExponentialSmoothing`."""
+
+from abc import abstractmethod
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from pricespec.errors import ModelError
+from pricespec.models.base import Details, Estimator, is_flat
+from pricespec.models.view import View
+from pricespec.numerics.arrays import Floats
+
+_NAMES = {
+    "smoothing_level": "alpha",
+    "smoothing_trend": "beta",
+    "smoothing_seasonal": "gamma",
+    "damping_trend": "phi",
+}
+
+
+@dataclass(frozen=True)
+class Smoothed:
+    origin: int
+    results: Any
+    """None for a flat series."""
+
+
+class Smoothing(Estimator):
+    @abstractmethod
+    def form(self) -> dict[str, Any]:
+        """statsmodels' arguments for the trend and the season."""
+
+    def fit(self, view: View) -> Smoothed:
+        given = {theirs: getattr(self, ours, None) for theirs, ours in _NAMES.items()}
+        return Smoothed(view.origin, self._smooth(view, given))
+
+    def predict(self, state: Smoothed, view: View) -> Floats:
+        results = self._current(state, view)
+        return np.full(view.steps, self._series(view)[-1]) if results is None else results.forecast(view.steps)
+
+    def in_sample(self, state: Smoothed, view: View) -> Floats:
+        results = self._current(state, view)
+        return self._series(view) if results is None else results.fittedvalues
+
+    def describe(self, state: Smoothed) -> Details:
+        if state.results is None:
+            return {}
+        weights = {_NAMES[name]: value for name, value in _weights(state.results).items()}
+        return {**weights, "AIC": state.results.aic, "AICc": state.results.aicc, "BIC": state.results.bic}
+
+    def _series(self, view: View) -> Floats:
+        return view.series(self.window, at_least=max(2 * self.form().get("seasonal_periods", 0), 10))
+
+    def _current(self, state: Smoothed, view: View) -> Any:
+        """Between refits the weights stay, and the states follow the new data."""
+        if view.origin == state.origin:
+            return state.results
+        return self._smooth(view, _weights(state.results) if state.results else {})
+
+    def _smooth(self, view: View, weights: dict[str, Any]) -> Any:
+        from statsmodels.tsa.holtwinters import ExponentialSmoothing
+
+        series, form = self._series(view), self.form()
+        if "mul" in form.values() and series.min() <= 0:
+            raise ModelError(
+                f"a multiplicative form needs positive values, and the window has {series.min():g}; "
+                "use the additive form"
+            )
+        if is_flat(series):
+            return None
+        # Estimating a season's initial values would add a parameter for each slot, and take seconds.
+        seasonal = "seasonal" in form
+        enough = len(series) >= 10 + form.get("seasonal_periods", 0)
+        start = "estimated" if not seasonal else "heuristic" if enough else "legacy-heuristic"
+        return ExponentialSmoothing(series, initialization_method=start, **form).fit(**weights, use_brute=not seasonal)
+
+
+def _weights(results: Any) -> dict[str, float]:
+    weights = {name: results.params[name] for name in _NAMES}
+    return {name: float(value) for name, value in weights.items() if value is not None and np.isfinite(value)}

@@ -1,0 +1,1 @@
+"""Regressors: what they mean, when they are available, and their values."""

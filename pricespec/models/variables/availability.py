@@ -1,0 +1,56 @@
+"""Whether a variable would have been known at the origin."""
+
+from pricespec.models.frame import Frame
+from pricespec.models.variables.kinds import Lag, Variable
+
+
+def pin(variable: Variable, frame: Frame, reach: int, recursive: bool = False) -> Variable:
+    """Fix the lag of each `latest(x)` for forecasts up to `reach` periods past the origin."""
+    roles = frame.roles
+
+    def lag_of(column: str) -> int:
+        if column in roles.known:
+            return 0
+        if recursive and column == roles.target:
+            return frame.grid.day
+        return frame.whole_days(reach + roles.observed.get(column, 0))
+
+    return variable.pinned(lag_of)
+
+
+def shortfall(variable: Variable, frame: Frame, recursive: bool = False) -> tuple[int, str]:
+    """By how many periods a variable's lag is too short, and the column at fault. 0 means it is available.
+
+    A recursive model feeds on its own forecasts, so any lag of the target will do for it.
+    """
+    variable = pin(variable, frame, frame.steps, recursive)
+    worst = (0, "")
+    for delivery in range(0, frame.grid.day, frame.beat):
+        origin = delivery - frame.gap
+        for position in [origin + frame.steps - 1] + ([delivery] if recursive else []):
+            for column, newest in variable.newest(frame.grid, position):
+                unknown = origin + frame.roles.horizon_of(column, frame.steps)
+                if recursive and column == frame.roles.target:
+                    unknown = position
+                worst = max(worst, (newest - unknown + 1, column))
+    return worst if worst[0] > 0 else (0, "")
+
+
+def why_unavailable(variable: Variable, frame: Frame, recursive: bool = False) -> str | None:
+    """The look-ahead in a variable, with the smallest legal lag; None when there is none."""
+    missing, column = shortfall(variable, frame, recursive)
+    if not missing:
+        return None
+    grid = frame.grid
+    inner, lag = (variable.inner, variable.periods) if isinstance(variable, Lag) else (variable, 0)
+    while missing:
+        lag += missing
+        missing = shortfall(Lag(inner, lag), frame, recursive)[0]
+    delay = frame.roles.observed.get(column, 0)
+    late = f" and `{column}` arrives {grid.duration(delay)} late" if delay else ""
+    usual = frame.whole_days(lag)
+    return (
+        f"`{variable.text(grid)}` would not have been known: forecasts reach {grid.duration(frame.steps)} "
+        f"ahead{late}. The smallest legal lag is {grid.duration(lag)}: write `{Lag(inner, lag).text(grid)}`"
+        + (f", or {grid.duration(usual)} for the same time of day" if usual != lag else "")
+    )

@@ -1,0 +1,75 @@
+"""Variables evaluated into a design matrix."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from pricespec.errors import ModelError
+from pricespec.models.variables.kinds import Variable
+from pricespec.models.view import View
+from pricespec.numerics.arrays import Bools, Floats, Ints
+
+
+@dataclass(frozen=True)
+class Sample:
+    """One row per period. A categorical variable becomes a 0/1 column for each level but the first."""
+
+    inputs: Floats
+    target: Floats
+    positions: Ints
+    names: tuple[str, ...]
+    owners: Ints
+    """For each input column, the index of the variable it came from."""
+    day: int
+    seed: int
+
+    def __len__(self) -> int:
+        return len(self.positions)
+
+    def take(self, rows: Bools | Ints | slice) -> "Sample":
+        return replace(self, inputs=self.inputs[rows], target=self.target[rows], positions=self.positions[rows])
+
+    def complete(self) -> "Sample":
+        """The rows with nothing missing."""
+        return self.take(np.isfinite(self.inputs).all(axis=1) & np.isfinite(self.target))
+
+    def thinned(self, most: int) -> "Sample":
+        """At most `most` rows, drawn at random so that no time of day is favoured."""
+        if len(self) <= most:
+            return self
+        return self.take(np.sort(np.random.default_rng(self.seed).choice(len(self), most, replace=False)))
+
+
+def draw_sample(variables: Sequence[Variable], view: View, start: int, stop: int) -> Sample:
+    blocks, names, owners = [np.empty((stop - start, 0))], [], []
+    for index, variable in enumerate(variables):
+        values, text = variable.values(view, start, stop)[:, None], variable.text(view.grid)
+        levels = range(1, variable.levels(view.grid))
+        blocks.append(values == np.array(levels) if levels else values)
+        names += [f"{text}={level}" for level in levels] or [text]
+        owners += [index] * (len(levels) or 1)
+    inputs, positions = np.hstack(blocks, dtype=float), np.arange(start, stop)
+    return Sample(
+        inputs,
+        view.past(start, stop),
+        positions,
+        tuple(names),
+        np.array(owners, int),
+        view.grid.day,
+        view.seed,
+    )
+
+
+def forecast_sample(variables: Sequence[Variable], view: View, start: int, stop: int) -> Sample:
+    """The rows to forecast. A missing input is an error that names its column and interval."""
+    sample = draw_sample(variables, view, start, stop)
+    for row, column in np.argwhere(np.isnan(sample.inputs))[:1]:
+        variable, position = variables[sample.owners[column]], start + int(row)
+        for name, newest in variable.newest(view.grid, position):
+            if np.isnan(view.read(name, newest, newest + 1)[0]):
+                raise view.missing(name, newest)
+        raise ModelError(
+            f"`{variable.text(view.grid)}` is undefined at {view.grid.label(position)}; avoid dividing by zero"
+        )
+    return sample

@@ -1,0 +1,1 @@
+"""Array-only kernels. They know nothing of specs, calendars or models."""

@@ -1,0 +1,52 @@
+"""Array types, and the few operations on series with gaps that many modules need."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+Bools = NDArray[np.bool_]
+Times = NDArray[np.datetime64]
+
+
+def padded(values: Floats, start: int, stop: int) -> Floats:
+    """A copy of `values[start:stop]`, with NaN wherever that range leaves the array."""
+    result = np.full(max(stop - start, 0), np.nan)
+    first, last = max(start, 0), min(stop, len(values))
+    if first < last:
+        result[first - start : last - start] = values[first:last]
+    return result
+
+
+def carried_forward(values: Floats, limit: int | None = None) -> Floats:
+    """Fill each NaN with the last value before it along the first axis, up to `limit` rows away."""
+    rows = np.arange(len(values)).reshape(-1, *[1] * (values.ndim - 1))
+    source = np.maximum.accumulate(np.where(np.isnan(values), 0, rows), axis=0)
+    filled = np.take_along_axis(values, source, axis=0)
+    return filled if limit is None else np.where(rows - source <= limit, filled, np.nan)
+
+
+def folded(values: Floats, width: int) -> Floats:
+    """A series as rows of `width` that end with its last value; the first row is padded with NaN."""
+    return padded(values, -(-len(values) % width), len(values)).reshape(-1, width)
+
+
+def mean_of_known(values: Floats, axis: int) -> Floats:
+    """`nanmean` that returns NaN for an empty slice without warning."""
+    count = np.sum(~np.isnan(values), axis=axis)
+    return np.nansum(values, axis=axis) / np.where(count > 0, count, np.nan)
+
+
+def trailing_mean(values: Floats, length: int) -> Floats:
+    """The mean of the known values among each row and the `length - 1` before it."""
+    known = ~np.isnan(values)
+    total, count = np.cumsum(np.where(known, values, 0.0), axis=0), np.cumsum(known, axis=0)
+    total[length:] -= total[:-length].copy()
+    count[length:] -= count[:-length].copy()
+    return total / np.where(count > 0, count, np.nan)
+
+
+def runs(flags: Bools) -> list[tuple[int, int]]:
+    """The start and stop of each run of true values."""
+    edges = np.flatnonzero(np.diff(flags, prepend=False, append=False)).tolist()
+    return list(zip(edges[::2], edges[1::2], strict=True))

@@ -1,0 +1,66 @@
+"""Terminal basics: consoles that treat text as text, and tables that fit."""
+
+import math
+import os
+from collections.abc import Sequence
+
+from rich import box
+from rich.cells import cell_len
+from rich.console import Console
+from rich.table import Table
+
+_PIPE_WIDTH = 200
+_LABEL_WIDTH = 32
+
+
+def make_console(stderr: bool = False) -> Console:
+    console = Console(stderr=stderr, markup=False, emoji=False, highlight=False)
+    if not console.is_terminal and "COLUMNS" not in os.environ:
+        console.width = _PIPE_WIDTH
+    return console
+
+
+def printable(text: object) -> str:
+    """Names come from specs and data, so control characters in them must not reach the terminal."""
+    return "".join(c if c.isprintable() or c == "\n" else "?" for c in str(text))
+
+
+def say(console: Console, text: object = "", style: str | None = None) -> None:
+    """Print a line that the terminal wraps, so that it stays one line in a log."""
+    console.print(printable(text), style=style, soft_wrap=True)
+
+
+def figure(value: object) -> str:
+    if not isinstance(value, float):
+        return printable(value)
+    if math.isnan(value):
+        return "n/a"
+    return f"{value:.3g}" if 0 < abs(value) < 0.001 else f"{value:.{3 if abs(value) < 10 else 2}f}"
+
+
+def print_table(
+    console: Console,
+    headers: Sequence[str],
+    rows: Sequence[Sequence[object]],
+    labels: int = 1,
+    best: int | None = None,
+) -> None:
+    """The first `labels` columns are text. Figures are never cut: what does not fit goes in a further table."""
+    cells = [[printable(header) for header in headers], *([figure(value) for value in row] for row in rows)]
+    widths = [max(cell_len(row[column]) for row in cells) + 3 for column in range(len(headers))]
+    room = console.width - sum(min(width, _LABEL_WIDTH) for width in widths[:labels])
+    pages: list[list[int]] = [[]]
+    for column in range(labels, len(headers)):
+        if pages[-1] and sum(widths[other] for other in [*pages[-1], column]) > room:
+            pages.append([])
+        pages[-1].append(column)
+    for page in pages:
+        table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+        for column in range(labels):
+            table.add_column(cells[0][column], overflow="fold")
+        for column in page:
+            table.add_column(cells[0][column], justify="right", no_wrap=True, overflow="fold")
+        for index, row in enumerate(cells[1:]):
+            table.add_row(*row[:labels], *(row[column] for column in page), style="bold" if index == best else None)
+        console.print(table)
+        console.print()

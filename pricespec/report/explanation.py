@@ -1,0 +1,103 @@
+"""What a spec means, with every default filled in."""
+
+from typing import Any
+
+from rich.console import Console
+from rich.tree import Tree
+
+from pricespec.engine.study import Study
+from pricespec.graph.catalogue import Catalogue
+from pricespec.graph.labels import argument_texts
+from pricespec.graph.nodes import Node
+from pricespec.language.printer import show_number
+from pricespec.models.combiners.linear import Linear
+from pricespec.report.console import print_table, printable, say
+
+
+def explanation(study: Study) -> dict[str, Any]:
+    graph, frame, grid = study.graph, study.graph.frame, study.graph.frame.grid
+    roles, numbers = frame.roles, {node: number for number, node in enumerate(graph.nodes(), 1)}
+    known = {roles.target: "up to the origin"} | dict.fromkeys(roles.known, "to the end of the period being forecast")
+    for column, delay in roles.observed.items():
+        known[column] = f"up to {grid.duration(delay)} before the origin" if delay else "up to the origin"
+    return {
+        "task": {
+            "resolution": str(grid.duration(1)),
+            **{name: str(grid.duration(getattr(frame, name))) for name in ("horizon", "step", "gap")},
+            "timezone": grid.timezone and str(grid.timezone),
+            "holidays": frame.holidays,
+            "seed": frame.seed,
+        },
+        "known": known,
+        "variables": [
+            {"number": number, "name": entry.name, "expression": entry.variable and entry.variable.text(grid)}
+            for number, entry in enumerate(graph.catalogue, 1)
+        ],
+        "models": [
+            {"model": entry.name, "window": entry.window, "node": numbers[entry.node]} for entry in graph.entries
+        ],
+        "nodes": [_node(node, numbers, graph.catalogue) for node in numbers],
+        "warnings": list(study.warnings),
+    }
+
+
+def _node(node: Node, numbers: dict[Node, int], catalogue: Catalogue) -> dict[str, Any]:
+    model, members = node.model, [numbers[member] for member in node.members]
+    arguments = argument_texts(model, node.scope.frame.grid)
+    if "vars" in arguments:
+        listed = {entry.variable: str(number) for number, entry in reversed(list(enumerate(catalogue, 1)))}
+        chosen = getattr(model, "vars", ())
+        arguments["vars"] = ",".join(listed.get(item) or item.text(node.scope.frame.grid) for item in chosen)
+    text = type(model).__name__ + (f"[{', '.join(f'#{member}' for member in members)}]" if members else "")
+    text += f"({', '.join(f'{name}={value}' for name, value in arguments.items())})" if arguments else ""
+    if isinstance(model, Linear):
+        terms = [f"{show_number(weight)}*#{member}" for weight, member in zip(model.weights, members, strict=True)]
+        text = " + ".join(terms + ([show_number(model.constant)] if model.constant else [])).replace("+ -", "- ")
+    scopes = [
+        scope.text()
+        + (f" of {', '.join(f'#{numbers[source]}' for source in scope.inputs())}" if scope.inputs() else "")
+        for scope in node.scope.chain()
+        if scope.parent
+    ]
+    automatic = [name for name in type(model).model_fields if getattr(model, name) is None and name != "refit"]
+    return {
+        "node": numbers[node],
+        "text": text,
+        "automatic": automatic,
+        "on": scopes,
+        "inputs": list(dict.fromkeys(numbers[source] for source in node.inputs)),
+    }
+
+
+def print_explanation(console: Console, document: dict[str, Any]) -> None:
+    say(
+        console,
+        ", ".join(f"{name} {value}" for name, value in document["task"].items() if value is not None) + "\n",
+    )
+    print_table(console, ["column", "is assumed known"], list(document["known"].items()), labels=2)
+    rows = [
+        (
+            item["number"],
+            item["expression"] if item["name"] == item["expression"] else f"{item['name']}: {item['expression']}",
+        )
+        for item in document["variables"]
+    ]
+    print_table(console, ["#", "variable"], rows, labels=2)
+    nodes, shown = {node["node"]: node for node in document["nodes"]}, set()
+
+    def add(tree: Tree, number: int) -> None:
+        node = nodes[number]
+        if number in shown:
+            tree.add(f"#{number} (as above)", style="dim")
+            return
+        shown.add(number)
+        notes = [f"on {scope}" for scope in node["on"]]
+        notes += [f"automatic: {', '.join(node['automatic'])}"] if node["automatic"] else []
+        branch = tree.add(printable("\n".join([f"#{number} {node['text']}", *notes])))
+        for source in node["inputs"]:
+            add(branch, source)
+
+    for entry in document["models"]:
+        tree = Tree(printable(f"{entry['model']} (window {entry['window']})"))
+        add(tree, entry["node"])
+        console.print(tree)

@@ -1,0 +1,98 @@
+"""What `evaluate` and `forecast` return."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pricespec.engine.digest import Digest
+from pricespec.engine.study import Study
+from pricespec.errors import PricespecError, suggest
+from pricespec.scoring.panel import ModelKey, Panel
+
+
+@dataclass(frozen=True)
+class SeriesRun:
+    panel: Panel
+    digest: Digest
+
+
+@dataclass(frozen=True, repr=False)
+class Result:
+    study: Study
+    runs: list[SeriesRun]
+    warnings: list[str]
+
+    @cached_property
+    def forecasts(self) -> pd.DataFrame:
+        """A row for each series, model, window, origin and real delivery interval that was forecast."""
+        return pd.concat([forecast_table(run.panel) for run in self.runs], ignore_index=True)
+
+    @cached_property
+    def failures(self) -> pd.DataFrame:
+        """A row for each origin at which a model failed, with the reason."""
+        rows = [
+            (run.panel.series, model, window, origin, error)
+            for run in self.runs
+            for (model, window), errors in run.digest.errors.items()
+            for origin, error in errors.items()
+        ]
+        table = pd.DataFrame(rows, columns=["series", "model", "window", "origin", "error"])
+        return table.assign(origin=self.study.graph.frame.grid.starts(table["origin"].to_numpy(np.int64)))
+
+    @property
+    def ok(self) -> bool:
+        return self.failures.empty
+
+    def details(self, model: str, window: str | None = None, series: str | None = None) -> pd.DataFrame:
+        """What a model said at each origin: coefficients, orders, weights. Cells can hold arrays."""
+        run, key = self._find(model, window, series)
+        origins = run.panel.frame.grid.starts(np.array(run.digest.origins)).rename("origin")
+        return pd.DataFrame(run.digest.details[key], index=origins)
+
+    def _find(self, model: str, window: str | None, series: str | None) -> tuple[SeriesRun, ModelKey]:
+        runs = {run.panel.series: run for run in self.runs}
+        run = runs[_one_of("series", series, list(runs))]
+        keys = list(run.panel.forecasts)
+        _one_of("model", model, list(dict.fromkeys(name for name, _ in keys)))
+        return run, (model, _one_of("window", window, [label for name, label in keys if name == model]))
+
+
+@dataclass(frozen=True, repr=False)
+class Forecast(Result):
+    def __repr__(self) -> str:
+        return repr(self.forecasts)
+
+
+@dataclass(frozen=True, repr=False)
+class Evaluation(Result):
+    metrics: tuple[str, ...]
+    scores: pd.DataFrame
+    """The leaderboard: a row for each series, model and window, best first."""
+    expectations: list[dict[str, Any]]
+
+    @property
+    def ok(self) -> bool:
+        return super().ok and all(expectation["holds"] for expectation in self.expectations)
+
+    def __repr__(self) -> str:
+        return repr(self.scores)
+
+
+def forecast_table(panel: Panel) -> pd.DataFrame:
+    origins, tables = panel.frame.grid.starts(panel.origins), []
+    for (model, window), values in panel.forecasts.items():
+        columns = {"series": panel.series, "origin": origins, "timestamp": panel.timestamps, "model": model}
+        columns |= {"window": window, "forecast": values, "actual": panel.actual}
+        tables.append(pd.DataFrame(columns)[np.isfinite(values)])
+    return pd.concat(tables, ignore_index=True)
+
+
+def _one_of(what: str, chosen: str | None, choices: list[str]) -> str:
+    if chosen is None and len(choices) == 1:
+        return choices[0]
+    if chosen not in choices:
+        raise PricespecError(f"name a {what} of this result; {suggest(chosen or '', choices)}")
+    return chosen

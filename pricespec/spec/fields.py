@@ -1,0 +1,84 @@
+"""The value types that the spec's sections share."""
+
+import datetime
+import re
+import zoneinfo
+from typing import Annotated, Any, Literal
+
+from pydantic import AfterValidator, BeforeValidator, PlainSerializer, PlainValidator, WithJsonSchema
+
+from pricespec.errors import suggest
+from pricespec.language.duration import Duration
+
+_DURATION_SCHEMA = {"type": ["string", "integer"], "pattern": "^[0-9]+ ?(min|h|d|w|mo|y)?$"}
+_TEXT_SCHEMA = {"type": ["string", "number", "boolean"]}
+
+
+def as_list(value: Any) -> Any:
+    """Let a single value stand for a list of one."""
+    return value if isinstance(value, list | tuple) else [value]
+
+
+def one_or_many(schema: dict[str, Any]) -> WithJsonSchema:
+    return WithJsonSchema({"anyOf": [schema, {"type": "array", "items": schema}]})
+
+
+def _duration(value: Any) -> Duration:
+    return Duration.parse(str(value))
+
+
+def _positive(duration: Duration) -> Duration:
+    if duration.count == 0:
+        raise ValueError("this duration must be longer than zero")
+    return duration
+
+
+def _window(value: Any) -> Duration | str:
+    return value if value == "all" else _positive(_duration(value))
+
+
+def parse_day(value: Any) -> datetime.date:
+    match = re.fullmatch(r"(\d{4})-(\d\d)-(\d\d)([ T]00:00(:00)?)?", str(value))
+    if not match:
+        raise ValueError(f"`{value}` is not a date; write it as YYYY-MM-DD")
+    try:
+        day = datetime.date(int(match[1]), int(match[2]), int(match[3]))
+    except ValueError as error:
+        raise ValueError(f"`{value}` is not a date: {error}") from None
+    if not 1900 <= day.year <= 2200:
+        raise ValueError(f"`{value}` is outside the years 1900 to 2200; check the year")
+    return day
+
+
+def _timezone(name: str) -> str:
+    try:
+        zoneinfo.ZoneInfo(name)
+    except (KeyError, ValueError, OSError):
+        fix = suggest(name, sorted(zoneinfo.available_timezones()), "use an IANA name such as")
+        raise ValueError(f"unknown time zone `{name}`; {fix}") from None
+    return name
+
+
+def _holiday_calendar(code: str) -> str:
+    import holidays
+
+    country, _, region = code.upper().partition("-")
+    if not country.isalpha() or len(country) > 3 or not hasattr(holidays, country):
+        raise ValueError(f"unknown holiday calendar `{code}`; use a country code such as ES, NO or US-PA")
+    regions = getattr(holidays, country).subdivisions
+    if region and region not in regions:
+        raise ValueError(f"`{country}` has no region `{region}`; {suggest(region, regions)}")
+    return code.upper()
+
+
+Text = Annotated[str, WithJsonSchema(_TEXT_SCHEMA)]
+Texts = Annotated[tuple[str, ...], BeforeValidator(as_list), one_or_many(_TEXT_SCHEMA)]
+Delay = Annotated[Duration, PlainValidator(_duration), PlainSerializer(str), WithJsonSchema(_DURATION_SCHEMA)]
+Length = Annotated[Delay, AfterValidator(_positive)]
+Window = Annotated[Duration | Literal["all"], PlainValidator(_window), PlainSerializer(str)]
+Windows = Annotated[
+    tuple[Window, ...], BeforeValidator(as_list), one_or_many({"anyOf": [_DURATION_SCHEMA, {"const": "all"}]})
+]
+Day = Annotated[datetime.date, BeforeValidator(parse_day)]
+Timezone = Annotated[str, AfterValidator(_timezone)]
+HolidayCalendar = Annotated[Text, AfterValidator(_holiday_calendar)]

@@ -1,0 +1,111 @@
+"""From a file or a dict, with command-line overrides, to a `Spec`."""
+
+import codecs
+import json
+import os
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from pricespec import limits
+from pricespec.errors import Problem, SpecError
+from pricespec.language.tree import Span
+from pricespec.spec.document import Document, Key, Source, read_document
+from pricespec.spec.schema import Settings
+from pricespec.spec.validation import validate
+
+SpecSource = str | os.PathLike[str] | Mapping[str, Any]
+
+# Setting one of these on the command line withdraws the keys it would contradict.
+_DISPLACES = {
+    "backtest.last": "start",
+    "backtest.start": "last",
+    "data.path": "dataset",
+    "data.dataset": "path",
+}
+
+
+@dataclass(frozen=True)
+class Spec:
+    """The valid part of a spec. `document.problems` holds what was wrong with the rest, `faulty` its keys."""
+
+    settings: Settings
+    document: Document
+    faulty: set[Key]
+    source: Source
+    folder: Path
+
+    def problem(self, message: str, key: Key, span: Span | None = None) -> Problem:
+        return Problem(message, self.document.place(key, span))
+
+    def variable_problem(self, message: str, index: int, span: Span | None = None) -> Problem:
+        (name,) = self.settings.variables[index]
+        return self.problem(message, ("variables", index, name) if name else ("variables", index), span)
+
+
+def load_spec(spec: SpecSource, overrides: Iterable[str] = ()) -> Spec:
+    """Read a spec. Each override is `dotted.key=value`, with the value in YAML."""
+    if isinstance(spec, Mapping):
+        text = json.dumps(spec, indent=2, ensure_ascii=False, default=_plain)
+        return parse_spec(Source("<spec>", text), Path(), overrides)
+    path = Path(spec)
+    return parse_spec(read_source(path), path.parent, overrides)
+
+
+def parse_spec(source: Source, folder: Path, overrides: Iterable[str] = ()) -> Spec:
+    document = read_document(source)
+    if not isinstance(document.content, dict):
+        raise SpecError(Problem("a spec needs the keys `data` and `models`", source.place(0, 1)))
+    for override in overrides:
+        _apply(override, document)
+    settings, faulty = validate(document)
+    return Spec(settings, document, faulty, source, folder)
+
+
+def read_source(path: Path) -> Source:
+    try:
+        with path.open("rb") as file:
+            raw = file.read(limits.SPEC_BYTES + 1)
+    except (OSError, ValueError) as error:
+        reason = getattr(error, "strerror", error)
+        raise SpecError(Problem(f"cannot read the spec {path}: {reason}; check the path")) from None
+    return decode_source(str(path), raw)
+
+
+def decode_source(name: str, raw: bytes) -> Source:
+    if len(raw) > limits.SPEC_BYTES:
+        message = f"{name} is over the limit of {limits.SPEC_BYTES // 1024} KiB for a spec; is it a data file?"
+        raise SpecError(Problem(message))
+    encoding = "utf-8-sig"
+    if raw.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        encoding = "utf-32"
+    elif raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        encoding = "utf-16"
+    elif 0 in raw[:2]:
+        encoding = "utf-16-le" if raw[0] else "utf-16-be"
+    try:
+        text = raw.decode(encoding)
+    except UnicodeDecodeError as error:
+        at = len(raw[: error.start].decode(encoding, "replace"))
+        place = Source(name, raw.decode(encoding, "replace")).place(at, at + 1)
+        raise SpecError(Problem("this character is in a legacy code page; save the spec as UTF-8", place)) from None
+    return Source(name, text.replace("\r\n", "\n").replace("\r", "\n").replace("\u00a0", " "))
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, Mapping):
+        return dict(value)
+    return value.tolist() if hasattr(value, "tolist") else str(value)
+
+
+def _apply(override: str, document: Document) -> None:
+    dotted, equals, value = override.partition("=")
+    key = tuple(dotted.strip().split("."))
+    if not equals or not all(key):
+        raise SpecError(Problem(f"`--set {override}` needs a key and a value, as in `--set backtest.last=90d`"))
+    donor = read_document(Source(f"--set {dotted}", value))
+    document.graft(key, donor)
+    document.problems.extend(donor.problems)
+    if displaced := _DISPLACES.get(".".join(key)):
+        document.content[key[0]].pop(displaced, None)
