@@ -4,6 +4,7 @@ import os
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import TypeAlias
 
 import pandas as pd
 
@@ -18,7 +19,7 @@ from pricespec.scoring.metrics import METRICS, metric_named
 from pricespec.spec.loader import Spec, SpecSource, load_spec
 from pricespec.spec.schema import Data
 
-DataSource = pd.DataFrame | str | os.PathLike[str] | None
+DataSource: TypeAlias = pd.DataFrame | str | os.PathLike[str] | None
 
 _STAND_IN_GRID = Grid(minutes=60)
 

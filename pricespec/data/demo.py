@@ -20,7 +20,7 @@ def simulate_market(seed: int = 2021) -> pd.DataFrame:
     index = pd.date_range(FIRST_DAY, end, freq="h", tz=TIMEZONE, inclusive="left", name="timestamp")
     noise = _Noise(seed, len(index))
     wall = index.tz_localize(None)
-    hour, winter = wall.hour.to_numpy(), np.cos(2 * np.pi * (wall.dayofyear.to_numpy() - 15) / 365.25)
+    hour, winter = wall.hour.to_numpy(), np.cos(2 * np.pi * (wall.day_of_year.to_numpy() - 15) / 365.25)
 
     temperature = 16 - 8 * winter - 4 * np.cos(2 * np.pi * (hour - 3) / 24) + 2.5 * noise(96)
     wind_speed = 6.2 * np.exp(0.12 * winter + 0.33 * noise(40))
@@ -61,7 +61,7 @@ class _Noise:
 
 
 def _demand(wall: pd.DatetimeIndex, temperature: Floats) -> Floats:
-    hour, weekday = wall.hour.to_numpy(), wall.dayofweek.to_numpy()
+    hour, weekday = wall.hour.to_numpy(), wall.day_of_week.to_numpy()
     days = (wall.to_numpy().astype("datetime64[D]") - EPOCH.astype("datetime64[D]")).astype(np.int64)
     activity = np.where((weekday == 6) | is_holiday(HOLIDAYS, days), 0.45, np.where(weekday == 5, 0.65, 1.0))
     peaks = 9_000 * np.exp(-(((hour - 11.5) / 4.5) ** 2)) + 8_500 * np.exp(-(((hour - 20) / 2.8) ** 2))

@@ -42,6 +42,8 @@ def load_data(data: Data, folder: Path, table: pd.DataFrame | None = None) -> Lo
     elif table is None:
         table = pd.read_csv(locate(data.dataset) if data.dataset else folder / data.path[0], index_col=0)
         table.index = pd.to_datetime(table.index, utc="T" in table.index[0])
+    if "timestamp" in table:
+        table = table.set_index("timestamp")
     if data.timezone:
         table = table.tz_convert(data.timezone) if table.index.tz else table.tz_localize(data.timezone)
     minutes = int(np.median(np.diff(wall_clock(table.index)).astype("timedelta64[m]").astype(int)))

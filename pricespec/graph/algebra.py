@@ -1,6 +1,6 @@
 """Arithmetic on forecasts, kept as a weighted sum of nodes so that equal sums are one node."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from pricespec.graph.nodes import Node, Scope
 from pricespec.models.combiners.linear import Linear
@@ -28,5 +28,5 @@ class WeightedSum:
         # Rounding makes 0.7 + 0.2 + 0.1 exactly 1.
         weights = tuple(float(f"{self.weights[member]:.15g}") for member in members)
         if weights == (1.0,) and not self.constant:
-            return members[0]
+            return replace(members[0], label=label)
         return Node(Linear(weights=weights, constant=self.constant), tuple(members), scope, label)

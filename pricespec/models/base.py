@@ -36,6 +36,8 @@ class Model(BaseModel):
     """Whether computing is quicker than a cache look-up or a trip to a worker."""
     listed: ClassVar[bool] = True
     """Whether the registry offers the class to specs."""
+    example: ClassVar[str] = ""
+    """An expression that the checks in `pricespec.testing` run, where the bare name will not do."""
 
     @classmethod
     def defaults(cls, frame: Frame) -> dict[str, Any]:

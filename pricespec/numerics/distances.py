@@ -3,6 +3,7 @@
 import numpy as np
 
 from pricespec.numerics.arrays import Floats
+from pricespec.numerics.scaling import Scaler
 
 
 def squared_distances(left: Floats, right: Floats) -> Floats:
@@ -12,3 +13,9 @@ def squared_distances(left: Floats, right: Floats) -> Floats:
     distances += np.einsum("ij,ij->i", left, left)[:, None]
     distances += np.einsum("ij,ij->i", right, right)
     return np.maximum(distances, 0, out=distances)
+
+
+def relevance(inputs: Floats, target: Floats) -> Floats:
+    """Weights up to 1 for the columns of a distance, by their correlation with the target."""
+    correlation = np.abs(Scaler.standard(inputs).forward(inputs).T @ Scaler.standard(target).forward(target))
+    return correlation / correlation.max() if correlation.max() > 0 else np.ones_like(correlation)

@@ -7,7 +7,7 @@ from pricespec.models.parameters import Positive
 from pricespec.models.regression.regressor import Regressor
 from pricespec.models.variables.sample import Sample
 from pricespec.numerics.arrays import Floats
-from pricespec.numerics.distances import squared_distances
+from pricespec.numerics.distances import relevance, squared_distances
 from pricespec.numerics.scaling import Scaler
 
 _SPREADS = (0.02, 0.04, 0.07, 0.1, 0.15, 0.22, 0.33, 0.5)
@@ -35,9 +35,9 @@ class GRNN(Regressor):
 
     def train(self, sample: Sample) -> Patterns:
         scaler = Scaler.unit_range(sample.inputs)
-        relevance = np.ones(len(sample.names)) if self.spread else _relevance(sample)
-        inputs = scaler.forward(sample.inputs) * relevance
-        return Patterns(scaler, relevance, inputs, sample.target, self.spread or _best_spread(inputs, sample))
+        weights = np.ones(len(sample.names)) if self.spread else relevance(sample.inputs, sample.target)
+        inputs = scaler.forward(sample.inputs) * weights
+        return Patterns(scaler, weights, inputs, sample.target, self.spread or _best_spread(inputs, sample))
 
     def apply(self, trained: Patterns, sample: Sample) -> Floats:
         inputs = trained.scaler.forward(sample.inputs) * trained.relevance
@@ -53,12 +53,6 @@ def _kernel_mean(distances: Floats, target: Floats, spread: float) -> Floats:
     # Measuring from the nearest pattern keeps the weights from all underflowing to zero.
     weights = np.exp((distances.min(axis=1, keepdims=True) - distances) / (2 * spread**2))
     return weights @ target / weights.sum(axis=1)
-
-
-def _relevance(sample: Sample) -> Floats:
-    inputs = Scaler.standard(sample.inputs).forward(sample.inputs)
-    correlation = np.abs(inputs.T @ Scaler.standard(sample.target).forward(sample.target))
-    return correlation / correlation.max() if correlation.max() > 0 else np.ones_like(correlation)
 
 
 def _best_spread(inputs: Floats, sample: Sample) -> float:

@@ -9,6 +9,7 @@ from pricespec.models.base import Details
 from pricespec.models.regression.regressor import Regressor
 from pricespec.models.variables.sample import Sample
 from pricespec.numerics.arrays import Floats
+from pricespec.numerics.distances import relevance
 from pricespec.numerics.scaling import Scaler
 
 Side = Annotated[int, Field(ge=1, le=50)]
@@ -34,6 +35,8 @@ class SOM(Regressor):
 
     size: tuple[Side, Side] = (4, 4)
     """The rows and columns of the map."""
+    weighted: bool = True
+    """Whether each input counts by how well its daily mean correlates with that of the price."""
 
     window_days: ClassVar = 28
 
@@ -46,8 +49,11 @@ class SOM(Regressor):
         whole = sample.take(counts[day_of_row] == len(slots))
         if not len(whole):
             raise ShortHistoryError("too little history: needs one day with nothing missing; widen `window`")
-        days = scaler.forward(whole.inputs).reshape(len(whole) // len(slots), -1)
-        curves = whole.target.reshape(len(days), -1)
+        curves = whole.target.reshape(-1, len(slots))
+        if self.weighted:
+            daily = whole.inputs.reshape(*curves.shape, -1).mean(axis=1)
+            scaler = Scaler(scaler.centre, scaler.scale / np.maximum(relevance(daily, curves.mean(axis=1)), 1e-6))
+        days = scaler.forward(whole.inputs).reshape(len(curves), -1)
 
         network = MiniSom(*self.size, days.shape[1], sigma=min(1.0, max(self.size) / 2), random_seed=sample.seed)
         network.random_weights_init(days)

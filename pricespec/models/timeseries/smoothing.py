@@ -73,7 +73,10 @@ class Smoothing(Estimator):
         seasonal = "seasonal" in form
         enough = len(series) >= 10 + form.get("seasonal_periods", 0)
         start = "estimated" if not seasonal else "heuristic" if enough else "legacy-heuristic"
-        return ExponentialSmoothing(series, initialization_method=start, **form).fit(**weights, use_brute=not seasonal)
+        free = 1 + sum(bool(form.get(part)) for part in ("trend", "damped_trend", "seasonal"))
+        free -= sum(weight is not None for weight in weights.values())
+        model = ExponentialSmoothing(series, initialization_method=start, **form)
+        return model.fit(**weights, optimized=free > 0 or not seasonal, use_brute=not seasonal)
 
 
 def _weights(results: Any) -> dict[str, float]:

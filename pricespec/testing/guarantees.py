@@ -1,0 +1,63 @@
+"""The engine's first two guarantees, checked for one expression on the simulated market."""
+
+from functools import cache
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pricespec.api import evaluate, forecast
+from pricespec.data import demo
+from pricespec.models.registry import registry
+from pricespec.numerics.arrays import Floats
+from pricespec.report.results import Result
+
+_DAY = "2024-10-28"  # the day after a clock change
+_DELAY = pd.Timedelta(hours=14)
+_KNOWN = ["demand_forecast", "wind_forecast"]
+
+
+def example_of(name: str) -> str:
+    """A working expression for a registered model: its own `example`, or its name with plain members."""
+    kind = registry()[name]
+    members = ["MLR", "Naive"][: kind.members[1]]
+    return kind.example or (f"{name}[{', '.join(members)}]" if members else name)
+
+
+def check_no_look_ahead(expression: str) -> None:
+    """Replace everything that is unknown at an origin with garbage. The forecast must not change."""
+    table, origin = _market().copy(), pd.Timestamp(_DAY, tz=demo.TIMEZONE)
+    clean = _values(forecast(_spec(expression), table, at=_DAY, jobs=1))
+    unknown_from = {"price": origin, "gas": origin - _DELAY} | dict.fromkeys(_KNOWN, origin + pd.Timedelta(days=1))
+    for column, moment in unknown_from.items():
+        unknown = table.index >= moment
+        table.loc[unknown, column] = np.random.default_rng(0).normal(0, 1e6, unknown.sum())
+    garbled = _values(forecast(_spec(expression), table, at=_DAY, jobs=1))
+    np.testing.assert_array_equal(garbled, clean, err_msg=f"`{expression}` looks ahead")
+
+
+def check_one_answer(expression: str, jobs: int = 2) -> None:
+    """A day's forecast must be the same from `forecast` and from backtests of any span and worker count."""
+    table = _market()
+    alone = _values(forecast(_spec(expression), table, at=_DAY, jobs=1))
+    for start, end, workers in ((_DAY, "2024-10-29", 1), ("2024-10-18", "2024-10-30", jobs)):
+        result = evaluate(_spec(expression, start=start, end=end), table, jobs=workers)
+        message = f"`{expression}` answers differently in a backtest from {start} with {workers} workers"
+        np.testing.assert_array_equal(_values(result), alone, err_msg=message)
+
+
+@cache
+def _market() -> pd.DataFrame:
+    return demo.simulate_market().loc["2024-08-15":"2024-11-05", ["price", "gas", *_KNOWN]]
+
+
+def _spec(expression: str, **backtest: str) -> dict[str, Any]:
+    data = {"timezone": demo.TIMEZONE, "holidays": demo.HOLIDAYS, "known": _KNOWN, "observed": {"gas": "14h"}}
+    return {"data": data, "backtest": {"window": "21d", **backtest}, "models": {"checked": expression}}
+
+
+def _values(result: Result) -> Floats:
+    if not result.ok:
+        raise AssertionError(f"the model failed: {result.failures['error'].iloc[0]}")
+    rows = result.forecasts[result.forecasts["origin"] == pd.Timestamp(_DAY, tz=demo.TIMEZONE)]
+    return rows.drop(columns="actual").select_dtypes("number").to_numpy()
