@@ -6,7 +6,7 @@ from pricespec.errors import DataError, ModelError, PricespecError, SpecError
 from pricespec.version import __version__
 
 if TYPE_CHECKING:
-    from pricespec.api import check, evaluate, forecast
+    from pricespec.api import check, evaluate, forecast, inspect, select
 
 __all__ = [
     "DataError",
@@ -17,6 +17,8 @@ __all__ = [
     "check",
     "evaluate",
     "forecast",
+    "inspect",
+    "select",
 ]
 
 

@@ -2,6 +2,8 @@
 
 from pricespec.api.evaluation import evaluate
 from pricespec.api.forecasting import forecast
+from pricespec.api.inspecting import inspect
 from pricespec.api.preparation import check
+from pricespec.api.selecting import select
 
-__all__ = ["check", "evaluate", "forecast"]
+__all__ = ["check", "evaluate", "forecast", "inspect", "select"]

@@ -44,7 +44,8 @@ def evaluate_prepared(prepared: Prepared, jobs: int | None, progress: Progress |
     runs, warnings = run_study(study, plan, jobs, progress)
     expected = (metric for line in prepared.expectations for metric, _ in line.references if metric != "failed")
     metrics = tuple(dict.fromkeys([*prepared.metrics, *expected]))
-    rows = [row for run in runs for row in leaderboard(run.panel, metrics, warnings)]
+    criteria = [name for run in runs for found in run.panel.criteria.values() for name in found]
+    rows = [row for run in runs for row in leaderboard(run.panel, list(dict.fromkeys([*metrics, *criteria])), warnings)]
     verdicts = _judge(prepared.expectations, rows, warnings)
     return Evaluation(study, runs, list(dict.fromkeys(warnings)), metrics, pd.DataFrame(rows), verdicts)
 

@@ -14,6 +14,7 @@ from pricespec.engine.origins import build_frame, scored_period
 from pricespec.engine.study import Study
 from pricespec.errors import DataError, Problem, SpecError, suggest
 from pricespec.graph.graph import Graph, build_graph
+from pricespec.models.parameters import ALL
 from pricespec.scoring.expectations import Expectation, read_expectations
 from pricespec.scoring.metrics import METRICS, metric_named
 from pricespec.spec.loader import Spec, SpecSource, load_spec
@@ -70,7 +71,10 @@ def prepare(
         raise SpecError(*problems)
 
     warnings = [*(warning.headline() for warning in graph.warnings), *(loaded.notes if loaded else ())]
-    warnings += [note for market in markets for note in market.notes]
+    used = {roles.target}.union(*(node.columns for node in graph.nodes()))
+    for market in markets:
+        prefix = f"{market.name}: " if len(markets) > 1 else ""
+        warnings += [prefix + note for column, note in market.gaps.items() if column in used]
     return Prepared(Study(spec, markets, graph, tuple(warnings)), metrics, expectations)
 
 
@@ -80,6 +84,12 @@ def load_source(spec: Spec, settings: Data, data: DataSource) -> Loaded:
         return load_data(settings, spec.folder, data)
     path = str(Path(data).absolute())
     return load_data(settings.model_copy(update={"path": (path,), "dataset": None}), spec.folder)
+
+
+def backtest_windows(study: Study) -> list[int]:
+    """The spec's windows in periods; none if it leaves them to the models."""
+    periods = study.graph.frame.grid.periods
+    return [ALL if window == "all" else periods(window) for window in study.spec.settings.backtest.window]
 
 
 def _only(graph: Graph, models: Sequence[str], spec: Spec, problems: list[Problem]) -> Graph:

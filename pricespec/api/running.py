@@ -24,7 +24,7 @@ def run_study(
         roots = [entry.node for entry in graph.entries]
         outcomes = run_graph(market, roots, origins, Workers(jobs), progress or (lambda done, total: None))
         kept = digest(market, graph, origins, outcomes)
-        runs.append(SeriesRun(build_panel(market, graph.frame, origins, stop, kept.values), kept))
+        runs.append(SeriesRun(build_panel(market, graph.frame, origins, stop, kept.values, kept.criteria()), kept))
         warnings += kept.warnings + _failure_notes(runs[-1])
     return runs, warnings
 

@@ -1,3 +1,7 @@
+from typing import Annotated
+
+from typer import Option
+
 from pricespec.cli.options import DataFile, Jobs, Json, Models, Out, Overrides, Quiet, SpecPath
 from pricespec.cli.streams import terminal
 
@@ -5,6 +9,8 @@ from pricespec.cli.streams import terminal
 def command(
     spec: SpecPath,
     out: Out = None,
+    steps: Annotated[bool, Option("--steps", help="Also score each step of the horizon.")] = False,
+    correlations: Annotated[bool, Option("--correlations", help="Also correlate the models' errors.")] = False,
     model: Models = None,
     data: DataFile = None,
     overrides: Overrides = None,
@@ -24,6 +30,9 @@ def command(
         screen.warn(result.warnings)
         if out:
             write_evaluation(result, out)
-        screen.show(lambda: evaluation_document(result), lambda console: print_evaluation(console, result))
+        screen.show(
+            lambda: evaluation_document(result, steps, correlations),
+            lambda console: print_evaluation(console, result, steps, correlations),
+        )
         if not result.ok:
             screen.fail_with(result.failures.drop_duplicates("model")["error"])

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from pricespec.cli import check, evaluate, explain, forecast, models, schema
+from pricespec.cli import check, evaluate, explain, forecast, inspect, models, schema, select
 from pricespec.version import __version__
 
 app = typer.Typer(no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
@@ -15,6 +15,8 @@ app.command("eval")(evaluate.command)
 app.command("forecast")(forecast.command)
 app.command("check")(check.command)
 app.command("explain")(explain.command)
+app.command("inspect")(inspect.command)
+app.command("select")(select.command)
 app.command("models")(models.command)
 app.command("schema")(schema.command)
 

@@ -4,7 +4,7 @@ import csv
 import io
 import os
 import tempfile
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -25,6 +25,8 @@ class Dataset:
     publisher: str
     columns: tuple[str, ...]
     settings: dict[str, Any] = field(default_factory=dict)
+    series: dict[str, str] = field(default_factory=dict)
+    """For a data set of several series, the data set that holds each."""
 
 
 def _benchmark(holidays: str, *known: str) -> Dataset:
@@ -39,6 +41,8 @@ def _study(publisher: str, known: tuple[str, ...], observed: dict[str, str], **s
 _FORECASTS = ("demand_forecast", "wind_forecast", "solar_forecast")
 _ACTUALS = dict.fromkeys(("demand", "hydro", "solar", "coal", "wind", "gas", "temperature", "wind_speed"), "14h")
 _HYDROLOGY = dict.fromkeys(("stored_energy", "inflow_energy", "hydro_generation", "thermal_generation", "load"), "0")
+_BRAZIL = _study("CCEE (weekly PLD) and ONS (the rest)", (), _HYDROLOGY)
+_SUBMARKETS = {name: f"papers/brazil_weekly_{name}" for name in ("north", "northeast", "south", "southeast")}
 
 DATASETS = {
     "demo": _study(
@@ -62,10 +66,8 @@ DATASETS = {
     ),
     "papers/pjm": _study("PJM (hourly)", ("load_forecast",), {}, timezone="America/New_York", holidays="US"),
     "papers/boston_monthly": _study("ISO New England (monthly mean real-time LMP of NEMA/Boston)", (), {}),
-    **{
-        f"papers/brazil_weekly_{region}": _study("CCEE (weekly PLD) and ONS (the rest)", (), _HYDROLOGY)
-        for region in ("north", "northeast", "south", "southeast")
-    },
+    **dict.fromkeys(_SUBMARKETS.values(), _BRAZIL),
+    "papers/brazil_weekly": replace(_BRAZIL, series=_SUBMARKETS),
 }
 
 

@@ -1,6 +1,6 @@
 """From the spec's `data` section to markets."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -37,6 +37,9 @@ def declared_roles(data: Data, target: str, grid: Grid) -> Roles:
 
 
 def load_data(data: Data, folder: Path, table: pd.DataFrame | None = None) -> Loaded:
+    if table is None and data.dataset and (series := find_dataset(data.dataset).series):
+        parts = {name: load_data(data.model_copy(update={"dataset": part}), folder) for name, part in series.items()}
+        return Loaded([replace(part.markets[0], name=name) for name, part in parts.items()], ())
     if table is None and data.dataset == "demo":
         table = simulate_market()
     elif table is None:

@@ -1,7 +1,7 @@
 """One price series with its columns on the grid, and when each column becomes known."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
@@ -45,7 +45,8 @@ class Market:
     stop: int
     """The position after the last price."""
     holidays: str | None = None
-    notes: tuple[str, ...] = ()
+    gaps: Mapping[str, str] = field(default_factory=dict)
+    """What was done about the gaps in each column that has any."""
 
 
 def wall_clock(index: pd.DatetimeIndex) -> np.typing.NDArray[np.datetime64]:
@@ -62,16 +63,17 @@ def build_market(name: str, table: pd.DataFrame, grid: Grid, roles: Roles, holid
     exists[grid.intervals(start, start + size)[1] - start] = True
     limit = max(1, SHORT_GAP_MINUTES // grid.minutes) if grid.is_intraday else 1
 
-    columns, notes = {}, []
+    columns, gaps = {}, {}
     for column in roles.columns:
         values = _on_grid(table[column].to_numpy(float), positions - start, size)
         filled = carried_forward(values, limit)
         # Tomorrow's inputs are never invented: past the last price only the skipped hour is filled.
         filled[stop - start :] = np.where(exists, values, filled)[stop - start :]
         columns[column] = filled
-        notes += _gap_notes(column, (np.isnan(values) & exists)[: stop - start], limit, grid, start)
+        if note := _gap_note((np.isnan(values) & exists)[: stop - start], limit, grid, start):
+            gaps[column] = f"`{column}` is missing {note}"
     prices = table[roles.target].dropna()
-    return Market(name, grid, roles, start, columns, prices, first, stop, holidays, tuple(notes))
+    return Market(name, grid, roles, start, columns, prices, first, stop, holidays, gaps)
 
 
 def _on_grid(values: Floats, offsets: np.typing.NDArray[np.int64], size: int) -> Floats:
@@ -80,16 +82,15 @@ def _on_grid(values: Floats, offsets: np.typing.NDArray[np.int64], size: int) ->
     return np.bincount(offsets[known], values[known], minlength=size) / np.where(count > 0, count, np.nan)
 
 
-def _gap_notes(column: str, missing: Bools, limit: int, grid: Grid, start: int) -> list[str]:
+def _gap_note(missing: Bools, limit: int, grid: Grid, start: int) -> str:
     gaps = [(first, stop - first) for first, stop in runs(missing) if first > 0]
-    longest = grid.duration(limit)
     kinds = {
         "filled from the value before": [gap for gap in gaps if gap[1] <= limit],
-        f"longer than {longest} and skipped": [gap for gap in gaps if gap[1] > limit],
+        f"skipped as longer than {grid.duration(limit)}": [gap for gap in gaps if gap[1] > limit],
     }
-    return [
-        f"`{column}` is missing {counted(sum(length for _, length in found), 'value')} in "
-        f"{counted(len(found), 'gap')} (the first at {grid.label(start + found[0][0])}), {treatment}"
+    return "; and ".join(
+        f"{counted(sum(length for _, length in found), 'value')} in {counted(len(found), 'gap')} "
+        f"(the first at {grid.label(start + found[0][0])}), {treatment}"
         for treatment, found in kinds.items()
         if found
-    ]
+    )

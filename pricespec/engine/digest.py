@@ -9,7 +9,7 @@ from pricespec.engine.outcome import Outcomes
 from pricespec.errors import counted
 from pricespec.graph.graph import Graph
 from pricespec.graph.nodes import reachable
-from pricespec.models.base import Details
+from pricespec.models.base import CRITERIA, Details
 from pricespec.numerics.arrays import Floats
 
 ModelKey = tuple[str, str]
@@ -28,6 +28,13 @@ class Digest:
     parts: dict[ModelKey, dict[str, Details]]
     """What each of the model's terms said at the last origin."""
     warnings: list[str]
+
+    def criteria(self) -> dict[ModelKey, dict[str, float]]:
+        """The information criteria of each model's fit at the last origin, if it has them."""
+        return {
+            key: {name: value for name, value in said[-1].items() if name in CRITERIA and isinstance(value, float)}
+            for key, said in self.details.items()
+        }
 
 
 def digest(market: Market, graph: Graph, origins: list[int], outcomes: Outcomes) -> Digest:

@@ -13,7 +13,7 @@ from pricespec.errors import ModelError, ShortHistoryError
 from pricespec.graph.nodes import Node
 from pricespec.models.base import Combiner, Forecaster, Members, Pointwise
 from pricespec.models.view import View
-from pricespec.numerics.arrays import Floats, padded
+from pricespec.numerics.arrays import Floats, ending_with
 
 
 @dataclass
@@ -96,7 +96,7 @@ def _aligned(fits: list[Floats | None]) -> Floats:
     """In-sample fits as rows that end together; NaN where a member has none."""
     rows = [np.empty(0) if fit is None else fit for fit in fits]
     longest = max(map(len, rows))
-    return np.array([padded(row, len(row) - longest, len(row)) for row in rows])
+    return np.array([ending_with(row, longest) for row in rows])
 
 
 def _check(values: Floats | None, steps: int) -> None:

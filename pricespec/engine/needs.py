@@ -11,7 +11,7 @@ from pricespec.models.base import Estimator
 def fitted_at(node: Node, origin: int, first: int) -> int:
     """The origin whose estimates a node uses. `first` is the position of the first price."""
     interval = node.model.refit if isinstance(node.model, Estimator) else None
-    return refit_origin(origin, interval, node.scope.frame, first)
+    return refit_origin(origin, interval, node.scope.root.frame, first)
 
 
 def needs(node: Node, origins: Iterable[int], first: int) -> dict[Node, set[int]]:
@@ -28,9 +28,9 @@ def needs(node: Node, origins: Iterable[int], first: int) -> dict[Node, set[int]
     return needed
 
 
-def with_in_sample(nodes: Iterable[Node]) -> frozenset[Node]:
+def with_in_sample(nodes: Iterable[Node], asked: list[Node]) -> frozenset[Node]:
     """The nodes whose in-sample fit is used."""
-    pending = [scope.left for node in nodes for scope in node.scope.chain() if isinstance(scope, Residuals)]
+    pending = asked + [scope.left for node in nodes for scope in node.scope.chain() if isinstance(scope, Residuals)]
     found = set()
     while pending:
         if (node := pending.pop()) not in found:

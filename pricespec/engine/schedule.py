@@ -1,7 +1,7 @@
 """Work out what is missing, and run it level by level."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from itertools import groupby
 
 from pricespec.data.market import Market
@@ -19,9 +19,14 @@ _LARGEST_BLOCK = 16
 
 
 def run_graph(
-    market: Market, roots: Iterable[Node], origins: list[int], workers: Workers, progress: Progress
+    market: Market,
+    roots: list[Node],
+    origins: list[int],
+    workers: Workers,
+    progress: Progress = lambda done, total: None,
+    in_sample: bool = False,
 ) -> Outcomes:
-    """Every root at every origin, with whatever they need."""
+    """Every root at every origin, with whatever they need. `in_sample` keeps the roots' fitted values too."""
     wanted: dict[Node, set[int]] = defaultdict(set, {root: set(origins) for root in roots})
     nodes = reachable(wanted)
     for node in reversed(nodes):
@@ -29,13 +34,13 @@ def run_graph(
             wanted[source] |= needed
 
     outcomes: Outcomes = {node: {} for node in nodes}
-    in_sample = with_in_sample(nodes)
+    fitted = with_in_sample(nodes, roots if in_sample else [])
     total, done = sum(len(wanted[node]) for node in nodes if not node.model.instant), 0
 
     def task(node: Node, block: list[int]) -> Task:
         needed = needs(node, block, market.first)
         given = {source: {origin: outcomes[source][origin] for origin in needed[source]} for source in needed}
-        return Task(market, {node: block}, given, in_sample)
+        return Task(market, {node: block}, given, fitted)
 
     progress(done, total)
     for _, group in groupby(nodes, key=lambda node: node.depth):

@@ -1,16 +1,19 @@
 """Turn the spec's expressions into nodes, collecting every mistake on the way."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any
 
 from pricespec import limits
-from pricespec.errors import PricespecError, Problem, SpecError, counted, suggest
+from pricespec.errors import Problem, SpecError, counted, suggest
 from pricespec.graph.algebra import WeightedSum
 from pricespec.graph.arguments import ArgumentsError, instantiate, name_arguments, split_second_stage
-from pricespec.graph.catalogue import Catalogue, Listed, choose
+from pricespec.graph.catalogue import Listed, choose
+from pricespec.graph.context import AlreadyReportedError, Context
 from pricespec.graph.nodes import Errors, Node, Residuals, Scope
+from pricespec.graph.wiring import GraphWiring
 from pricespec.language.duration import Duration
 from pricespec.language.printer import show
 from pricespec.language.tree import (
@@ -26,7 +29,8 @@ from pricespec.language.tree import (
     Tree,
     word_of,
 )
-from pricespec.models.base import Model
+from pricespec.models.base import Combiner, Model
+from pricespec.models.composites.composite import Composite
 from pricespec.models.parameters import ALL
 from pricespec.models.registry import registry
 from pricespec.models.variables.availability import why_unavailable
@@ -35,24 +39,6 @@ from pricespec.models.variables.resolve import VariableResolver
 from pricespec.spec.loader import Spec
 
 _ERROR_DAYS, _ERROR_PERIODS = 56, 104
-
-
-class AlreadyReportedError(PricespecError):
-    """An expression cannot be built, and the reason is among the builder's problems."""
-
-
-@dataclass(frozen=True)
-class Context:
-    """Where in the spec an expression stands."""
-
-    scope: Scope
-    catalogue: Catalogue
-    inherited: dict[str, int]
-    """The backtest's `window` and `refit`."""
-    entries: tuple[str, ...]
-    """The entries under `models` that led here, outermost first."""
-    left: WeightedSum | None = None
-    depth: int = 0
 
 
 @dataclass
@@ -112,9 +98,7 @@ class Builder:
                 return self._term(Term(tree.value, span=tree.span), context)
         raise self.reject(f"`{show(tree)}` is not a model; write a model's name or a number", tree.span, context)
 
-    def each(
-        self, build: Callable[[Tree, Context], WeightedSum], trees: tuple[Tree, ...], context: Context
-    ) -> list[Any]:
+    def each(self, build: Callable[[Tree, Context], WeightedSum], trees: Sequence[Tree], context: Context) -> list[Any]:
         """Build all the trees before giving up on any, so that each one's mistakes are reported."""
         built: list[WeightedSum | None] = []
         for tree in trees:
@@ -123,6 +107,15 @@ class Builder:
             except AlreadyReportedError:
                 built.append(None)
         return built
+
+    def forecasts(self, trees: Sequence[Tree], context: Context) -> list[WeightedSum]:
+        built = self.each(self.forecast, trees, context)
+        if None in built:
+            raise AlreadyReportedError
+        return built
+
+    def warn(self, span: Span, context: Context, message: str) -> None:
+        self.warnings.append(self.spec.problem(message, ("models", context.entries[-1]), span))
 
     def reject(self, message: str, span: Span, context: Context) -> AlreadyReportedError:
         self.problems.append(self.spec.problem(message, ("models", context.entries[-1]), span))
@@ -197,13 +190,21 @@ class Builder:
             if name in context.scope.frame.roles.known:
                 fix = f"to use that column as a forecast, write `Given({name})`"
             raise self.reject(f"unknown model `{name}`; {fix}", term.name_span, context)
-        members = self.each(self.forecast, term.members, context)
-        model = self._model(registry()[name], term, context)
-        if None in members:
-            raise AlreadyReportedError
-        nodes = tuple(
-            member.node(context.scope, show(tree)) for member, tree in zip(members, term.members, strict=True)
-        )
+        try:
+            model = self._model(registry()[name], term, context)
+        except AlreadyReportedError:
+            if not issubclass(registry()[name], Composite):
+                self.each(self.forecast, term.members, context)
+            raise
+        if isinstance(model, Composite):
+            return model.expand(
+                term.members, GraphWiring(self.forecasts, partial(self.warn, term.span, context), context)
+            )
+        members = self.forecasts(term.members, context)
+        nodes = tuple(part.node(context.scope, show(tree)) for part, tree in zip(members, term.members, strict=True))
+        if isinstance(model, Combiner):
+            for _, message in model.member_objections([node.model for node in nodes]):
+                raise self.reject(message, term.span, context)
         prices = sum(member.prices for member in members) / len(members) if members else 1.0
         return WeightedSum({Node(model, nodes, context.scope, label): 1.0}, prices=prices)
 
@@ -270,7 +271,7 @@ class Builder:
             f"the weights of these price forecasts add up to {total.prices:g}, not 1, and are never normalised; "
             f"for their average write `Mean[{members}]`"
         )
-        self.warnings.append(self.spec.problem(message, ("models", context.entries[-1]), tree.span))
+        self.warn(tree.span, context, message)
 
 
 def _price_terms(tree: Tree) -> int:

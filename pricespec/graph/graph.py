@@ -6,8 +6,9 @@ from dataclasses import dataclass
 
 from pricespec import limits
 from pricespec.errors import Problem
-from pricespec.graph.builder import AlreadyReportedError, Builder, Context
+from pricespec.graph.builder import Builder
 from pricespec.graph.catalogue import Catalogue, Listed, default_catalogue
+from pricespec.graph.context import AlreadyReportedError, Context
 from pricespec.graph.nodes import Node, Scope, reachable
 from pricespec.language.duration import Duration
 from pricespec.language.parser import parse_expression

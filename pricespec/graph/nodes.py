@@ -41,6 +41,10 @@ class Scope:
             yield scope
             scope = scope.parent
 
+    @property
+    def root(self) -> Scope:
+        return self.parent.root if self.parent else self
+
     @cached_property
     def key(self) -> str:
         frame, grid = self.frame, self.frame.grid
@@ -78,6 +82,41 @@ class Errors(Scope):
         return f"{self.frame.grid.duration(self.span)} of out-of-sample errors"
 
 
+@dataclass(frozen=True, eq=False)
+class ForColumn(Scope):
+    """Models another column, the target of its frame, in place of the price."""
+
+    def text(self) -> str:
+        return f"the column {self.frame.roles.target}"
+
+
+@dataclass(frozen=True, eq=False)
+class Driven(Scope):
+    """Continues observed columns with forecasts of them."""
+
+    columns: tuple[str, ...]
+    sources: tuple[Node, ...]
+
+    def inputs(self) -> tuple[Node, ...]:
+        return self.sources
+
+    def text(self) -> str:
+        return f"forecasts of {', '.join(self.columns)}"
+
+
+@dataclass(frozen=True, eq=False)
+class Stacked(Driven):
+    """Adds columns that hold other nodes' out-of-sample forecasts over the last `span` periods."""
+
+    span: int
+
+    def lookback(self) -> Iterable[int]:
+        return (0, *covering_origins(self.frame, self.span))
+
+    def text(self) -> str:
+        return f"{self.frame.grid.duration(self.span)} of out-of-sample forecasts"
+
+
 def covering_origins(frame: Frame, span: int) -> range:
     """How far back the origins lie whose horizons, end to end, cover the last `span` periods."""
     stride = frame.horizon if frame.grid.day % frame.horizon == 0 else frame.whole_days(frame.horizon)
@@ -106,6 +145,11 @@ class Node:
     def inputs(self) -> tuple[Node, ...]:
         """Every node whose forecasts this one reads."""
         return (*self.members, *(node for scope in self.scope.chain() for node in scope.inputs()))
+
+    @cached_property
+    def columns(self) -> frozenset[str]:
+        """The columns that this node itself reads."""
+        return self.model.columns().union(scope.frame.roles.target for scope in self.scope.chain())
 
     @cached_property
     def depth(self) -> int:

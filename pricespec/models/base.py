@@ -1,7 +1,7 @@
 """The model interface. A model is one class: its fields are its arguments and its docstring is its manual."""
 
 from abc import abstractmethod
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any, ClassVar
 
@@ -16,6 +16,9 @@ from pricespec.numerics.arrays import Bools, Floats
 
 Details = dict[str, float | str | Floats]
 """What a model has to say about one origin: coefficients, orders, weights."""
+
+CRITERIA = ("AIC", "AICc", "BIC")
+"""Details under these names also appear in the scores."""
 
 Objection = tuple[str, str]
 """The name of an argument (or the empty string), and what is wrong with it."""
@@ -36,6 +39,8 @@ class Model(BaseModel):
     """Whether computing is quicker than a cache look-up or a trip to a worker."""
     listed: ClassVar[bool] = True
     """Whether the registry offers the class to specs."""
+    criteria: ClassVar[str] = ""
+    """The likelihood behind the model's AIC, AICc and BIC, if it has them. Only like ones can be compared."""
     example: ClassVar[str] = ""
     """An expression that the checks in `pricespec.testing` run, where the bare name will not do."""
 
@@ -120,6 +125,10 @@ class Combiner(Model):
     members: ClassVar[tuple[int, int | None]] = (1, None)
     tolerates_failure: ClassVar[bool] = False
     """Whether `combine` is still called when a member has failed."""
+
+    def member_objections(self, members: Sequence[Model]) -> Iterator[Objection]:
+        """Why it cannot combine these members."""
+        yield from ()
 
     def lookback(self) -> int:
         """How many periods of the members' past forecasts `combine` needs. The engine runs those first."""

@@ -9,7 +9,7 @@ from pricespec.data.grid import Grid
 from pricespec.data.market import Market
 from pricespec.errors import ModelError, ShortHistoryError
 from pricespec.models.frame import Frame
-from pricespec.numerics.arrays import Floats, carried_forward, folded, padded
+from pricespec.numerics.arrays import Floats, carried_forward, ending_with, folded, padded
 
 
 @dataclass(frozen=True)
@@ -92,7 +92,7 @@ class View:
 
     def with_target(self, target: Floats) -> "View":
         """The same view with another series to model, which ends at the origin too."""
-        return replace(self, target=padded(target, len(target) - len(self.target), len(target)))
+        return replace(self, target=ending_with(target, len(self.target)))
 
     def with_prices(self, prices: Floats) -> "View":
         """The same view with other values for the target column, as variables read it."""

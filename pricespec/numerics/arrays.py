@@ -18,6 +18,11 @@ def padded(values: Floats, start: int, stop: int) -> Floats:
     return result
 
 
+def ending_with(values: Floats, size: int) -> Floats:
+    """The last `size` values, with NaN in front if there are fewer."""
+    return padded(values, len(values) - size, len(values))
+
+
 def carried_forward(values: Floats, limit: int | None = None) -> Floats:
     """Fill each NaN with the last value before it along the first axis, up to `limit` rows away."""
     rows = np.arange(len(values)).reshape(-1, *[1] * (values.ndim - 1))

@@ -25,3 +25,23 @@ def least_squares(inputs: Floats, target: Floats) -> LinearFit:
     scaled = scaler.forward(inputs) * (np.ptp(inputs, axis=0) > 1e-9 * scaler.scale)
     slopes = np.linalg.lstsq(scaled, target - target.mean(), rcond=RANK_TOLERANCE)[0] / scaler.scale
     return LinearFit(float(target.mean() - scaler.centre @ slopes), slopes)
+
+
+@dataclass(frozen=True)
+class Projection:
+    """Principal components of standardised columns."""
+
+    scaler: Scaler
+    axes: Floats
+
+    @classmethod
+    def of(cls, inputs: Floats, share: float = 1.0) -> "Projection":
+        """Keep the fewest components that explain `share` of the variance, and never a degenerate one."""
+        scaler = Scaler.standard(inputs)
+        _, singular, axes = np.linalg.svd(scaler.forward(inputs), full_matrices=False)
+        explained_before = np.cumsum(singular**2) - singular**2
+        kept = (explained_before < share * np.sum(singular**2)) & (singular > RANK_TOLERANCE * max(singular[0], 1))
+        return cls(scaler, axes[kept].T)
+
+    def __call__(self, inputs: Floats) -> Floats:
+        return self.scaler.forward(inputs) @ self.axes

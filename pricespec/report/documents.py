@@ -16,17 +16,35 @@ def to_json(document: Any) -> str:
     return json.dumps(_plain(document), indent=2, allow_nan=False)
 
 
-def evaluation_document(result: Evaluation) -> dict[str, Any]:
-    return {
+def evaluation_document(result: Evaluation, steps: bool = False, correlations: bool = False) -> dict[str, Any]:
+    document = {
         "scores": result.scores,
         "warnings": result.warnings,
         "failures": result.failures,
         "expectations": result.expectations,
     }
+    if steps:
+        document["steps"] = result.steps
+    if correlations:
+        series = [run.panel.series for run in result.runs]
+        document["correlations"] = {name: result.correlations(name).to_dict() for name in series}
+    return document
 
 
 def forecast_document(result: Forecast) -> dict[str, Any]:
-    return {"forecasts": result.forecasts, "warnings": result.warnings, "failures": result.failures}
+    details = [
+        {"model": model, "series": run.panel.series, "window": window, **said[-1]}
+        for run in result.runs
+        for (model, window), said in run.digest.details.items()
+    ]
+    return {"forecasts": result.forecasts, "details": details, "warnings": result.warnings, "failures": result.failures}
+
+
+def inspection_document(found: dict[str, Any]) -> dict[str, Any]:
+    """Without the long series, which only figures need."""
+    parts = found["decomposition"]
+    brief = parts and {"strength": parts["strength"], "seasonal": parts["seasonal"][: found["season"]]}
+    return {name: value for name, value in found.items() if name != "prices"} | {"decomposition": brief}
 
 
 def _plain(value: Any) -> Any:

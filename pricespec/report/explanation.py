@@ -55,7 +55,7 @@ def _node(node: Node, numbers: dict[Node, int], catalogue: Catalogue) -> dict[st
         text = " + ".join(terms + ([show_number(model.constant)] if model.constant else [])).replace("+ -", "- ")
     scopes = [
         scope.text()
-        + (f" of {', '.join(f'#{numbers[source]}' for source in scope.inputs())}" if scope.inputs() else "")
+        + (f" from {', '.join(f'#{numbers[source]}' for source in scope.inputs())}" if scope.inputs() else "")
         for scope in node.scope.chain()
         if scope.parent
     ]

@@ -11,6 +11,7 @@ from pricespec.engine.digest import Digest
 from pricespec.engine.study import Study
 from pricespec.errors import PricespecError, suggest
 from pricespec.scoring.panel import ModelKey, Panel
+from pricespec.scoring.scores import error_correlations, step_scores
 
 
 @dataclass(frozen=True)
@@ -52,9 +53,12 @@ class Result:
         origins = run.panel.frame.grid.starts(np.array(run.digest.origins)).rename("origin")
         return pd.DataFrame(run.digest.details[key], index=origins)
 
-    def _find(self, model: str, window: str | None, series: str | None) -> tuple[SeriesRun, ModelKey]:
+    def _run(self, series: str | None) -> SeriesRun:
         runs = {run.panel.series: run for run in self.runs}
-        run = runs[_one_of("series", series, list(runs))]
+        return runs[_one_of("series", series, list(runs))]
+
+    def _find(self, model: str, window: str | None, series: str | None) -> tuple[SeriesRun, ModelKey]:
+        run = self._run(series)
         keys = list(run.panel.forecasts)
         _one_of("model", model, list(dict.fromkeys(name for name, _ in keys)))
         return run, (model, _one_of("window", window, [label for name, label in keys if name == model]))
@@ -72,6 +76,17 @@ class Evaluation(Result):
     scores: pd.DataFrame
     """The leaderboard: a row for each series, model and window, best first."""
     expectations: list[dict[str, Any]]
+
+    @cached_property
+    def steps(self) -> pd.DataFrame:
+        """The scores at each step of the horizon."""
+        return pd.DataFrame([row for run in self.runs for row in step_scores(run.panel, self.metrics)])
+
+    def correlations(self, series: str | None = None) -> pd.DataFrame:
+        """The correlations of the models' errors."""
+        panel = self._run(series).panel
+        names = [panel.label(key) for key in panel.working]
+        return pd.DataFrame(error_correlations(panel) if panel.common.any() and names else np.nan, names, names)
 
     @property
     def ok(self) -> bool:

@@ -1,12 +1,15 @@
 """The metrics. Each takes scored periods and returns a number, or says why there is none."""
 
-from collections.abc import Callable
+import operator
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
 from pricespec.errors import PricespecError, counted
+from pricespec.models.base import CRITERIA, is_flat
 from pricespec.numerics.arrays import Floats
+from pricespec.scoring.exceptions import kupiec
 
 
 class UndefinedError(PricespecError):
@@ -21,6 +24,7 @@ class Scored:
     """The weekly naive forecast; NaN where the price a week earlier is missing."""
     scale: float
     """The mean absolute change from one day to the next, before the test period."""
+    criteria: Mapping[str, float]
 
     @property
     def error(self) -> Floats:
@@ -63,6 +67,28 @@ def _rmae(scored: Scored) -> float:
     return ratio(np.abs(scored.error[known]).sum(), np.abs(scored.naive - scored.actual)[known].sum(), reason)
 
 
+def _r_squared(scored: Scored) -> float:
+    return 1 - ratio(float(np.mean(scored.error**2)), _spread(scored.actual) ** 2, "the price never changes")
+
+
+def _correlation(scored: Scored) -> float:
+    covariance = np.mean((scored.actual - scored.actual.mean()) * (scored.forecast - scored.forecast.mean()))
+    return ratio(covariance, _spread(scored.actual) * _spread(scored.forecast), "the price or a forecast never changes")
+
+
+def _spread(values: Floats) -> float:
+    return 0.0 if is_flat(values) else float(values.std())
+
+
+def _kupiec(scored: Scored) -> float:
+    outside = np.abs(scored.error) > 1.96 * np.sqrt(np.mean(scored.error**2))
+    return kupiec(outside, 0.05)
+
+
+def _criterion(name: str) -> Metric:
+    return Metric(lambda scored: scored.criteria.get(name, np.nan), f"{name} of the fit at the last origin, if any")
+
+
 METRICS = {
     "MAE": Metric(_mae, "mean absolute error"),
     "RMSE": Metric(lambda scored: float(np.sqrt(np.mean(scored.error**2))), "root mean squared error"),
@@ -80,9 +106,14 @@ METRICS = {
         scale_free=True,
     ),
     "bias": Metric(lambda scored: float(scored.error.mean()), "mean of forecast minus actual", badness=abs),
+    "SD": Metric(lambda scored: float(scored.error.std()), "standard deviation of the errors"),
+    "R2": Metric(_r_squared, "share of the price's variance explained", operator.neg, scale_free=True),
+    "corr": Metric(_correlation, "linear correlation of forecast and price", operator.neg, scale_free=True),
+    "Kupiec": Metric(_kupiec, "Kupiec's likelihood ratio for the share of exceptions", scale_free=True),
+    **{name: _criterion(name) for name in CRITERIA},
 }
 
 
 def metric_named(word: str) -> str | None:
     """A metric's proper name, from the word in any case."""
-    return next((name for name in METRICS if name.casefold() == word.casefold()), None)
+    return next((name for name in METRICS if name.casefold() == word.casefold().replace("²", "2")), None)

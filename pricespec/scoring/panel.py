@@ -31,6 +31,7 @@ class Panel:
     scale: float
     forecasts: dict[ModelKey, Floats]
     """NaN where the model failed."""
+    criteria: Mapping[ModelKey, Mapping[str, float]]
 
     @property
     def steps(self) -> Ints:
@@ -47,12 +48,21 @@ class Panel:
         """The rows that every working model is scored on."""
         return np.isfinite(self.actual + sum(self.forecasts[key] for key in self.working))
 
+    def label(self, key: ModelKey) -> str:
+        """A model's name, with its window if there are several."""
+        return f"{key[0]} ({key[1]})" if len({window for _, window in self.forecasts}) > 1 else key[0]
+
     def scored(self, key: ModelKey, rows: Bools) -> Scored:
-        return Scored(self.actual[rows], self.forecasts[key][rows], self.naive[rows], self.scale)
+        return Scored(self.actual[rows], self.forecasts[key][rows], self.naive[rows], self.scale, self.criteria[key])
 
 
 def build_panel(
-    market: Market, frame: Frame, origins: list[int], stop: int, values: Mapping[ModelKey, Floats]
+    market: Market,
+    frame: Frame,
+    origins: list[int],
+    stop: int,
+    values: Mapping[ModelKey, Floats],
+    criteria: Mapping[ModelKey, Mapping[str, float]],
 ) -> Panel:
     """`values` are origins x steps. Deliveries from position `stop` on are left out."""
     grid, starts = frame.grid, np.array(origins)
@@ -80,4 +90,5 @@ def build_panel(
         naive=np.where(week_back >= 0, naive, np.nan),
         scale=float(np.nanmean(changes)) if np.isfinite(changes).any() else np.nan,
         forecasts={key: table[origin_index, lead] for key, table in values.items()},
+        criteria=criteria,
     )

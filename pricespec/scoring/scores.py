@@ -6,7 +6,9 @@ from typing import Any
 import numpy as np
 
 from pricespec.errors import counted
-from pricespec.numerics.arrays import Bools
+from pricespec.models.base import CRITERIA
+from pricespec.numerics.arrays import Bools, Floats
+from pricespec.numerics.scaling import Scaler
 from pricespec.scoring.metrics import METRICS, UndefinedError
 from pricespec.scoring.panel import ModelKey, Panel
 
@@ -37,6 +39,24 @@ def leaderboard(panel: Panel, metrics: Sequence[str], notes: list[str]) -> list[
         rows,
         key=lambda row: [np.nan_to_num(METRICS[name].badness(row[name]), nan=np.inf) for name in metrics],
     )
+
+
+def step_scores(panel: Panel, metrics: Sequence[str]) -> list[dict[str, Any]]:
+    """A row for each model and step of the horizon."""
+    steps, metrics = panel.steps, [name for name in metrics if name not in CRITERIA]
+    return [
+        {"model": model, "series": panel.series, "window": window, "step": step}
+        | score(panel, (model, window), panel.common & (steps == step), metrics, [])
+        for model, window in panel.forecasts
+        for step in np.unique(steps).tolist()
+    ]
+
+
+def error_correlations(panel: Panel) -> Floats:
+    """Between the working models, over the periods that they share."""
+    errors = np.column_stack([panel.scored(key, panel.common).error for key in panel.working])
+    scaled = Scaler.standard(errors).forward(errors)
+    return scaled.T @ scaled / len(scaled)
 
 
 def _caveats(panel: Panel, metrics: Sequence[str]) -> list[str]:

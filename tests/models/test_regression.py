@@ -6,6 +6,7 @@ from sklearn.preprocessing import MinMaxScaler
 from sklearn.svm import NuSVR
 from statsmodels.nonparametric.kernel_regression import KernelReg
 
+from pricespec.models.regression.neural_network import balanced
 from tests.helpers import backtest, predict, scores, simulated, table_of, values
 
 TABLE = simulated(40)
@@ -21,7 +22,7 @@ def test_mlr_agrees_with_statsmodels_on_lags_and_weekdays():
     design = TABLE[["load"]].assign(lag=TABLE["price"].shift(24), constant=1.0)
     design = design.join(pd.get_dummies(TABLE.index.day_of_week, drop_first=True, dtype=float).set_index(TABLE.index))
     expected = sm.OLS(TRAIN["price"], design.loc[TRAIN.index]).fit().predict(design.loc[DAY.index])
-    np.testing.assert_allclose(last_day("MLR(vars=load, lag(price, 1d), weekday)", TABLE.assign()), expected, rtol=1e-9)
+    np.testing.assert_allclose(last_day("MLR(vars=load, lag(price, 1d), weekday)"), expected, rtol=1e-9)
 
 
 def test_mlr_per_slot_fits_each_hour_alone():
@@ -67,3 +68,38 @@ def test_som_averages_the_days_of_the_same_kind():
 def test_bare_names_beat_the_naive_where_the_variables_matter(model):
     mae = scores(backtest({"model": model, "naive": "Naive"}, TABLE, last="7d"))["MAE"]
     assert mae["model"] < mae["naive"]
+
+
+def test_lowess_agrees_with_statsmodels_in_one_dimension():
+    table = TABLE.assign(price=TABLE["price"] + 5 * np.sin(TABLE["load"] / 80))
+    train = table.loc[TRAIN.index]
+    expected = sm.nonparametric.lowess(train["price"], train["load"], frac=0.5, it=0, xvals=DAY["load"].to_numpy())
+    np.testing.assert_allclose(last_day("LOWESS(vars=load, span=0.5)", table), expected, atol=0.02)
+
+
+def test_glm_families():
+    np.testing.assert_allclose(last_day("GLM"), last_day("MLR"))
+    exponential = TABLE.assign(price=np.exp(TABLE["load"] / 300))
+    np.testing.assert_allclose(last_day("GLM(family=gamma, vars=load)", exponential), np.exp(DAY["load"] / 300))
+
+
+@pytest.mark.parametrize(
+    "model", ["RF(vars=wind)", "NN(vars=wind)", "NN(vars=wind, hidden=16,8,4, activation=sigmoid)"]
+)
+def test_nonlinear_models_learn_a_curve_that_a_line_cannot(model):
+    table = TABLE.assign(price=np.abs(TABLE["wind"] - 250))
+    mae = scores(backtest({"model": model, "line": "MLR(vars=wind)"}, table, last="1d"))["MAE"]
+    assert mae["model"] < 0.1 * mae["line"]
+
+
+def test_nn_pca_drops_a_redundant_input_and_its_seed_matters():
+    table = TABLE.assign(twin=TABLE["load"] + 0.01 * TABLE["price"])
+    first, second = (
+        predict("NN(vars=load,twin,wind, pca=0.95)", table, at="2024-02-09", sections={"seed": seed}) for seed in (0, 1)
+    )
+    assert first.details("model")["components"].iloc[0] == 2
+    assert 0 < np.abs(values(first) - values(second)).mean() < 1
+
+
+def test_balancing_repeats_rare_price_levels():
+    assert np.bincount(balanced(np.array([1.0, 2, 3, 4, 5, 6, 50, 51, 100]))).tolist() == [1, 1, 1, 1, 1, 1, 3, 3, 6]

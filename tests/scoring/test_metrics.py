@@ -1,6 +1,8 @@
 import numpy as np
 import pytest
+from sklearn.metrics import r2_score
 
+from pricespec.scoring.exceptions import kupiec
 from tests.helpers import backtest, scores, simulated, table_of
 
 ALL = {"metrics": ["MAE", "RMSE", "MAPE", "sMAPE", "WAPE", "rMAE", "MASE", "bias"]}
@@ -56,3 +58,25 @@ def test_the_benchmark_naive_matches_the_published_table(real_data):
 
     spec = {"data": {"dataset": "epf/DE"}, "backtest": {"last": "721d"}, "models": {"week": "Naive(lag=7d)"}}
     assert pricespec.evaluate(spec).scores["MAE"][0] == pytest.approx(9.127, abs=5e-4)
+
+
+def test_r_squared_correlation_and_deviation_agree_with_libraries():
+    models = {"model": "MLR", "naive": "Naive"}
+    result = backtest(models, simulated(), sections={"metrics": ["R²", "corr", "SD"]})
+    rows = result.forecasts.assign(error=lambda table: table["forecast"] - table["actual"]).groupby("model")
+    mine, naive = rows.get_group("model"), rows.get_group("naive")
+    expected = [
+        r2_score(mine["actual"], mine["forecast"]),
+        mine["actual"].corr(mine["forecast"]),
+        mine["error"].std(ddof=0),
+    ]
+    assert result.scores.loc[0, ["R2", "corr", "SD"]].tolist() == pytest.approx(expected)
+    assert result.correlations().loc["model", "naive"] == pytest.approx(
+        np.corrcoef(mine["error"], naive["error"])[0, 1]
+    )
+
+
+def test_kupiec_is_equation_11():
+    expected = -2 * np.log(0.95**90 * 0.05**10 / (0.9**90 * 0.1**10))
+    assert kupiec(np.arange(100) < 10, 0.05) == pytest.approx(expected)
+    assert kupiec(np.zeros(100, bool), 0.05) == pytest.approx(-200 * np.log(0.95))

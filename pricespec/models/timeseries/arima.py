@@ -54,6 +54,7 @@ class ARIMA(Estimator):
     """`pmdarima` searches and fits by exact likelihood, hundreds of times more slowly."""
 
     window_days: ClassVar = 28
+    criteria: ClassVar = "ARIMA likelihood"
 
     @classmethod
     def defaults(cls, frame: Frame) -> dict[str, Any]:

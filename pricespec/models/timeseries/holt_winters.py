@@ -1,5 +1,5 @@
 from collections.abc import Iterator
-from typing import Any, ClassVar, Literal
+from typing import Any, Literal
 
 from pricespec.models.base import Objection
 from pricespec.models.frame import Frame
@@ -22,8 +22,6 @@ class HoltWinters(Smoothing):
     """The trend's smoothing weight. Estimated when left out."""
     gamma: Fraction | None = None
     """The season's smoothing weight. Estimated when left out."""
-
-    window_days: ClassVar = 28
 
     @classmethod
     def defaults(cls, frame: Frame) -> dict[str, Any]:

@@ -2,7 +2,7 @@
 
 from abc import abstractmethod
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -27,6 +27,9 @@ class Smoothed:
 
 
 class Smoothing(Estimator):
+    window_days: ClassVar = 28
+    criteria: ClassVar = "sum of squared errors"
+
     @abstractmethod
     def form(self) -> dict[str, Any]:
         """statsmodels' arguments for the trend and the season."""
@@ -65,7 +68,7 @@ class Smoothing(Estimator):
         if "mul" in form.values() and series.min() <= 0:
             raise ModelError(
                 f"a multiplicative form needs positive values, and the window has {series.min():g}; "
-                "use the additive form"
+                "use an additive form"
             )
         if is_flat(series):
             return None

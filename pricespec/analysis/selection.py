@@ -1,0 +1,93 @@
+"""Rank the variables by the methods of Bissing et al. (2019) and Reston Filho et al. (2014)."""
+
+from dataclasses import dataclass
+from typing import get_args
+
+import numpy as np
+import pandas as pd
+
+from pricespec.errors import DataError
+from pricespec.models.variables.sample import Sample
+from pricespec.numerics.arrays import Bools
+from pricespec.numerics.least_squares import least_squares
+from pricespec.numerics.subsets import MOST_EXHAUSTIVE, Criterion, Subsets, subset_number
+
+CRITERIA: tuple[Criterion, ...] = get_args(Criterion)
+
+
+@dataclass(frozen=True)
+class Selection:
+    series: str
+    period: tuple[str, str]
+    rows: int
+    methods: pd.DataFrame
+    """What each method keeps, with that subset's number and criteria."""
+    votes: pd.DataFrame
+    """For each variable: the methods' votes, their total, its F-test and its leave-one-out importance."""
+    anova: dict[str, float]
+    """The F-test of all the variables together."""
+    vars: str
+    """The subset with the lowest AICc, ready to paste."""
+    coefficients: dict[str, float]
+    """Of that subset."""
+    warnings: list[str]
+
+
+def select_variables(sample: Sample, names: list[str], size: int, series: str, period: tuple[str, str]) -> Selection:
+    if len(sample) < len(sample.names) + 5:
+        raise DataError(
+            f"{series} has {len(sample)} complete rows before the test period, too few for {len(sample.names)} "
+            "inputs; widen `backtest.window`, start the test later, or drop variables with long gaps"
+        )
+    subsets, warnings = Subsets.of(sample.inputs, sample.target, sample.owners), []
+    kept = {"pvalue": subsets.backward(), "stepwise": subsets.stepwise()}
+    if len(names) <= MOST_EXHAUSTIVE:
+        kept["subset"] = subsets.best("adjr2", min(size, len(names)))
+        kept |= {criterion: subsets.best(criterion) for criterion in CRITERIA}
+    else:
+        warnings.append(f"the exhaustive searches take at most {MOST_EXHAUSTIVE} variables, so they were left out")
+    chosen = kept.get("aicc", kept["stepwise"])
+    columns = chosen[sample.owners]
+    fit = least_squares(sample.inputs[:, columns], sample.target)
+    everything = np.ones(len(names), bool)
+    return Selection(
+        series=series,
+        period=period,
+        rows=len(sample),
+        methods=pd.DataFrame([_method(subsets, method, flags) for method, flags in kept.items()]),
+        votes=_votes(subsets, kept, names),
+        anova=dict(zip(("F", "p_value"), subsets.f_test(everything, everything), strict=True)),
+        vars=vars_argument(chosen),
+        coefficients={"intercept": fit.intercept}
+        | dict(zip(np.array(sample.names)[columns].tolist(), fit.slopes.tolist(), strict=True)),
+        warnings=warnings,
+    )
+
+
+def vars_argument(kept: Bools) -> str:
+    """The shorter of the two ways to write a subset."""
+    if kept.all() or not kept.any():
+        return "vars=all" if kept.all() else "vars=none"
+    numbers = np.arange(1, len(kept) + 1)
+    return "vars=" + ",".join(map(str, -numbers[~kept] if 2 * kept.sum() > len(kept) else numbers[kept]))
+
+
+def _method(subsets: Subsets, method: str, kept: Bools) -> dict[str, object]:
+    squares, columns = subsets.fit(kept)[0], int(subsets.widths[kept].sum())
+    criteria: dict[str, float] = {
+        criterion: float(subsets.score(criterion, squares, columns)) for criterion in CRITERIA
+    }
+    return {"method": method, "vars": vars_argument(kept), "subset": subset_number(kept), **criteria}
+
+
+def _votes(subsets: Subsets, kept: dict[str, Bools], names: list[str]) -> pd.DataFrame:
+    """As in Bissing's Table 3, significance can only vote a variable out, and the fixed-size subset only in."""
+    votes = {"pvalue": kept["pvalue"] - 1, "stepwise": 2 * kept["stepwise"] - 1}
+    if "subset" in kept:
+        majority = np.sum([kept[criterion] for criterion in CRITERIA], axis=0) >= 2
+        votes |= {"exhaustive": 2 * majority - 1, "subset": kept["subset"].astype(int)}
+    each, everything = np.eye(len(names), dtype=bool), np.ones(len(names), bool)
+    tests = np.array([subsets.f_test(everything, alone) for alone in each])
+    gains = np.maximum([subsets.fit(~alone)[0] - subsets.fit(everything)[0] for alone in each], 0)
+    table = {"number": np.arange(1, len(names) + 1), "variable": names, **votes, "total": sum(votes.values())}
+    return pd.DataFrame(table | {"F": tests[:, 0], "p_value": tests[:, 1], "importance": gains / (gains.sum() or 1)})

@@ -1,0 +1,33 @@
+"""Rank a spec's variables."""
+
+from collections.abc import Iterable
+
+from pricespec.analysis.selection import Selection, select_variables
+from pricespec.api.preparation import DataSource, backtest_windows, prepare
+from pricespec.engine.origins import scored_period
+from pricespec.models.parameters import ALL
+from pricespec.models.variables.availability import pin
+from pricespec.models.variables.sample import draw_sample
+from pricespec.models.view import View
+from pricespec.spec.loader import SpecSource, load_spec
+
+
+def select(
+    spec: SpecSource, data: DataSource = None, *, size: int = 8, overrides: Iterable[str] = ()
+) -> list[Selection]:
+    """Rank the variables of each series, on the backtest's longest window before the test period.
+
+    `size` is that of the best subset of fixed size.
+    """
+    study = prepare(load_spec(spec, overrides), data).study
+    frame, catalogue = study.graph.frame, study.graph.catalogue
+    variables = [pin(entry.variable, frame, frame.steps) for entry in catalogue if entry.variable]
+    selections = []
+    for market in study.markets:
+        origin = scored_period(study.spec, market, frame).start - frame.gap
+        view = View.cut(market, frame, origin, frozenset(market.columns))
+        start = view.window_start(max(backtest_windows(study), default=ALL))
+        sample = draw_sample(variables, view, start, origin).complete()
+        period = (frame.grid.label(start), frame.grid.label(origin - 1))
+        selections.append(select_variables(sample, [entry.name for entry in catalogue], size, market.name, period))
+    return selections

@@ -1,0 +1,26 @@
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from pricespec.cli.options import DataFile, Json, Overrides, Quiet
+from pricespec.cli.streams import terminal
+
+
+def command(
+    source: Annotated[Path, Argument(metavar="SPEC|FILE", help="A spec, or a bare data file.", show_default=False)],
+    model: Annotated[list[str] | None, Option("--model", "-m", metavar="NAME", help="Test its residuals.")] = None,
+    data: DataFile = None,
+    overrides: Overrides = None,
+    as_json: Json = False,
+    quiet: Quiet = False,
+) -> None:
+    """Say how the data was read, with its stationarity and seasonality."""
+    from pricespec.api import inspect
+    from pricespec.report.analysis_terminal import print_inspection
+    from pricespec.report.documents import inspection_document
+
+    with terminal(as_json, quiet) as screen:
+        found = inspect(source, data, models=model or (), overrides=overrides or ())
+        screen.warn(found["warnings"])
+        screen.show(lambda: inspection_document(found), lambda console: print_inspection(console, found))

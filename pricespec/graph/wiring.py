@@ -1,0 +1,72 @@
+"""Builds the expressions that composite models expand into."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+
+from pricespec.data.market import Roles
+from pricespec.graph.algebra import WeightedSum
+from pricespec.graph.catalogue import Listed, default_catalogue
+from pricespec.graph.context import Context
+from pricespec.graph.nodes import Driven, ForColumn, Node, Scope, Stacked, reachable
+from pricespec.language.printer import show
+from pricespec.language.tree import Tree
+from pricespec.models.frame import Frame
+from pricespec.models.variables.availability import shortfall
+from pricespec.models.variables.kinds import Column
+
+
+@dataclass(frozen=True)
+class GraphWiring:
+    build: Callable[[Sequence[Tree], Context], list[WeightedSum]]
+    warn: Callable[[str], None]
+    context: Context
+
+    @property
+    def frame(self) -> Frame:
+        return self.context.scope.frame
+
+    def plain(self, tree: Tree) -> WeightedSum:
+        return self.build([tree], self.context)[0]
+
+    def on_forecasts(self, tree: Tree, members: Sequence[Tree], span: int) -> WeightedSum:
+        outer = replace(self.context, left=None)
+        built = self.build(members, outer)
+        nodes = tuple(part.node(outer.scope, show(member)) for part, member in zip(built, members, strict=True))
+        names = tuple(f"member{number}" for number in range(1, len(nodes) + 1))
+        scope = Stacked(self._knowing(names), outer.scope, names, nodes, span)
+        catalogue = tuple(Listed(name, Column(name)) for name in names)
+        return self.build([tree], replace(outer, scope=scope, catalogue=catalogue))[0]
+
+    def on_drivers(self, tree: Tree, drivers: Tree) -> WeightedSum:
+        observed = tuple(self.frame.roles.observed)
+        # A first build, with every observed column to hand, shows which of them the expression needs in advance.
+        trial = self._driven(tree, observed, ())
+        variables = [variable for node in reachable(trial.weights) for variable in getattr(node.model, "vars", ())]
+        early = {column for item in variables if shortfall(item, self.frame)[0] for column in item.columns()}
+        needed = tuple(column for column in observed if column in early)
+        if not needed:
+            self._driver(drivers, self.frame.roles.target)  # its mistakes are still reported
+            self.warn("`Cascade` has nothing to forecast; give its member an observed column with no lag")
+        return self._driven(tree, needed, tuple(self._driver(drivers, column) for column in needed))
+
+    def _driven(self, tree: Tree, columns: tuple[str, ...], nodes: tuple[Node, ...]) -> WeightedSum:
+        scope, catalogue = Driven(self._knowing(columns), self.context.scope, columns, nodes), self.context.catalogue
+        if catalogue == default_catalogue(self.frame):
+            catalogue = default_catalogue(scope.frame)
+        return self.build([tree], replace(self.context, scope=scope, catalogue=catalogue, left=None))[0]
+
+    def _driver(self, tree: Tree, column: str) -> Node:
+        root: Scope = self.context.scope.root
+        roles = root.frame.roles
+        # A late column's forecast starts where its values end, so the delay becomes part of the gap.
+        frame = replace(
+            root.frame, roles=Roles(column, roles.known, {}), gap=root.frame.gap + roles.observed.get(column, 0)
+        )
+        scope = ForColumn(frame, root)
+        context = replace(self.context, scope=scope, catalogue=default_catalogue(frame), left=None)
+        return self.build([tree], context)[0].node(scope, f"{show(tree)} of {column}")
+
+    def _knowing(self, columns: tuple[str, ...]) -> Frame:
+        roles = self.frame.roles
+        observed = {column: delay for column, delay in roles.observed.items() if column not in columns}
+        return replace(self.frame, roles=Roles(roles.target, (*roles.known, *columns), observed))

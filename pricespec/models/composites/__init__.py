@@ -1,0 +1,1 @@
+"""Models that stand for a wiring of other expressions."""

@@ -1,0 +1,39 @@
+from typing import Annotated
+
+import numpy as np
+from pydantic import Field
+
+from pricespec.models.regression.regressor import Regressor
+from pricespec.models.variables.sample import Sample
+from pricespec.numerics.arrays import Floats
+from pricespec.numerics.scaling import Scaler
+
+Trained = tuple[Scaler, Floats, Floats]
+
+_RIDGE = 1e-4  # keeps a neighbourhood in which some input is constant from being singular
+
+
+class LOWESS(Regressor):
+    """Locally weighted regression: a plane through the nearest past periods, with tricube weights."""
+
+    span: Annotated[float, Field(gt=0, le=1)] = 0.75
+    """The share of the window that counts as near."""
+
+    def train(self, sample: Sample) -> Trained:
+        scaler = Scaler.standard(sample.inputs)
+        return scaler, scaler.forward(sample.inputs), sample.target
+
+    def apply(self, trained: Trained, sample: Sample) -> Floats:
+        scaler, inputs, target = trained
+        return np.array([self._local_fit(inputs - point, target) for point in scaler.forward(sample.inputs)])
+
+    def _local_fit(self, offsets: Floats, target: Floats) -> float:
+        distances = np.sqrt(np.einsum("ij,ij->i", offsets, offsets))
+        last = min(max(int(self.span * len(target)), offsets.shape[1] + 2), len(target)) - 1
+        radius = np.partition(distances, last)[last] * (1 + 1e-6) + 1e-12
+        weights = np.maximum(1 - (distances / radius) ** 3, 0) ** 3
+        weights /= weights.sum()
+        centre, level = weights @ offsets, weights @ target
+        weighted = (offsets - centre).T * weights
+        gram = weighted @ (offsets - centre) + _RIDGE * np.eye(len(centre))
+        return float(level - centre @ np.linalg.solve(gram, weighted @ (target - level)))

@@ -1,0 +1,114 @@
+"""An ensemble of multilayer perceptrons, trained side by side by Adam in single precision."""
+
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pricespec.numerics.arrays import Floats
+
+Activation = Literal["relu", "tanh", "sigmoid"]
+Singles = NDArray[np.float32]
+
+
+@dataclass(frozen=True)
+class Networks:
+    """Each layer is members x (inputs + 1) x outputs; its last row holds the biases."""
+
+    layers: list[Singles]
+    activation: Activation
+
+    @classmethod
+    def initial(cls, sizes: list[int], activation: Activation, members: int, seed: int) -> "Networks":
+        random, gain = np.random.default_rng(seed), 2.0 if activation == "sigmoid" else 1.0
+        layers = [random.normal(0, gain / np.sqrt(ins + 1), (members, ins + 1, outs)) for ins, outs in pairwise(sizes)]
+        return cls([layer.astype(np.float32) for layer in layers], activation)
+
+    def __call__(self, inputs: Floats) -> Floats:
+        """The mean of the members' outputs."""
+        return self.signals(inputs.astype(np.float32))[-1].mean(axis=0, dtype=np.float64)
+
+    def signals(self, inputs: Singles) -> list[Singles]:
+        """The inputs, then each layer's outputs."""
+        signals = [inputs]
+        for layer in self.layers:
+            total = signals[-1] @ layer[:, :-1]
+            total += layer[:, -1:]
+            signals.append(total if layer is self.layers[-1] else _activate(total, self.activation))
+        return signals
+
+    def gradients(self, inputs: Singles, targets: Singles, huber: float) -> list[Singles]:
+        """Of the Huber loss, summed over outputs and averaged over rows."""
+        signals = self.signals(inputs)
+        slope = np.clip(signals.pop() - targets, -huber, huber) / np.float32(targets.shape[-2])
+        gradients = []
+        for layer, signal in zip(self.layers[::-1], signals[::-1], strict=True):
+            gradients.append(np.concatenate([signal.swapaxes(-1, -2) @ slope, slope.sum(1, keepdims=True)], axis=1))
+            if signal is not inputs:
+                slope = (slope @ layer[:, :-1].swapaxes(1, 2)) * _derivative(signal, self.activation)
+        return gradients[::-1]
+
+
+@dataclass(frozen=True)
+class Training:
+    epochs: int
+    batch: int
+    rate: float
+    decay: float
+    """Weight decay, per unit of learning rate."""
+    huber: float
+    seed: int
+    patience: int = 20
+
+
+def train(
+    networks: Networks, inputs: Floats, targets: Floats, plan: Training, held_out: tuple[Floats, Floats]
+) -> Networks:
+    """Each member ends at the epoch where its absolute error on the held-out rows was least."""
+    random, members = np.random.default_rng(plan.seed), len(networks.layers[0])
+    x, y = inputs.astype(np.float32), targets.astype(np.float32)
+    best, least, waited = [layer.copy() for layer in networks.layers], np.full(members, np.inf), 0
+    adam = _Adam(networks.layers)
+    for _ in range(plan.epochs):
+        order = random.permuted(np.tile(np.arange(len(x)), (members, 1)), axis=1)
+        for rows in np.array_split(order, max(1, len(x) // plan.batch), axis=1):
+            adam.step(networks.gradients(x[rows], y[rows], plan.huber), plan.rate, plan.decay)
+        errors = np.abs(networks.signals(held_out[0].astype(np.float32))[-1] - held_out[1]).mean(axis=(1, 2))
+        improved = errors < least
+        for kept, layer in zip(best, networks.layers, strict=True):
+            kept[improved] = layer[improved]
+        least, waited = np.minimum(least, errors), 0 if (errors < 0.999 * least).any() else waited + 1
+        if waited >= plan.patience:
+            break
+    return Networks(best, networks.activation)
+
+
+class _Adam:
+    """Updates the layers in place."""
+
+    def __init__(self, layers: list[Singles]) -> None:
+        self.layers, self.steps = layers, 0
+        self.means, self.squares = ([np.zeros_like(layer) for layer in layers] for _ in range(2))
+
+    def step(self, gradients: list[Singles], rate: float, decay: float) -> None:
+        self.steps += 1
+        size = rate * (1 - 0.99**self.steps) ** 0.5 / (1 - 0.9**self.steps)
+        for layer, gradient, mean, square in zip(self.layers, gradients, self.means, self.squares, strict=True):
+            mean += 0.1 * (gradient - mean)
+            square += 0.01 * (gradient * gradient - square)
+            layer *= 1 - rate * decay
+            layer -= size * mean / (np.sqrt(square) + 1e-8)
+
+
+def _activate(total: Singles, activation: Activation) -> Singles:
+    if activation == "relu":
+        return np.maximum(total, 0, out=total)
+    return np.tanh(total) if activation == "tanh" else 0.5 + 0.5 * np.tanh(0.5 * total)
+
+
+def _derivative(output: Singles, activation: Activation) -> Singles:
+    if activation == "relu":
+        return (output > 0).astype(np.float32)
+    return 1 - output * output if activation == "tanh" else output * (1 - output)
