@@ -1,7 +1,8 @@
 """Every error pricespec raises on purpose, and how one points at its place in a file."""
 
 import difflib
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 
 _EXCERPT_WIDTH = 120
@@ -69,6 +70,16 @@ class DataError(PricespecError):
     def __init__(self, message: str, key: tuple[str | int, ...] = ()) -> None:
         super().__init__(message)
         self.key = key
+
+
+@contextmanager
+def within(*key: str | int) -> Iterator[None]:
+    """Put the keys of data errors under a section of the spec."""
+    try:
+        yield
+    except DataError as error:
+        error.key = (*key, *error.key)
+        raise
 
 
 class ModelError(PricespecError):

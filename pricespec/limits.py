@@ -9,5 +9,6 @@ GRAPH_TERMS = 20_000  # terms visited, counted after references are expanded
 HORIZON_PERIODS = 10_000
 LAG_PERIODS = 1_000_000
 GRID_PERIODS = 10_000_000
-SPAN_YEARS = 150
 DECOMPRESSED_BYTES = 2 * 1024**3
+DECOMPRESSED_RATIO = 100  # times the archive's own size
+DECOMPRESSED_FLOOR = 64 * 1024**2  # what any archive may unpack to, whatever its ratio

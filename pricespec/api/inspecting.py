@@ -24,8 +24,11 @@ def inspect(
     study = prepare(spec, data, models, backtests=has_test).study
     market, frame = study.markets[0], study.graph.frame
     stop = scored_period(spec, market, frame).start - frame.gap if has_test else market.stop
+    columns = [describe_values(name, values) for name, values in study.data.as_read.items()]
     return {
-        "target": describe_values(market.name, market.prices),
+        "target": columns[0],
+        "columns": columns[1:],
+        "time": study.data.time_columns,
         "resolution": str(frame.grid.duration(1)),
         "timezone": frame.grid.timezone and str(frame.grid.timezone),
         "series": [describe_values(each.name, each.prices) for each in study.markets],

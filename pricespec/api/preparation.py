@@ -47,7 +47,7 @@ def prepare(
     backtests: bool = True,
 ) -> Prepared:
     problems = list(spec.document.problems)
-    settings, loaded = spec.settings.data, None
+    settings, loaded = spec.settings.data, Loaded([], (), {}, [])
     data_is_sound = not any(key[0] == "data" for key in spec.faulty)
     try:
         settings = with_dataset_defaults(settings)
@@ -56,7 +56,7 @@ def prepare(
     except DataError as error:
         problems.append(spec.problem(str(error), error.key or ("data",)))
 
-    markets = loaded.markets if loaded else []
+    markets = loaded.markets
     grid = markets[0].grid if markets else _STAND_IN_GRID
     roles = markets[0].roles if markets else declared_roles(settings, settings.target or "price", grid)
     frame = build_frame(spec, grid, roles, settings.holidays, bool(markets), problems)
@@ -70,12 +70,12 @@ def prepare(
     if problems:
         raise SpecError(*problems)
 
-    warnings = [*(warning.headline() for warning in graph.warnings), *(loaded.notes if loaded else ())]
+    warnings = [*(warning.headline() for warning in graph.warnings), *loaded.notes]
     used = {roles.target}.union(*(node.columns for node in graph.nodes()))
     for market in markets:
         prefix = f"{market.name}: " if len(markets) > 1 else ""
         warnings += [prefix + note for column, note in market.gaps.items() if column in used]
-    return Prepared(Study(spec, markets, graph, tuple(warnings)), metrics, expectations)
+    return Prepared(Study(spec, loaded, graph, tuple(warnings)), metrics, expectations)
 
 
 def load_source(spec: Spec, settings: Data, data: DataSource) -> Loaded:

@@ -15,7 +15,7 @@ from pricespec.errors import DataError, listed, suggest
 
 BENCHMARK_URL = "https://zenodo.org/records/4624805/files"
 _DOWNLOAD_BYTES = 64 * 1024**2
-_KEY = ("data", "dataset")
+_KEY = ("dataset",)
 
 
 @dataclass(frozen=True)

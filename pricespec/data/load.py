@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from pathlib import Path
+from zoneinfo import ZoneInfo
 
 import numpy as np
 import pandas as pd
@@ -9,8 +10,18 @@ import pandas as pd
 from pricespec.data.datasets import find_dataset, locate
 from pricespec.data.demo import simulate_market
 from pricespec.data.grid import Grid
+from pricespec.data.joins import Joined, read_joins
 from pricespec.data.market import Market, Roles, build_market, wall_clock
-from pricespec.errors import DataError, suggest
+from pricespec.data.reading.candidates import choose_target
+from pricespec.data.reading.documents import read_frame
+from pricespec.data.reading.reader import Series, read_rows
+from pricespec.data.reading.reshape import filter_rows, unfold_days
+from pricespec.data.reading.sources import read_table
+from pricespec.data.reading.table import Table
+from pricespec.data.reading.time_columns import find_time_columns
+from pricespec.data.reading.timeline import Clocks
+from pricespec.data.resample import resampling_grid, to_grid
+from pricespec.errors import DataError, within
 from pricespec.spec.schema import Data
 
 
@@ -18,17 +29,25 @@ from pricespec.spec.schema import Data
 class Loaded:
     markets: list[Market]
     notes: tuple[str, ...]
+    """Everything that was assumed, dropped or found odd."""
+    as_read: dict[str, pd.Series]
+    """The first series' columns before any filling, the target first."""
+    time_columns: list[str]
 
 
 def with_dataset_defaults(data: Data) -> Data:
     """Fill in a data set's clock and roles. A spec that declares any role declares them all."""
     if data.dataset is None:
         return data
-    defaults = dict(find_dataset(data.dataset).settings)
-    if data.model_fields_set & {"known", "observed"}:
-        del defaults["known"]
-        defaults.pop("observed", None)
-    return Data.model_validate(defaults | data.model_dump(exclude_unset=True))
+    with within("data"):
+        defaults = Data.model_validate(find_dataset(data.dataset).settings)
+    withheld = (
+        {"known", "observed"}
+        if data.model_fields_set & {"known", "observed"} or data.target not in {None, "price"}
+        else set()
+    )
+    unset = defaults.model_fields_set - data.model_fields_set - withheld
+    return data.model_copy(update={name: getattr(defaults, name) for name in unset})
 
 
 def declared_roles(data: Data, target: str, grid: Grid) -> Roles:
@@ -36,24 +55,85 @@ def declared_roles(data: Data, target: str, grid: Grid) -> Roles:
     return Roles(target, tuple(dict.fromkeys(data.known)), observed)
 
 
-def load_data(data: Data, folder: Path, table: pd.DataFrame | None = None) -> Loaded:
-    if table is None and data.dataset and (series := find_dataset(data.dataset).series):
-        parts = {name: load_data(data.model_copy(update={"dataset": part}), folder) for name, part in series.items()}
-        return Loaded([replace(part.markets[0], name=name) for name, part in parts.items()], ())
-    if table is None and data.dataset == "demo":
-        table = simulate_market()
-    elif table is None:
-        table = pd.read_csv(locate(data.dataset) if data.dataset else folder / data.path[0], index_col=0)
-        table.index = pd.to_datetime(table.index, utc="T" in table.index[0])
-    if "timestamp" in table:
-        table = table.set_index("timestamp")
-    if data.timezone:
-        table = table.tz_convert(data.timezone) if table.index.tz else table.tz_localize(data.timezone)
-    minutes = int(np.median(np.diff(wall_clock(table.index)).astype("timedelta64[m]").astype(int)))
-    phase = int(Grid(minutes=1).positions(wall_clock(table.index[:1]))[0]) % minutes
-    grid = Grid(months=1) if minutes > 40_000 else Grid(minutes, phase=phase, timezone=table.index.tz)
-    roles = declared_roles(data, data.target or "price", grid)
-    for column in roles.columns:
-        if column not in table:
-            raise DataError(f"the data has no column `{column}`; {suggest(column, table.columns)}", ("data",))
-    return Loaded([build_market(roles.target, table, grid, roles, data.holidays)], ())
+def load_data(data: Data, folder: Path, frame: pd.DataFrame | None = None) -> Loaded:
+    """`frame` stands in for the spec's own file or data set."""
+    if frame is None and data.dataset and (parts := find_dataset(data.dataset).series):
+        each = {name: load_data(data.model_copy(update={"dataset": part}), folder) for name, part in parts.items()}
+        markets = [replace(loaded.markets[0], name=name) for name, loaded in each.items()]
+        return replace(next(iter(each.values())), markets=markets)
+    notes: list[str] = []
+    with within("data"):
+        return load_table(open_table(data, folder, frame, notes), data, folder, notes)
+
+
+def open_table(data: Data, folder: Path, frame: pd.DataFrame | None, notes: list[str]) -> Table:
+    if frame is not None or data.dataset == "demo":
+        return read_frame(simulate_market() if frame is None else frame)
+    source = data.model_copy(update={"path": (str(locate(data.dataset).absolute()),)}) if data.dataset else data
+    names = [data.target or "price", *data.known, *data.observed, *data.time, *data.where]
+    return read_table(source, folder, [*names, *(value for values in data.where.values() for value in values)], notes)
+
+
+def load_table(table: Table, data: Data, folder: Path, notes: list[str]) -> Loaded:
+    table = unfold_days(filter_rows(table, data.where), data.target)
+    declared = [*data.known, *data.observed]
+    own = {name: found for name in declared if (found := table.find(name))}
+    roles = find_time_columns(table, data.time, [*own.values(), table.find(data.target or "price") or ""])
+    column = choose_target(table, data.target, [*roles.names, *own.values()], notes)
+    target = data.target or ("price" if table.find("price") else column)
+    names = {target: column, **own}
+    if len(set(names.values())) < len(names):
+        raise DataError("two of the names under `target`, `known` and `observed` mean the same column; keep one")
+
+    clocks = Clocks(*(ZoneInfo(name) if name else None for name in (data.timezone, data.clock)))
+    reading = read_rows(table, roles, list(names.values()), None, data, clocks, notes)
+    joins = read_joins(data, folder, table, [name for name in declared if name not in own], reading.zone, notes)
+    ((_, rows),) = reading.split(None)
+    series = reading.series(rows, names, notes)
+    market, as_read = _market(target, series, joins, data, notes)
+    return Loaded([market], tuple(dict.fromkeys(notes)), as_read, roles.names)
+
+
+def _market(
+    name: str, series: Series, joins: list[Joined], data: Data, notes: list[str]
+) -> tuple[Market, dict[str, pd.Series]]:
+    target, grid = series.values.columns[0], series.grid
+    if data.resample:
+        grid = resampling_grid(data.resample, data.week_starts, grid.timezone)
+    elif grid.is_intraday and (changed := series.lengths != series.lengths[-1]).any():
+        since = series.values.index[np.flatnonzero(changed)[-1] + 1]
+        notes.append(
+            f"the resolution changes to {grid.duration(1)} at {since:%Y-%m-%d %H:%M}; earlier values were repeated or "
+            "averaged to match, and `resample` chooses another"
+        )
+    values = to_grid(series, grid, notes)
+    as_read = dict((values if data.resample else series.values).items())
+    roles = declared_roles(data, target, grid)
+    for joined in joins:
+        extra = joined.on(grid, notes)
+        as_read |= dict(extra.items())
+        if not extra.dropna(how="all").index.intersection(values[target].dropna().index).size:
+            raise DataError("this file and the prices have no time in common; check its dates", ("join", joined.index))
+        values = values.join(extra[extra.index >= values.index[0]], how="outer")
+        roles = joined.delayed(roles, grid)
+    if values[target].isna().all():
+        raise DataError(
+            f"`{target}` has no values at this resolution; choose another column or other rows", ("target",)
+        )
+    return build_market(name, _without_unpublished(values, target, grid, notes), grid, roles, data.holidays), as_read
+
+
+def _without_unpublished(values: pd.DataFrame, target: str, grid: Grid, notes: list[str]) -> pd.DataFrame:
+    """Some exports show zeros until the auction has cleared. A market with earlier all-zero days is taken at its word."""
+    prices = values[target].dropna()
+    nonzero = np.flatnonzero(prices.to_numpy())
+    if not grid.is_intraday or not len(nonzero) or nonzero[-1] == len(prices) - 1:
+        return values
+    days = wall_clock(prices.index).astype("datetime64[D]")
+    blank = days > days[nonzero[-1]]
+    if 2 * blank.sum() < grid.day:
+        return values
+    seen_before = len(np.unique(days[nonzero])) < len(np.unique(days[~blank])) or blank.sum() > 7 * grid.day
+    verdict = "kept, as this market has other such days" if seen_before else "taken as not yet published, and left out"
+    notes.append(f"every price from {days[blank][0]} on is zero; they were {verdict}")
+    return values if seen_before else values.assign(**{target: prices[~blank]})

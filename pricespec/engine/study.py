@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from pricespec.data.load import Loaded
 from pricespec.data.market import Market
 from pricespec.graph.graph import Graph
 from pricespec.spec.loader import Spec
@@ -10,6 +11,10 @@ from pricespec.spec.loader import Spec
 @dataclass(frozen=True)
 class Study:
     spec: Spec
-    markets: list[Market]
+    data: Loaded
     graph: Graph
     warnings: tuple[str, ...]
+
+    @property
+    def markets(self) -> list[Market]:
+        return self.data.markets

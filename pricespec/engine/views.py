@@ -57,7 +57,8 @@ class Viewer:
             for column, source in zip(scope.columns, scope.sources, strict=True)
             if column in columns
         }
-        return replace(view, columns={**view.columns, **continued})
+        delays = [scope.parent.frame.roles.observed.get(column, 0) for column in continued]
+        return replace(view, columns={**view.columns, **continued}, provisional=max([view.provisional, *delays]))
 
     def _continued(self, view: View, scope: Driven, origin: int, column: str, source: Node) -> Floats:
         forecast = self.success(source, origin).values

@@ -25,6 +25,8 @@ class View:
     start: int
     target: Floats
     columns: Mapping[str, Floats]
+    provisional: int = 0
+    """For how many periods before the origin some column holds a forecast in place of a late actual."""
 
     @classmethod
     def cut(cls, market: Market, frame: Frame, origin: int, columns: frozenset[str]) -> "View":

@@ -5,6 +5,7 @@ from typing import Any
 from rich.console import Console
 
 from pricespec.analysis.selection import Selection
+from pricespec.errors import listed
 from pricespec.report.console import figure, print_table, say
 
 
@@ -25,9 +26,12 @@ def print_inspection(console: Console, found: dict[str, Any]) -> None:
     target = found["target"]
     say(console, f"{target['name']}: {target['values']:,} values, one every {found['resolution']}", "bold")
     say(console, f"from {target['first'].isoformat()} to {target['last'].isoformat()}")
+    say(console, f"time read from: {listed(found['time'])}")
     say(console, f"clock: {found['timezone'] or 'as written, with no time zone'}\n")
     names = ["name", "values", "mean", "min", "max", "zeros", "negatives"]
-    print_table(console, names, [[column[name] for name in names] for column in found["series"]])
+    print_table(console, names, [[column[name] for name in names] for column in [target, *found["columns"]]])
+    if len(found["series"]) > 1:
+        print_table(console, ["series", *names[1:]], [[each[name] for name in names] for each in found["series"]])
 
     say(
         console,

@@ -71,6 +71,15 @@ def _holiday_calendar(code: str) -> str:
     return code.upper()
 
 
+def _encoding(name: str) -> str:
+    try:
+        "a".encode(name)
+    except (LookupError, ValueError):
+        raise ValueError(f"unknown encoding `{name}`; use a name such as utf-8, cp1252 or shift_jis") from None
+    return name
+
+
+Encoding = Annotated[str, AfterValidator(_encoding)]
 Text = Annotated[str, WithJsonSchema(_TEXT_SCHEMA)]
 Texts = Annotated[tuple[str, ...], BeforeValidator(as_list), one_or_many(_TEXT_SCHEMA)]
 Delay = Annotated[Duration, PlainValidator(_duration), PlainSerializer(str), WithJsonSchema(_DURATION_SCHEMA)]

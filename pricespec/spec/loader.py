@@ -77,13 +77,7 @@ def decode_source(name: str, raw: bytes) -> Source:
     if len(raw) > limits.SPEC_BYTES:
         message = f"{name} is over the limit of {limits.SPEC_BYTES // 1024} KiB for a spec; is it a data file?"
         raise SpecError(Problem(message))
-    encoding = "utf-8-sig"
-    if raw.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-        encoding = "utf-32"
-    elif raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        encoding = "utf-16"
-    elif 0 in raw[:2]:
-        encoding = "utf-16-le" if raw[0] else "utf-16-be"
+    encoding = marked_encoding(raw) or "utf-8"
     try:
         text = raw.decode(encoding)
     except UnicodeDecodeError as error:
@@ -91,6 +85,20 @@ def decode_source(name: str, raw: bytes) -> Source:
         place = Source(name, raw.decode(encoding, "replace")).place(at, at + 1)
         raise SpecError(Problem("this character is in a legacy code page; save the spec as UTF-8", place)) from None
     return Source(name, text.replace("\r\n", "\n").replace("\r", "\n").replace("\u00a0", " "))
+
+
+def marked_encoding(raw: bytes) -> str | None:
+    """The encoding that a byte-order mark declares, or that the zero bytes of UTF-16 give away."""
+    if raw.startswith(codecs.BOM_UTF8):
+        return "utf-8-sig"
+    if raw.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        return "utf-32"
+    if raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return "utf-16"
+    even, odd = raw[:400:2].count(0), raw[1:400:2].count(0)
+    if max(even, odd) > len(raw[:400]) // 8:
+        return "utf-16-le" if odd > even else "utf-16-be"
+    return None
 
 
 def _plain(value: Any) -> Any:

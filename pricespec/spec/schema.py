@@ -1,11 +1,11 @@
 """The sections of a spec. Their docstrings become the hints of the editor schema."""
 
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
 from pricespec.language.duration import Duration
-from pricespec.spec.fields import Day, Delay, HolidayCalendar, Length, Text, Texts, Timezone, Windows, as_list
+from pricespec.spec.fields import Day, Delay, Encoding, HolidayCalendar, Length, Text, Texts, Timezone, Windows, as_list
 
 
 class Section(BaseModel):
@@ -20,19 +20,67 @@ def _with_delays(value: Any) -> Any:
     return dict.fromkeys(as_list(value), "0")
 
 
-class Data(Section):
-    """Where the prices are, and what is known when."""
+class Source(Section):
+    """A file, and whatever cannot be worked out about how to read it."""
 
     path: Texts = ()
     """A file, a glob or a list of them, relative to the spec."""
+    sheet: Texts = ()
+    """The sheet, or sheets, of a workbook. By default, all that hold a table."""
+    where: dict[str, Texts] = {}
+    """Keep only the rows with these values, as in {node: WESTERN HUB}."""
+    time: Texts = ()
+    """The column, or columns, that give the time."""
+    stamp: Literal["start", "end"] | None = None
+    """Whether a time marks the start or the end of its interval."""
+    dates: Literal["dmy", "mdy", "ymd"] | None = None
+    """The order of day, month and year."""
+    decimal: Literal["point", "comma"] | None = None
+    """The decimal mark."""
+    encoding: Encoding | None = None
+    """The code page of a text file, such as cp1252 or shift_jis."""
+
+
+def _renamings(value: Any) -> Any:
+    return value if isinstance(value, dict) else {str(name): name for name in as_list(value)}
+
+
+class Join(Source):
+    """A further file, whose columns can then be given roles."""
+
+    path: Annotated[Texts, Field(min_length=1)]
+    timezone: Timezone | None = None
+    """The clock that this file is written in, if it is not the market's."""
+    columns: Annotated[dict[str, str], BeforeValidator(_renamings, json_schema_input_type=dict[str, str] | Texts)] = {}
+    """The columns to take, as a list or as `new name: name in the file`. By default, any."""
+
+
+def _joins(value: Any) -> Any:
+    return [{"path": item} if isinstance(item, str) else item for item in as_list(value)]
+
+
+Weekday = Literal["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"]
+
+
+class Data(Source):
+    """Where the prices are, and what is known when."""
+
     dataset: str | None = None
     """A named data set instead of a path: demo, epf/DE, papers/iberia and so on."""
-    time: Texts = ()
-    """The column, or columns, that give the time. Found automatically when left out."""
     timezone: Timezone | None = None
     """The market's clock, as an IANA name such as Europe/Madrid."""
+    clock: Timezone | None = None
+    """The clock that the file is written in, if it is not the market's and the file does not say."""
+    join: Annotated[
+        tuple[Join, ...], BeforeValidator(_joins, json_schema_input_type=list[Join | str] | Join | str)
+    ] = ()
+    """Further files, aligned to the prices' clock and resolution."""
+    resample: Length | None = None
+    """Average to this resolution, or repeat down to it."""
+    week_starts: Annotated[Weekday, BeforeValidator(lambda day: str(day).lower())] = "monday"
+    """The first day of the weeks of `resample: 1w`."""
     target: Text | None = None
-    """The price column. Defaults to `price`, or to the only numeric column."""
+    """The price column. Defaults to the one column that looks like a price."""
     holidays: HolidayCalendar | None = None
     """A country code, optionally with a region: ES, NO, US-PA."""
     known: Texts = ()
@@ -46,6 +94,9 @@ class Data(Section):
     def _one_source(self) -> Self:
         if self.path and self.dataset:
             raise ValueError("give either `path` or `dataset`, not both")
+        roles = [self.target or "price", *dict.fromkeys(self.known), *self.observed]
+        if twice := [name for name in roles if roles.count(name) > 1]:
+            raise ValueError(f"`{twice[0]}` has two roles; keep it under only one of `target`, `known` and `observed`")
         return self
 
 

@@ -56,7 +56,8 @@ class Regressor(Estimator):
     def fit(self, view: View) -> list[Lead]:
         leads = []
         for stop, variables in self._leads(view.frame):
-            sample = draw_sample(variables, view, view.window_start(self.window), view.origin).complete()
+            start = view.window_start(self.window)
+            sample = draw_sample(variables, view, start, max(start, view.origin - view.provisional)).complete()
             parts = [sample.take(rows) for rows in self._groups(sample)]
             view.require(min(map(len, parts)) * len(parts), max(_FEWEST_ROWS * len(parts), sample.day))
             leads.append(Lead(stop, variables, [self.train(part) for part in parts]))

@@ -1,0 +1,126 @@
+"""Workbooks, web pages, Parquet files and DataFrames to tables."""
+
+import datetime
+import io
+import re
+from collections.abc import Iterator, Sequence
+from html.parser import HTMLParser
+
+import pandas as pd
+import pyarrow as pa
+
+from pricespec.data.reading.containers import Blob
+from pricespec.data.reading.layout import Layout, Rows, table_from_columns, unique_names
+from pricespec.data.reading.table import Table, plain
+from pricespec.errors import DataError, suggest
+
+
+def workbook_sheets(blob: Blob, wanted: Sequence[str]) -> Iterator[tuple[str, Rows]]:
+    from python_calamine import CalamineError, CalamineWorkbook
+
+    try:
+        workbook = CalamineWorkbook.from_filelike(io.BytesIO(blob.content))
+        sheets = {plain(name): name for name in workbook.sheet_names}
+        for name in wanted:
+            if plain(name) not in sheets:
+                raise DataError(f"{blob.name} has no sheet `{name}`; {suggest(name, sheets.values())}", ("sheet",))
+        for name in [sheets[plain(name)] for name in wanted] or sheets.values():
+            rows = workbook.get_sheet_by_name(name).to_python(skip_empty_area=False)
+            yield name, [[_cell_text(cell) for cell in row] for row in rows]
+    except CalamineError as error:
+        raise DataError(f"{blob.name} is a damaged or locked workbook ({error}); save it again", ("path",)) from None
+
+
+def _cell_text(cell: object) -> str:
+    if isinstance(cell, float):
+        # A fourth decimal keeps 1.234 from being mistaken for a number with a thousands mark.
+        return re.sub(r"(\.\d{3})$", r"\g<1>0", repr(cell).removesuffix(".0"))
+    if isinstance(cell, datetime.timedelta):
+        return "{:02}:{:02}".format(*divmod(round(cell.total_seconds() / 60), 60))
+    return str(cell)
+
+
+class _TableParser(HTMLParser):
+    """Also reads the XML spreadsheets of Excel 2003, which differ only in their tags."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.tables: list[list[list[str]]] = [[]]
+        self.cell: int | None = None
+
+    def handle_starttag(self, tag: str, attrs: list[tuple[str, str | None]]) -> None:
+        rows, numbers = (
+            self.tables[-1],
+            {name: min(int(value), 999) for name, value in attrs if value and value.isdecimal()},
+        )
+        if tag == "table":
+            self.tables.append([])
+            self.cell = None
+        elif tag in {"tr", "row"}:
+            rows.append([])
+            self.cell = None
+        elif tag in {"td", "th", "cell"} and rows:
+            rows[-1] += [""] * (numbers.get("ss:index", 0) - 1 - len(rows[-1]))
+            self.cell = len(rows[-1])
+            rows[-1] += [""] * max(1, numbers.get("colspan", 1))
+        elif tag == "br":
+            self.handle_data(" ")
+
+    def handle_endtag(self, tag: str) -> None:
+        if tag in {"td", "th", "cell", "tr", "row", "table"}:
+            self.cell = None
+
+    def handle_data(self, data: str) -> None:
+        if self.cell is not None:
+            self.tables[-1][-1][self.cell] += data
+
+
+def is_markup(content: bytes) -> bool:
+    return bool(
+        re.match(rb"\s*<(!doctype|\?xml|html|head|body|meta|table|div|style|!--)", content[:200], re.IGNORECASE)
+    )
+
+
+def markup_tables(content: bytes) -> list[Rows]:
+    parser = _TableParser()
+    parser.feed(content.decode())
+    return [rows for rows in parser.tables if rows]
+
+
+def read_parquet(blob: Blob) -> Table:
+    import pyarrow.parquet
+
+    try:
+        table = pyarrow.parquet.ParquetFile(pa.BufferReader(blob.content)).read()
+    except (pa.ArrowException, OSError, ValueError) as error:
+        raise DataError(f"{blob.name} is a damaged Parquet file ({error}); export it again", ("path",)) from None
+    return _typed_table(table.column_names, [column.combine_chunks() for column in table.columns], blob.name)
+
+
+def read_frame(frame: pd.DataFrame) -> Table:
+    columns = [(str(name), column) for name, column in frame.items()]
+    for level in range(frame.index.nlevels):
+        values = frame.index.get_level_values(level)
+        if values.name is not None or not pd.api.types.is_integer_dtype(values):
+            values = values.to_timestamp() if isinstance(values, pd.PeriodIndex) else values
+            columns.insert(level, (str(values.name or "timestamp"), values.to_series()))
+    return _typed_table([name for name, _ in columns], [_arrow(column) for _, column in columns], "the DataFrame")
+
+
+def _arrow(column: pd.Series) -> pa.Array:
+    # Arrow would give times with differing offsets the first one's, so objects go through their text.
+    array = pa.array(
+        column.map(str, na_action="ignore").astype(object) if column.dtype == object else column, from_pandas=True
+    )
+    return array.combine_chunks() if isinstance(array, pa.ChunkedArray) else array
+
+
+def _typed_table(names: Sequence[str], columns: Sequence[pa.Array], name: str) -> Table:
+    flat = {
+        label: column.cast(column.type.value_type) if pa.types.is_dictionary(column.type) else column
+        for label, column in zip(unique_names(names), columns, strict=True)
+        if not pa.types.is_nested(column.type) and not pa.types.is_binary(column.type)
+    }
+    if not flat or not len(columns[0]):
+        raise DataError(f"{name} is empty; supply some rows", ("path",))
+    return table_from_columns(list(flat.values()), Layout(0, list(flat), has_header=True), name)

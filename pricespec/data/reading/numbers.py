@@ -1,0 +1,107 @@
+"""Text to numbers, with the decimal mark decided from the whole column and, failing that, the whole table."""
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from pricespec.data.reading.table import Table, as_text
+from pricespec.errors import DataError
+from pricespec.numerics.arrays import Floats
+
+MISSING = {
+    *("", "-", "--", "---", "—", ".", "..", "...", "?", "*", "x", "na", "n/a", "n.a.", "n/e", "n/d", "nd", "n.d."),
+    *("nan", "null", "none", "nil", "missing", "k.a.", "#n/a", "#na", "#nv", "<na>", "\\n"),
+}
+_DECORATION = r"(?i)[\s\x{a0}\x{202f}\x{2009}'’\"]|R\$|[€$£¥]|(eur|usd|gbp|mwh?|/mwh|%)$|^(eur|usd|gbp|\+)"
+_LARGEST = 1e15
+
+
+def _pattern(decimal: str, thousands: str) -> str:
+    return rf"^-?(\d+|[1-9]\d{{0,2}}([{thousands}]\d{{2,3}})*[{thousands}]\d{{3}}|)([{decimal}]\d*)?([eE][-+]?\d+)?$"
+
+
+_VALID = {"point": _pattern(".", ","), "comma": _pattern(",", ".")}
+
+
+def looks_numeric(table: Table, name: str) -> bool:
+    if _is_typed(table.columns[name]):
+        return table.columns[name].null_count < len(table)
+    cells = pc.drop_null(_cleaned(pa.array(table.sample(name), pa.string())))
+    valid = pc.or_(*(pc.match_substring_regex(cells, pattern) for pattern in _VALID.values()))
+    return len(cells) > 0 and pc.sum(valid).as_py() >= 0.6 * len(cells)
+
+
+def parse_numbers(table: Table, name: str, decimal: str | None) -> Floats:
+    """NaN where a cell is empty or marks a missing value. Any other text is an error."""
+    column = table.columns[name]
+    if _is_typed(column):
+        values = column.cast(pa.float64(), safe=False).to_numpy(zero_copy_only=False)
+    else:
+        values = _from_text(table, name, as_text(column), decimal)
+    for row in np.flatnonzero(np.abs(values) > _LARGEST)[:1]:
+        raise _not_a_number(table, name, int(row), "is too large to be a measurement")
+    return values
+
+
+def _from_text(table: Table, name: str, text: pa.Array, decimal: str | None) -> Floats:
+    if decimal != "comma" and set(_evidence(text[:200])) == {"point"}:
+        try:
+            return pc.if_else(pc.equal(text, ""), None, text).cast(pa.float64()).to_numpy(zero_copy_only=False)
+        except pa.ArrowInvalid:
+            pass  # something in the column needs cleaning first
+    cells = _cleaned(text)
+    decimal = decimal or _decide(table, name, cells)
+    valid = pc.and_(pc.match_substring_regex(cells, _VALID[decimal]), pc.match_substring_regex(cells, r"^[-.,]*\d"))
+    if (row := pc.index(valid, False).as_py()) >= 0:
+        raise _not_a_number(table, name, row, f"is not a number with a decimal {decimal}")
+    cells = pc.replace_substring(cells, "," if decimal == "point" else ".", "")
+    return pc.replace_substring(cells, ",", ".").cast(pa.float64()).to_numpy(zero_copy_only=False)
+
+
+def _is_typed(column: pa.Array) -> bool:
+    kind = column.type
+    return pa.types.is_floating(kind) or pa.types.is_integer(kind) or pa.types.is_decimal(kind)
+
+
+def _cleaned(text: pa.Array) -> pa.Array:
+    """Without spaces and currency signs, with one kind of minus, and null where the value is missing."""
+    if not pc.all(pc.string_is_ascii(text)).as_py():
+        text = pc.replace_substring_regex(pc.utf8_normalize(text, "NFKC"), "[−–]", "-")
+    text = pc.replace_substring_regex(text, _DECORATION, "")
+    text = pc.replace_substring_regex(text, r"^\(([\d.,]+)\)$|^([\d.,]+)-$", r"-\1\2")
+    return pc.if_else(pc.is_in(pc.utf8_lower(text), pa.array(sorted(MISSING))), None, text)
+
+
+def _evidence(cells: pa.Array) -> dict[str, int]:
+    """For each decimal mark, how many cells can be read only with it."""
+    point, comma = (pc.match_substring_regex(cells, pattern) for pattern in _VALID.values())
+    counts = {"point": pc.sum(pc.and_not(point, comma)).as_py(), "comma": pc.sum(pc.and_not(comma, point)).as_py()}
+    return {mark: count for mark, count in counts.items() if count}
+
+
+def _decide(table: Table, name: str, cells: pa.Array) -> str:
+    if counts := _evidence(cells):
+        return max(counts, key=lambda mark: counts[mark])
+    row = pc.index(pc.match_substring_regex(cells, r"\d[.,]\d{3}$"), True).as_py()
+    if row < 0:
+        return "point"
+    elsewhere = {
+        mark
+        for other, column in table.columns.items()
+        if not _is_typed(column) and looks_numeric(table, other)
+        for mark in _evidence(_cleaned(pa.array(table.sample(other), pa.string())))
+    }
+    if len(elsewhere) == 1:
+        return elsewhere.pop()
+    if table.separator != ";" and "," not in table.cell(name, row):
+        return "point"
+    raise DataError(
+        f"{table.place(row)}: `{table.cell(name, row)}` in `{name}` could have a decimal mark or a thousands mark, "
+        "and nothing in the file says which; set `decimal: point` or `decimal: comma`",
+        ("decimal",),
+    )
+
+
+def _not_a_number(table: Table, name: str, row: int, reason: str) -> DataError:
+    message = f"{table.place(row)}: `{table.cell(name, row)[:40]}` in `{name}` {reason}; correct it, or empty the cell"
+    return DataError(message, ("path",))

@@ -1,0 +1,185 @@
+"""The time columns to each row's date and time as written, before any time zone is applied."""
+
+import re
+from dataclasses import dataclass, fields, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from pricespec.data.reading.cells import OFFSETS, RANGE_MARK, Clock, read_clock, read_label, split_stamp
+from pricespec.data.reading.dates import DateClues, from_fields, parse_dates
+from pricespec.data.reading.table import Codes, Table, as_text, distinct
+from pricespec.data.reading.time_columns import TimeColumns
+from pricespec.numerics.arrays import Bools, Floats, Ints, Times, carried_forward
+
+NO_OFFSET = 9999
+_SERIAL_ZERO = np.datetime64("1899-12-30", "s")
+
+
+@dataclass(frozen=True)
+class Stamps:
+    """One entry a row. A row whose time cannot be read has NaT for its day."""
+
+    day: Times
+    seconds: Codes
+    """Since midnight. For a numbered period, only what a column of minutes adds."""
+    offset: np.typing.NDArray[np.int16]
+    """Minutes east of UTC, or `NO_OFFSET`."""
+    fold: np.typing.NDArray[np.int8]
+    """1 in the second pass through a repeated hour, 0 in the first, -1 when the row does not say."""
+    number: Codes | None = None
+    """The number of the period within its day."""
+    is_range: bool = False
+    zone: str | None = None
+    """The zone that a typed column carries."""
+
+    def keep(self, rows: Bools) -> "Stamps":
+        arrays = {role.name: getattr(self, role.name) for role in fields(self)}
+        kept: dict[str, Any] = {name: array[rows] for name, array in arrays.items() if isinstance(array, np.ndarray)}
+        return self if rows.all() else replace(self, **kept)
+
+    @property
+    def wall(self) -> Times:
+        return self.day.astype("datetime64[s]") + self.seconds.astype("timedelta64[s]")
+
+
+def read_stamps(table: Table, roles: TimeColumns, order: str | None, zone: str | None, notes: list[str]) -> Stamps:
+    period = _read_periods(table, roles) if roles.period else None
+    if roles.stamp and pa.types.is_timestamp(table.columns[roles.stamp].type):
+        stamps = _typed(table.columns[roles.stamp])
+    elif roles.stamp:
+        (day_codes, dates), (time_codes, times) = _split(table.columns[roles.stamp])
+        stamps = _from_clocks([read_clock(text) if text else Clock(0) for text in times], time_codes)
+        hours = (period or stamps).seconds // 3600 if period is None or period.number is None else period.number
+        clues = DateClues(order, table.parts, zone, len(pd.unique(hours)))
+        days = parse_dates(dates, clues, notes)[day_codes]
+        if period:  # a date in merged cells stands only on the first row of its day
+            has_date = np.array([bool(text) for text in dates])[day_codes]
+            days = days[np.nan_to_num(carried_forward(np.where(has_date, np.arange(len(days)), np.nan))).astype(int)]
+        is_range = any(re.search(RANGE_MARK, cell) for cell in table.sample(roles.stamp)[:5])
+        stamps = replace(
+            stamps, day=np.where(np.isnat(stamps.day), stamps.day, days), is_range=is_range or stamps.is_range
+        )
+    else:
+        stamps = _from_wall(_numeric_dates(table, roles))
+        if roles.number and np.nanmax(_plain_numbers(table, roles.number), initial=0) > 1e5:
+            stamps.offset[:] = 0  # Unix time is UTC
+    if period:
+        stamps = replace(period, day=np.where(np.isnat(period.day), period.day, stamps.day), zone=stamps.zone)
+    return _with_flag(stamps, table, roles.flag) if roles.flag else stamps
+
+
+def _typed(column: pa.Array) -> Stamps:
+    instants = column.cast(pa.timestamp(column.type.unit)).to_numpy(zero_copy_only=False)
+    utc = pd.DatetimeIndex(instants).round("s").as_unit("s")
+    if column.type.tz is None:
+        return _from_wall(utc.to_numpy())
+    wall = utc.tz_localize("UTC").tz_convert(column.type.tz).tz_localize(None).to_numpy()
+    offset = ((wall - utc.to_numpy()).astype(np.int64) // 60).astype(np.int16)
+    return replace(_from_wall(wall), offset=offset, zone=column.type.tz if "/" in column.type.tz else None)
+
+
+def _from_wall(wall: Times) -> Stamps:
+    day, size = wall.astype("datetime64[D]"), len(wall)
+    return Stamps(
+        day,
+        (wall - day).astype(np.int64).astype(np.int32),
+        np.full(size, NO_OFFSET, np.int16),
+        np.full(size, -1, np.int8),
+    )
+
+
+def _from_clocks(clocks: list[Clock | None], codes: Codes) -> Stamps:
+    """`day` only marks which rows could be read."""
+    known = [clock or Clock(0) for clock in clocks]
+    return Stamps(
+        day=np.array(["1970-01-01" if clock else "NaT" for clock in clocks], "datetime64[D]")[codes],
+        seconds=np.array([clock.seconds for clock in known], np.int32)[codes],
+        offset=np.array([NO_OFFSET if clock.offset is None else clock.offset for clock in known], np.int16)[codes],
+        fold=np.array([clock.fold for clock in known], np.int8)[codes],
+        is_range=any(clock.is_range for clock in known),
+    )
+
+
+def _split(column: pa.Array) -> tuple[tuple[Codes, list[str]], tuple[Codes, list[str]]]:
+    """The distinct dates and the distinct times of a column. There are few of either, however many rows."""
+    is_encoded = pa.types.is_dictionary(column.type)
+    text = column.dictionary if is_encoded else as_text(column)
+    if pc.all(pc.match_substring_regex(text, r"^\d{4}-\d\d-\d\d[T ]\d\d:\d\d[\d:.+Z-]*$")).as_py():
+        dates, times = pc.utf8_slice_codeunits(text, 0, 10), pc.utf8_slice_codeunits(text, 11)
+    else:
+        usual = r"^\s*(?P<date>\d{1,4}[-/.]\d\d?[-/.]\d{1,4})[T ]+(?P<time>\d\d?:\d\d[^\s]*(?: [^\s-]+)*)(?: - .*)?\s*$"
+        parts = pc.extract_regex(text, usual)
+        dates, times = pc.struct_field(parts, "date"), pc.struct_field(parts, "time")
+        if parts.null_count:
+            unusual = parts.is_null()
+            codes, cells = distinct(text.filter(unusual))
+            found = [split_stamp(cell) or ("?" if cell else "", "") for cell in cells]
+            dates, times = (
+                pc.replace_with_mask(whole, unusual, pa.array([pair[side] for pair in found]).take(codes))
+                for side, whole in enumerate((dates, times))
+            )
+    rows = column.indices.to_numpy() if is_encoded else slice(None)
+    (date_codes, date_texts), (time_codes, time_texts) = distinct(dates), distinct(times)
+    return (date_codes[rows], date_texts), (time_codes[rows], time_texts)
+
+
+def _plain_numbers(table: Table, name: str) -> Floats:
+    codes, texts = distinct(table.columns[name])
+    values = [
+        float(text.replace(",", ".")) if re.fullmatch(r"[0-9]{1,13}([.,][0-9]+)?", text) else np.nan for text in texts
+    ]
+    return np.array(values)[codes]
+
+
+def _whole(table: Table, name: str | None, default: int) -> Ints:
+    """A column of whole numbers, with -1 for anything else."""
+    if name is None:
+        return np.full(len(table), default)
+    values = _plain_numbers(table, name)
+    return np.where((values % 1 == 0) & (values < 1e6), values, -1).astype(np.int64)
+
+
+def _numeric_dates(table: Table, roles: TimeColumns) -> Times:
+    if roles.number:
+        values = _plain_numbers(table, roles.number)
+        # A serial day is rounded to the minute, because a float cannot hold 01:00 exactly.
+        serial = np.round(values * 1440) * 60 + _SERIAL_ZERO.astype(np.int64)
+        seconds = np.select([values < 1e5, values < 1e11], [serial, values], values / 1000)
+        return np.where(np.isnan(seconds), np.datetime64("NaT"), np.nan_to_num(seconds).astype("datetime64[s]"))
+    year, month = _whole(table, roles.year, -1), _whole(table, roles.month, -1)
+    if roles.month is None:
+        year, month = np.divmod(year, 100)
+    return from_fields(year, month, _whole(table, roles.day, 1)).astype("datetime64[s]")
+
+
+def _read_periods(table: Table, roles: TimeColumns) -> Stamps:
+    assert roles.period
+    codes, texts = distinct(table.columns[roles.period])
+    labels = [read_label(text) for text in texts]
+    numbered = [label if isinstance(label, tuple) else None for label in labels]
+    if sum(map(bool, numbered)) <= sum(isinstance(label, Clock) for label in labels):
+        return _from_clocks([label if isinstance(label, Clock) else None for label in labels], codes)
+    stamps = _from_clocks([label and Clock(900 * max(label[2] - 1, 0), fold=label[1]) for label in numbered], codes)
+    number = np.array([label[0] if label else -1 for label in numbered], np.int32)[codes]
+    within = _whole(table, roles.minute or roles.interval, 0)
+    minutes = (within - 1) * (60 // max(int(within.max()), 1)) if roles.interval else within
+    day = np.where(within < 0, np.datetime64("NaT"), stamps.day)
+    return replace(stamps, day=day, seconds=(stamps.seconds + 60 * minutes).astype(np.int32), number=number)
+
+
+def _with_flag(stamps: Stamps, table: Table, name: str) -> Stamps:
+    codes, texts = distinct(table.columns[name])
+    offsets = np.array([OFFSETS.get(text.upper(), NO_OFFSET) for text in texts], np.int16)[codes]
+    if (offsets != NO_OFFSET).any():
+        if stamps.number is None:
+            return replace(stamps, offset=np.where(stamps.offset == NO_OFFSET, offsets, stamps.offset))
+        return replace(stamps, fold=(offsets == offsets.min()).astype(np.int8))
+    is_set = np.array([text.upper() in {"Y", "YES", "TRUE", "1"} for text in texts])[codes]
+    # A flag that is set for hours on end marks summer time; otherwise it marks the repeat.
+    marked = stamps.seconds[is_set] // 3600 if stamps.number is None else stamps.number[is_set]
+    marks_summer = len(np.unique(marked)) > 12
+    return replace(stamps, fold=(is_set != marks_summer).astype(np.int8)) if is_set.any() else stamps

@@ -1,0 +1,112 @@
+"""A table as it was found: named columns of text, each row with its file and line."""
+
+import re
+import unicodedata
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from pricespec.errors import DataError, suggest
+from pricespec.numerics.arrays import Bools
+
+Codes = np.typing.NDArray[np.int32]
+
+_SAMPLE = 300
+
+
+@dataclass(frozen=True)
+class Table:
+    """Columns are Arrow arrays: text, unless the source had types of its own."""
+
+    columns: dict[str, pa.Array]
+    parts: tuple[str, ...]
+    """The files or sheets that the rows came from."""
+    part: Codes
+    line: Codes
+    separator: str = ""
+    has_header: bool = True
+
+    def __len__(self) -> int:
+        return len(self.line)
+
+    def place(self, row: int | np.integer) -> str:
+        return f"{self.parts[self.part[row]]}:{self.line[row]}"
+
+    def cell(self, name: str, row: int | np.integer) -> str:
+        value = self.columns[name][int(row)].as_py()
+        return "" if value is None else str(value).strip()
+
+    def sample(self, name: str) -> list[str]:
+        """Some cells that are not empty, from the top and from all the way down."""
+        rows = np.unique(np.r_[np.arange(min(len(self), _SAMPLE)), np.linspace(0, len(self) - 1, _SAMPLE).astype(int)])
+        return [cell for value in as_text(self.columns[name].take(rows)).to_pylist() if (cell := value.strip())]
+
+    def keep(self, rows: Bools) -> "Table":
+        if rows.all():
+            return self
+        mask = pa.array(rows)
+        columns = {name: column.filter(mask) for name, column in self.columns.items()}
+        return replace(self, columns=columns, part=self.part[rows], line=self.line[rows])
+
+    def find(self, wanted: str) -> str | None:
+        """A column by its name in any case or spacing, else by its name without a unit, else by its number."""
+        if wanted in self.columns:
+            return wanted
+        for simplify in (plain, lambda name: plain(re.sub(r"\s*[\[(（].*", "", name))):
+            found = [name for name in self.columns if simplify(name) == plain(wanted) != ""]
+            if len(found) == 1:
+                return found[0]
+        return f"column {wanted}" if f"column {wanted}" in self.columns else None
+
+    def require(self, wanted: str, key: tuple[str, ...]) -> str:
+        if (found := self.find(wanted)) is None:
+            raise DataError(f"{self.parts[0]} has no column `{wanted}`; {suggest(wanted, self.columns)}", key)
+        return found
+
+
+def plain(name: str) -> str:
+    """A name without its case, spacing and separators."""
+    return re.sub(r"[\s_\ufeff\u200b]+", "", unicodedata.normalize("NFKC", name).casefold())
+
+
+def words(name: str) -> str:
+    """A name as lower-case words without accents, to match against vocabularies."""
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|_", " ", name).casefold()
+    return unicodedata.normalize("NFC", re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", spaced))).strip()
+
+
+def as_text(column: pa.Array) -> pa.Array:
+    return pc.fill_null(column.cast(pa.string()), "")
+
+
+def distinct(column: pa.Array) -> tuple[Codes, list[str]]:
+    """Each row's index into the column's distinct texts, so that every text is parsed only once."""
+    encoded = column if pa.types.is_dictionary(column.type) else as_text(column).dictionary_encode()
+    codes = encoded.indices.to_numpy()
+    used = np.bincount(codes, minlength=len(encoded.dictionary)) > 0
+    texts = [text.strip() for text in encoded.dictionary.filter(pa.array(used)).to_pylist()]
+    return codes if used.all() else (np.cumsum(used, dtype=np.int32) - 1)[codes], texts
+
+
+def stack(tables: Sequence[Table]) -> Table:
+    """Tables one below the other, with their columns matched by name."""
+    if len(tables) == 1:
+        return tables[0]
+    names = {plain(name): name for table in reversed(tables) for name in table.columns}
+    each = [{plain(name): column for name, column in table.columns.items()} for table in tables]
+    columns = {}
+    for key in dict.fromkeys(key for found in each for key in found):
+        kinds = {found[key].type for found in each if key in found}
+        kind = kinds.pop() if len(kinds) == 1 and not any(map(pa.types.is_dictionary, kinds)) else pa.string()
+        pieces = [found.get(key, pa.nulls(len(table))).cast(kind) for found, table in zip(each, tables, strict=True)]
+        columns[names[key]] = pa.concat_arrays(pieces)
+    return replace(
+        tables[0],
+        columns=columns,
+        parts=tuple(table.parts[0] for table in tables),
+        part=np.repeat(np.arange(len(tables), dtype=np.int32), [len(table) for table in tables]),
+        line=np.concatenate([table.line for table in tables]),
+    )
