@@ -9,11 +9,14 @@ from pricespec.models.base import is_flat
 from pricespec.numerics.arrays import Floats
 
 _FEWEST = 20
-_MOST_ADF_LAGS = 48
+_SEARCHED = 1000
 
 
 def stationarity(series: Floats) -> dict[str, float]:
-    """p-values of the augmented Dickey-Fuller test, with a constant and lags chosen by AIC."""
+    """p-values of the augmented Dickey-Fuller test, with a constant.
+
+    AIC chooses the lags, up to Schwert's rule. A long series can spare them all, which saves the search.
+    """
     return {"levels": _adf(series), "differences": _adf(np.diff(series))}
 
 
@@ -22,9 +25,9 @@ def _adf(series: Floats) -> float:
 
     if len(series) < _FEWEST or is_flat(series):
         return np.nan
-    most = min(int(np.ceil(12 * (len(series) / 100) ** 0.25)), len(series) // 2 - 3, _MOST_ADF_LAGS)
+    most = min(int(np.ceil(12 * (len(series) / 100) ** 0.25)), len(series) // 2 - 3)
     with warnings.catch_warnings(action="ignore"):  # of a near-exact fit, and of the result's future type
-        return float(adfuller(series, maxlag=most)[1])
+        return float(adfuller(series, maxlag=most, autolag="AIC" if len(series) <= _SEARCHED else None)[1])
 
 
 def decomposition(series: Floats, season: int) -> dict[str, Any] | None:

@@ -3,14 +3,14 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from pricespec.cli.options import DataFile, Json, Overrides, Quiet
+from pricespec.cli.options import DEFAULT_SPEC, DataFile, Json, Overrides, Quiet
 from pricespec.cli.streams import terminal
 from pricespec.errors import Problem, SpecError
 from pricespec.report.console import say
 
 
 def command(
-    specs: Annotated[list[Path], Argument(metavar="SPEC...", help="One or more specs.", show_default=False)],
+    specs: Annotated[list[Path] | None, Argument(metavar="[SPEC]...", help="The specs; spec.yaml by default.")] = None,
     no_data: Annotated[bool, Option("--no-data", help="Check only what can be checked without the data.")] = False,
     data: DataFile = None,
     overrides: Overrides = None,
@@ -23,7 +23,7 @@ def command(
     problems: list[Problem] = []
     warnings: list[str] = []
     with terminal(as_json, quiet) as screen:
-        for spec in specs:
+        for spec in specs or [DEFAULT_SPEC]:
             try:
                 found = check(spec, data, overrides=overrides or (), read_data=not no_data)
             except SpecError as error:

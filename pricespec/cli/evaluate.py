@@ -2,12 +2,12 @@ from typing import Annotated
 
 from typer import Option
 
-from pricespec.cli.options import DataFile, Jobs, Json, Models, Out, Overrides, Quiet, SpecPath
+from pricespec.cli.options import DEFAULT_SPEC, DataFile, Jobs, Json, Models, Out, Overrides, Quiet, SpecPath
 from pricespec.cli.streams import terminal
 
 
 def command(
-    spec: SpecPath,
+    spec: SpecPath = DEFAULT_SPEC,
     out: Out = None,
     steps: Annotated[bool, Option("--steps", help="Also score each step of the horizon.")] = False,
     correlations: Annotated[bool, Option("--correlations", help="Also correlate the models' errors.")] = False,

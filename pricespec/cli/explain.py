@@ -1,9 +1,9 @@
-from pricespec.cli.options import DataFile, Json, Models, Overrides, Quiet, SpecPath
+from pricespec.cli.options import DEFAULT_SPEC, DataFile, Json, Models, Overrides, Quiet, SpecPath
 from pricespec.cli.streams import terminal
 
 
 def command(
-    spec: SpecPath,
+    spec: SpecPath = DEFAULT_SPEC,
     model: Models = None,
     data: DataFile = None,
     overrides: Overrides = None,

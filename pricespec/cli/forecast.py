@@ -2,12 +2,12 @@ from typing import Annotated
 
 from typer import Option
 
-from pricespec.cli.options import DataFile, Jobs, Json, Models, Out, Overrides, Quiet, SpecPath
+from pricespec.cli.options import DEFAULT_SPEC, DataFile, Jobs, Json, Models, Out, Overrides, Quiet, SpecPath
 from pricespec.cli.streams import terminal
 
 
 def command(
-    spec: SpecPath,
+    spec: SpecPath = DEFAULT_SPEC,
     at: Annotated[str | None, Option(metavar="DATE", help="Forecast the period that starts here.")] = None,
     out: Out = None,
     model: Models = None,

@@ -3,12 +3,12 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from pricespec.cli.options import DataFile, Json, Overrides, Quiet
+from pricespec.cli.options import DEFAULT_SPEC, DataFile, Json, Overrides, Quiet
 from pricespec.cli.streams import terminal
 
 
 def command(
-    source: Annotated[Path, Argument(metavar="SPEC|FILE", help="A spec, or a bare data file.", show_default=False)],
+    source: Annotated[Path, Argument(metavar="[SPEC|FILE]", help="A spec, or a bare data file.")] = DEFAULT_SPEC,
     model: Annotated[list[str] | None, Option("--model", "-m", metavar="NAME", help="Test its residuals.")] = None,
     data: DataFile = None,
     overrides: Overrides = None,

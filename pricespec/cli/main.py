@@ -6,11 +6,12 @@ from typing import Annotated
 
 import typer
 
-from pricespec.cli import check, evaluate, explain, forecast, inspect, models, schema, select
+from pricespec.cli import check, evaluate, explain, forecast, init, inspect, models, schema, select
 from pricespec.version import __version__
 
 app = typer.Typer(no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
 
+app.command("init")(init.command)
 app.command("eval")(evaluate.command)
 app.command("forecast")(forecast.command)
 app.command("check")(check.command)

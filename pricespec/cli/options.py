@@ -5,7 +5,9 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-SpecPath = Annotated[Path, Argument(metavar="SPEC", help="The spec, a YAML file.", show_default=False)]
+DEFAULT_SPEC = Path("spec.yaml")
+
+SpecPath = Annotated[Path, Argument(metavar="[SPEC]", help="The spec, a YAML file.")]
 Json = Annotated[bool, Option("--json", help="Print JSON instead of tables.")]
 Quiet = Annotated[bool, Option("--quiet", "-q", help="No progress and no warnings.")]
 Models = Annotated[list[str] | None, Option("--model", "-m", metavar="NAME", help="Only this model; repeatable.")]

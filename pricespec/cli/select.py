@@ -2,12 +2,12 @@ from typing import Annotated
 
 from typer import Option
 
-from pricespec.cli.options import DataFile, Json, Overrides, Quiet, SpecPath
+from pricespec.cli.options import DEFAULT_SPEC, DataFile, Json, Overrides, Quiet, SpecPath
 from pricespec.cli.streams import terminal
 
 
 def command(
-    spec: SpecPath,
+    spec: SpecPath = DEFAULT_SPEC,
     size: Annotated[int, Option(min=1, metavar="K", help="The size of the best subset of fixed size.")] = 8,
     data: DataFile = None,
     overrides: Overrides = None,

@@ -124,7 +124,7 @@ def _market(
 
 
 def _without_unpublished(values: pd.DataFrame, target: str, grid: Grid, notes: list[str]) -> pd.DataFrame:
-    """Some exports show zeros until the auction has cleared. A market with earlier all-zero days is taken at its word."""
+    """Some exports show zeros until the auction has cleared. A market that has had such days is believed."""
     prices = values[target].dropna()
     nonzero = np.flatnonzero(prices.to_numpy())
     if not grid.is_intraday or not len(nonzero) or nonzero[-1] == len(prices) - 1:

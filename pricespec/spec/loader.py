@@ -69,7 +69,9 @@ def read_source(path: Path) -> Source:
             raw = file.read(limits.SPEC_BYTES + 1)
     except (OSError, ValueError) as error:
         reason = getattr(error, "strerror", error)
-        raise SpecError(Problem(f"cannot read the spec {path}: {reason}; check the path")) from None
+        raise SpecError(
+            Problem(f"cannot read the spec {path}: {reason}; check the path, or run `pricespec init`")
+        ) from None
     return decode_source(str(path), raw)
 
 

@@ -91,3 +91,17 @@ def test_the_editor_schema_accepts_our_specs_and_rejects_a_typo():
     data = {"path": "a.csv", "observed": ["wind"]}
     assert validator.is_valid({"data": data, "models": {"a": "Naive"}, "backtest": {"window": ["7d", 30, "all"]}})
     assert not validator.is_valid({"data": data, "models": {"a": "Naive"}, "backtest": {"windw": "7d"}})
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le", "utf-16-be"])
+def test_specs_saved_by_windows_editors(tmp_path, encoding):
+    text = "data:\r\n  target: “Preis €”\r\nmodels:\r\n  a:\u00a00.5×Naive − 1\r\n"
+    (tmp_path / "spec.yaml").write_bytes(text.encode(encoding))
+    settings = load_spec(tmp_path / "spec.yaml").settings
+    assert (settings.data.target, settings.models) == ("Preis €", {"a": "0.5×Naive − 1"})
+
+
+def test_a_legacy_code_page_is_named(tmp_path):
+    (tmp_path / "spec.yaml").write_bytes("data:\n  target: März".encode("cp1252"))
+    with pytest.raises(SpecError, match=r"spec.yaml:2:12: .* save the spec as UTF-8"):
+        load_spec(tmp_path / "spec.yaml")

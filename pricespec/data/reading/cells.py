@@ -51,7 +51,8 @@ OFFSETS = {
 _WEEKDAY = r"(?:[^\W\d]{2,10}\.?,? )?"
 _MONTH = r"(?:[^\W\d]{3,10}\.?)"
 _DATE = (
-    rf"{_WEEKDAY}(?:\d{{1,4}}(?P<mark>[-/.]) ?\d{{1,2}}(?P=mark) ?\d{{1,4}}\.?|\d{{4}} ?[年년] ?\d{{1,2}} ?[月월](?: ?\d{{1,2}} ?[日일])?"
+    rf"{_WEEKDAY}(?:\d{{1,4}}(?P<mark>[-/.]) ?\d{{1,2}}(?P=mark) ?\d{{1,4}}\.?"
+    r"|\d{4} ?[年년] ?\d{1,2} ?[月월](?: ?\d{1,2} ?[日일])?"
     rf"|(?:\d{{1,4}}(?:st|nd|rd|th|\.)?[-/ ]?)?{_MONTH}[-/ ]?(?:\d{{1,2}}(?:st|nd|rd|th)?[-/, ]+)?\d{{2,4}}"
     r"|\d{4}[-/M]\d{1,2}|\d{1,2}/\d{4}|(?:19|20|21)\d\d[01]\d[0-3]\d)"
 )
@@ -100,7 +101,7 @@ def date_readings(text: str) -> dict[str, tuple[int, int, int]]:
     if named and len(fields) < 3:
         year, day = fields[0 if year_first else -1], fields[-1 if year_first else 0] if len(fields) == 2 else 1
         return {"": (_full_year(year, numbers[0 if year_first else -1]), named[-1], day)}
-    if len(fields) == 2 and (year_first or len(numbers[1]) == 4):
+    if len(fields) == 2 and (year_first or len(numbers[1]) == 4) and not re.search("[a-z]{2}", words(text)):
         return {"": (max(fields), min(fields), 1)}
     if len(fields) != 3:
         return {}

@@ -52,7 +52,7 @@ def parse_dates(texts: list[str], clues: DateClues, notes: list[str]) -> Times:
     ):
         if len(fitting := [order for order in valid if holds(valid[order], clues)]) == 1:
             notes.append(
-                f"dates such as `{texts[0]}` were read {_WORDS[fitting[0]]}, which alone {reason}; `dates` overrides that"
+                f"dates such as `{texts[0]}` were read {_WORDS[fitting[0]]}, which alone {reason}; see `dates`"
             )
             return days[fitting[0]]
     spans = {order: (values[-1] - values[0]).astype(int) for order, values in valid.items()}

@@ -13,6 +13,7 @@ from pricespec.errors import DataError, listed
 from pricespec.numerics.arrays import Ints
 
 _EXAMINED = 100_000
+_YAML_WORDS = {"null", "yes", "no", "on", "off", "true", "false"}
 
 
 class MixedSeriesError(DataError):
@@ -79,4 +80,4 @@ def _telling_columns(instants: Ints, rows: Ints, table: Table, used: list[str]) 
 def yaml_text(text: str) -> str:
     """Text as a spec can hold it anywhere, quoted only if it must be."""
     is_plain = all(character.isalnum() or character in "_./ -" for character in text) and text == text.strip(" -")
-    return text if text and is_plain and text != "null" else json.dumps(text, ensure_ascii=False)
+    return text if text and is_plain and text.lower() not in _YAML_WORDS else json.dumps(text, ensure_ascii=False)

@@ -16,7 +16,7 @@ def periods_to_times(stamps: Stamps, zone: datetime.tzinfo | None, prices: Float
     """Numbers from 0 are starts, and numbers from 1 are counts or ends. `prices` expose a padded 23-hour day."""
     assert stamps.number is not None
     days, day_of_row = np.unique(stamps.day, return_inverse=True)
-    index = stamps.number - min(int(stamps.number.min()), 1)
+    index = stamps.number.astype(np.int64) - min(int(stamps.number.min()), 1)
     highest = np.zeros(len(days), np.int64)
     np.maximum.at(highest, day_of_row, index + 1)
     length = _lengths(highest)

@@ -134,7 +134,7 @@ def read_rows(
     table, stamps = table.keep(readable), stamps.keep(readable)
     values = {name: parse_numbers(table, name, source.decimal) for name in columns}
 
-    group = table.part if key is None else table.part.astype(np.int64) * len(table) + distinct(table.columns[key])[0]
+    group = table.part.astype(np.int64) * len(table) + (distinct(table.columns[key])[0] if key else 0)
     rows = Rows(stamps, group, values[columns[0]], marks_ends(roles, stamps, source.stamp, notes))
     instants, zone = place_rows(rows, roles, clocks, notes)
     if (invented := ~instants.exists & np.isfinite(rows.prices)).any():

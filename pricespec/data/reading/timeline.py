@@ -23,6 +23,8 @@ from pricespec.data.reading.zones import (
 from pricespec.errors import DataError, counted
 from pricespec.numerics.arrays import Bools
 
+MAYBE_ENDS = "the times run from one step past midnight to midnight; if they are interval ends, set `stamp: end`"
+
 _EARLIEST, _LATEST = np.datetime64("1900-01-02"), np.datetime64("2200-12-31")
 
 
@@ -75,14 +77,12 @@ def marks_ends(roles: TimeColumns, stamps: Stamps, setting: str | None, notes: l
     if ENDING.search(words(name)) or (stamps.seconds.max() == 86400 and stamps.seconds.min() > 0):
         notes.append(f"the times in `{name}` were read as interval ends; set `stamp` to confirm or change that")
         return True
-    if looks_like_ends(stamps):
-        notes.append(
-            "the times run from one step past midnight to midnight; if they are interval ends, set `stamp: end`"
-        )
+    if _looks_like_ends(stamps):
+        notes.append(MAYBE_ENDS)
     return False
 
 
-def looks_like_ends(stamps: Stamps) -> bool:
+def _looks_like_ends(stamps: Stamps) -> bool:
     wall, is_local = stamps.wall, bool(stamps.offset.any())
     first, last = wall.min(), wall.max()
     if not is_local or first == last or last != last.astype("datetime64[D]"):

@@ -3,6 +3,7 @@ import os
 from pathlib import Path
 
 import pytest
+import yaml
 
 import pricespec
 from tests.helpers import run
@@ -39,3 +40,13 @@ def test_hourly_prices_join_quarter_hourly_load(real_data):
     data = {"path": str(EXPORTS / "entsoe_old_dayahead_PL_2022.csv"), "timezone": "Europe/Warsaw", "join": [join]}
     (load,) = pricespec.inspect({"data": data | {"known": ["load"]}, "models": {"a": "MLR"}})["columns"]
     assert (load["values"], load["mean"]) == (34848 / 4, pytest.approx(56303.4741))
+
+
+@each_export
+def test_init_writes_a_spec_that_runs(truth, tmp_path):
+    spec = tmp_path / "spec.yaml"
+    assert run("init", EXPORTS / truth["file"], "--out", spec).exit_code == 0
+    quick = [name for name in yaml.safe_load(spec.read_text("utf-8"))["models"] if name in {"naive", "regression"}]
+    result = pricespec.evaluate(spec, models=quick, jobs=1)
+    assert result.ok, result.warnings
+    assert result.scores["n"].min() > 0

@@ -1,0 +1,118 @@
+"""Guess how to read an unknown file, keeping the alternatives to each guess."""
+
+import re
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from pricespec.data.load import Loaded, load_table, open_table
+from pricespec.data.market import Market
+from pricespec.data.reading.candidates import is_forecast, likeliest_prices, measurements
+from pricespec.data.reading.duplicates import MixedSeriesError
+from pricespec.data.reading.reshape import filter_rows, unfold_days
+from pricespec.data.reading.sources import SHEET
+from pricespec.data.reading.table import Table, words
+from pricespec.data.reading.time_columns import find_time_columns
+from pricespec.data.reading.timeline import MAYBE_ENDS
+from pricespec.errors import DataError
+from pricespec.spec.schema import Data
+
+_PREFERRED = re.compile(r"\b(lmp|sys|total|eur|da|day ahead|hub)\b")
+
+
+@dataclass
+class Survey:
+    settings: dict[str, Any]
+    """The `data` section, but for the roles."""
+    market: Market
+    notes: list[str]
+    alternatives: dict[str, list[str]]
+    """Other candidates for `target`, and for each column under `where`."""
+    known: list[str] = field(default_factory=list)
+    observed: list[str] = field(default_factory=list)
+    unused: dict[str, str] = field(default_factory=dict)
+    """Numeric columns that get no role, with the reason."""
+
+
+def survey(data: Data, folder: Path) -> Survey:
+    """Whatever `data` already says is kept."""
+    notes: list[str] = []
+    table = open_table(data, folder, None, notes)
+    shaped = unfold_days(filter_rows(table, data.where), data.target)
+    numeric = measurements(shaped, find_time_columns(shaped, data.time).names)
+    prices = likeliest_prices(numeric)
+    if not prices and not data.target:
+        raise DataError(f"{table.parts[0]} has no column of numbers; check the file")
+    target = data.target or (_preferred(prices) if table.has_header else prices[-1])
+    alternatives = {"target": [] if data.target else [name for name in prices if name != target]}
+
+    data, loaded = _one_series(table, data.model_copy(update={"target": target}), folder, alternatives)
+    if MAYBE_ENDS in loaded.notes:
+        data = data.model_copy(update={"stamp": "end"})
+    grid = loaded.markets[0].grid
+    zone = "UTC" if str(grid.timezone) == "UTC" else getattr(grid.timezone, "key", None)
+    settings = data.model_dump(exclude_unset=True) | ({"timezone": zone} if zone else {})
+    others = [name for name in numeric if name != shaped.find(target) and name not in data.where]
+    loaded, unreadable = _with_columns(table, data, folder, others)
+    found = Survey(settings, loaded.markets[0], notes + list(loaded.notes), alternatives, unused=unreadable)
+    _assign_roles(found)
+    return found
+
+
+def _preferred(names: list[str]) -> str:
+    return max(names, key=lambda name: len(_PREFERRED.findall(words(name))))
+
+
+def _one_series(table: Table, data: Data, folder: Path, alternatives: dict[str, list[str]]) -> tuple[Data, Loaded]:
+    while True:
+        try:
+            return data, load_table(table, data, folder, [])
+        except MixedSeriesError as mixed:
+            chosen = {name: _preferred(values) for name, values in mixed.choices.items()}
+            alternatives |= {name: [value for value in mixed.choices[name] if value != chosen[name]] for name in chosen}
+            where = {**data.where, **{name: (value,) for name, value in chosen.items()}}
+            table = filter_rows(table, where)
+            sheet = {"sheet": where.pop(SHEET)} if SHEET in where and len(table.parts) > 1 else {}
+            data = data.model_copy(update={"where": where, **sheet})
+
+
+def _with_columns(table: Table, data: Data, folder: Path, names: list[str]) -> tuple[Loaded, dict[str, str]]:
+    """Read every column that can be read. One that cannot must not stop the rest."""
+
+    def load(columns: list[str]) -> Loaded:
+        chosen = filter_rows(table, {SHEET: data.sheet}) if data.sheet and SHEET in table.columns else table
+        return load_table(chosen, data.model_copy(update={"known": tuple(columns), "observed": {}}), folder, [])
+
+    try:
+        return load(names), {}
+    except DataError:
+        unreadable = {}
+        for name in names:
+            try:
+                load([name])
+            except DataError:
+                unreadable[name] = "has cells that cannot be read"
+        return load([name for name in names if name not in unreadable]), unreadable
+
+
+def _assign_roles(found: Survey) -> None:
+    market = found.market
+    end = market.stop - market.start
+    for name in market.roles.known:
+        values = market.columns[name]
+        history, recent = values[:end], values[max(0, end - 60 * market.grid.day) : end]
+        runs_ahead = np.isfinite(values[end:]).sum() >= market.grid.day
+        if np.isnan(recent).mean() > 0.01 or np.isnan(history).mean() > 0.1:
+            found.unused[name] = "has long gaps"
+        elif np.nanmin(history) == np.nanmax(history):
+            found.unused[name] = "never changes"
+        elif is_forecast(name) or (runs_ahead and not _is_actual(name)):
+            found.known.append(name)
+        else:
+            found.observed.append(name)
+
+
+def _is_actual(name: str) -> bool:
+    return bool(re.search(r"actual|real|meter|\bist\b|\brt\b|pri[cjs]|preis|lmp|/ ?mwh", words(name)))

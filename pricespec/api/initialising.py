@@ -1,0 +1,46 @@
+"""Write a first spec."""
+
+import json
+import os
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+from pricespec.analysis.survey import survey
+from pricespec.errors import PricespecError, SpecError
+from pricespec.report.starter import SCHEMA_FILE, demo_spec, starter_spec
+from pricespec.spec.loader import load_spec
+from pricespec.spec.schema import json_schema
+
+
+def initialise(files: Sequence[str], destination: Path, overrides: Iterable[str] = ()) -> list[str]:
+    """Write a spec for the files, or for the simulated market if there are none. Returns what was assumed."""
+    if os.path.lexists(destination):
+        raise PricespecError(f"{destination} exists, and is never overwritten; choose another name with `--out`")
+    text, notes = demo_spec(), list[str]()
+    if files:
+        spec = load_spec({"data": {"path": list(files)}, "models": {"naive": "Naive"}}, overrides)
+        if spec.document.problems:
+            raise SpecError(*spec.document.problems)
+        found = survey(spec.settings.data, Path())
+        found.settings["path"] = [_seen_from(destination, file) for file in files]
+        text, notes = starter_spec(found), found.notes
+    try:
+        destination.parent.mkdir(parents=True, exist_ok=True)
+        _create(destination, text)
+        if not os.path.lexists(schema := destination.with_name(SCHEMA_FILE)):
+            _create(schema, json.dumps(json_schema(), indent=2) + "\n")
+    except OSError as error:
+        raise PricespecError(f"cannot write {destination}: {error.strerror}; choose another `--out`") from None
+    return notes
+
+
+def _create(path: Path, text: str) -> None:
+    with path.open("x", encoding="utf-8") as file:
+        file.write(text)
+
+
+def _seen_from(spec: Path, file: str) -> str:
+    """A path as the spec must write it: relative to the spec, unless it was given as absolute."""
+    if Path(file).is_absolute():
+        return Path(file).as_posix()
+    return Path(os.path.relpath(Path(file).expanduser(), spec.parent)).as_posix()
