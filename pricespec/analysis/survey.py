@@ -9,7 +9,7 @@ import numpy as np
 
 from pricespec.data.load import Loaded, load_table, open_table
 from pricespec.data.market import Market
-from pricespec.data.reading.candidates import is_forecast, likeliest_prices, measurements
+from pricespec.data.reading.candidates import is_forecast, likeliest_prices, looks_like_price, measurements
 from pricespec.data.reading.duplicates import MixedSeriesError
 from pricespec.data.reading.reshape import filter_rows, unfold_days
 from pricespec.data.reading.sources import SHEET
@@ -46,7 +46,8 @@ def survey(data: Data, folder: Path) -> Survey:
     if not prices and not data.target:
         raise DataError(f"{table.parts[0]} has no column of numbers; check the file")
     target = data.target or (_preferred(prices) if table.has_header else prices[-1])
-    alternatives = {"target": [] if data.target else [name for name in prices if name != target]}
+    rivals = [name for name in numeric if looks_like_price(name) or "pri" not in words(target)]
+    alternatives = {"target": [] if data.target else [name for name in rivals if name != target]}
 
     data, loaded = _one_series(table, data.model_copy(update={"target": target}), folder, alternatives)
     if MAYBE_ENDS in loaded.notes:

@@ -3,6 +3,7 @@
 import codecs
 import json
 import os
+import unicodedata
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -86,6 +87,7 @@ def decode_source(name: str, raw: bytes) -> Source:
         at = len(raw[: error.start].decode(encoding, "replace"))
         place = Source(name, raw.decode(encoding, "replace")).place(at, at + 1)
         raise SpecError(Problem("this character is in a legacy code page; save the spec as UTF-8", place)) from None
+    text = unicodedata.normalize("NFC", text)
     return Source(name, text.replace("\r\n", "\n").replace("\r", "\n").replace("\u00a0", " "))
 
 

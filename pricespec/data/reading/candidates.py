@@ -38,12 +38,16 @@ def is_forecast(name: str) -> bool:
     return bool(_FORECAST.search(words(name)))
 
 
+def looks_like_price(name: str) -> bool:
+    return bool(_PRICE.search(words(name)))
+
+
 def likeliest_prices(names: Sequence[str]) -> list[str]:
     """The columns that look most like the price, all equally."""
 
     def rank(name: str) -> tuple[bool, ...]:
         text = words(name)
-        return text != "price", is_forecast(name), not _PRICE.search(text), bool(_PART_OF_PRICE.search(text))
+        return text != "price", is_forecast(name), not looks_like_price(name), bool(_PART_OF_PRICE.search(text))
 
     best = min(map(rank, names), default=None)
     return [name for name in names if rank(name) == best]
@@ -55,7 +59,7 @@ def choose_target(table: Table, wanted: str | None, taken: Sequence[str], notes:
     if wanted not in {None, "price"}:
         return table.require(wanted or "", ("target",))
     likely = likeliest_prices(measurements(table, taken))
-    if len(likely) == 1 and (wanted is None or _PRICE.search(words(likely[0])) or not table.has_header):
+    if len(likely) == 1 and (wanted is None or looks_like_price(likely[0]) or not table.has_header):
         notes.append(f"`{likely[0]}` was taken as the price; set `target` to confirm it or to choose another")
         return likely[0]
     if likely and not table.has_header:

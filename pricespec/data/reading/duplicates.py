@@ -70,9 +70,10 @@ def _telling_columns(instants: Ints, rows: Ints, table: Table, used: list[str]) 
     groups, chosen = pd.factorize(instants)[0], {}
     while labels:
         splits = {name: pd.factorize(groups * len(texts) + codes)[0] for name, (codes, texts, _) in labels.items()}
-        best = min(labels, key=lambda name: (-splits[name].max(), labels[name][2], len(labels[name][1]), len(name)))
-        if splits[best].max() == groups.max():
+        useful = [name for name in labels if splits[name].max() > groups.max()]
+        if not useful:
             break
+        best = min(useful, key=lambda name: (labels[name][2], -splits[name].max(), len(labels[name][1]), len(name)))
         groups, chosen[best] = splits[best], labels.pop(best)[1]
     return chosen
 

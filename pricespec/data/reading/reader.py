@@ -136,7 +136,7 @@ def read_rows(
 
     group = table.part.astype(np.int64) * len(table) + (distinct(table.columns[key])[0] if key else 0)
     rows = Rows(stamps, group, values[columns[0]], marks_ends(roles, stamps, source.stamp, notes))
-    instants, zone = place_rows(rows, roles, clocks, notes)
+    instants, zone = place_rows(table, rows, roles, clocks, notes)
     if (invented := ~instants.exists & np.isfinite(rows.prices)).any():
         notes.append(
             f"dropped {counted(int(invented.sum()), 'row')} in the hour that the clock skips (the first at "

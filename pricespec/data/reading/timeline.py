@@ -1,14 +1,15 @@
 """From a table's time columns to the real start of every row, saying each thing that had to be assumed."""
 
-from dataclasses import dataclass
+import datetime
+from dataclasses import dataclass, replace
 from zoneinfo import ZoneInfo
 
 import numpy as np
 
 from pricespec.data.grid import DAY_MINUTES, Grid
-from pricespec.data.reading.stamps import NO_OFFSET, Stamps
+from pricespec.data.reading.stamps import NO_OFFSET, Stamps, read_stamps
 from pricespec.data.reading.table import Table, words
-from pricespec.data.reading.time_columns import ENDING, TimeColumns
+from pricespec.data.reading.time_columns import ENDING, TimeColumns, find_time_columns, is_universal
 from pricespec.data.reading.zones import (
     MARKET_ZONES,
     Instants,
@@ -90,7 +91,9 @@ def _looks_like_ends(stamps: Stamps) -> bool:
     return bool(first - first.astype("datetime64[D]") == wall[wall > first].min() - first)
 
 
-def place_rows(rows: Rows, roles: TimeColumns, clocks: Clocks, notes: list[str]) -> tuple[Instants, Zone | None]:
+def place_rows(
+    table: Table, rows: Rows, roles: TimeColumns, clocks: Clocks, notes: list[str]
+) -> tuple[Instants, Zone | None]:
     """Each row's instant, and the market's zone: the spec's, or else the one that the file shows."""
     stamps, name = rows.stamps, " ".join(filter(None, (roles.stamp, roles.number, roles.period)))
     given = stamps.offset != NO_OFFSET
@@ -111,6 +114,8 @@ def place_rows(rows: Rows, roles: TimeColumns, clocks: Clocks, notes: list[str])
         instants = min((locate(rows, clock) for clock in (fixed, market)), key=lambda found: found.faults(rows))
     else:
         instants, market = _with_likely_zone(rows)
+    if clocks.market is None and market == datetime.UTC:
+        market = _zone_of_local_columns(table, roles, rows, instants) or market
     if clocks.market is None and market is not None and not stamps.zone:
         notes.append(f"there is no `timezone`, so delivery days follow {market}, which fits the file; set the market's")
     notes += instants.notes
@@ -121,6 +126,21 @@ def _whole_days(stamps: Stamps, zone: Zone | None) -> Instants:
     """A bare date is a day of the market, whatever its clock does at midnight."""
     grid = Grid(minutes=DAY_MINUTES, timezone=zone)
     return Instants(grid.starts(grid.positions(stamps.day)).as_unit("s").asi8, np.ones(len(stamps.day), bool))
+
+
+def _zone_of_local_columns(table: Table, roles: TimeColumns, rows: Rows, instants: Instants) -> Zone | None:
+    """Beside UTC, many files give the local time too, and the difference shows the market's zone."""
+    try:
+        local = find_time_columns(table, (), [*roles.names, *filter(is_universal, table.columns)])
+        stamps = read_stamps(table, local, None, None, [])
+        if np.isnat(stamps.day).any():
+            return None
+        wall = locate(replace(rows, stamps=stamps), None).seconds
+    except DataError:
+        return None
+    offsets = ((wall - instants.seconds) // 60).clip(-2000, 2000).astype(np.int16)
+    shown = replace(stamps, day=wall.astype("datetime64[s]"), seconds=np.zeros_like(stamps.seconds), offset=offsets)
+    return clock_in_header(local.stamp or "") or zone_of_offsets(shown)
 
 
 def _with_likely_zone(rows: Rows) -> tuple[Instants, Zone | None]:

@@ -85,7 +85,7 @@ def zone_of_offsets(stamps: Stamps) -> Zone | None:
     given = np.flatnonzero(stamps.offset != NO_OFFSET)
     given = given[:: max(1, len(given) // 5000)]
     offsets = stamps.offset[given].astype(np.int64)
-    if len(set(offsets.tolist())) == 1:
+    if len(set(offsets.tolist())) == 1 and abs(offsets[0]) <= 14 * 60:
         return datetime.timezone(datetime.timedelta(minutes=int(offsets[0])))
     seconds = stamps.wall[given].astype(np.int64) - 60 * offsets
     fit = {name: np.mean(offsets_at(seconds, ZoneInfo(name)) == offsets) for name in MARKET_ZONES}

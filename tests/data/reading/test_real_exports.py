@@ -50,3 +50,5 @@ def test_init_writes_a_spec_that_runs(truth, tmp_path):
     result = pricespec.evaluate(spec, models=quick, jobs=1)
     assert result.ok, result.warnings
     assert result.scores["n"].min() > 0
+    if truth["file"].startswith(("caiso", "pjm")):
+        assert str(result.forecasts["timestamp"].dt.tz) == truth["timezone"]
