@@ -49,7 +49,7 @@ def to_grid(series: Series, grid: Grid, notes: list[str]) -> pd.DataFrame:
     cuts = cuts[: np.searchsorted(cuts, ends[-1]) + 1]
 
     # Pieces that each lie within one interval of the series and one of the grid.
-    points = np.unique(np.concatenate([starts, ends, cuts]))
+    points = np.sort(pd.unique(np.concatenate([starts, ends, cuts])))
     source, bucket = (np.searchsorted(edge, points[:-1], side="right") - 1 for edge in (starts, cuts))
     inside = (source >= 0) & (bucket >= 0) & (points[:-1] < ends[source])
     source, bucket, sizes = source[inside], bucket[inside], np.diff(points)[inside]

@@ -1,6 +1,8 @@
 """Compute one node at one origin, turning any failure into an outcome."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -10,8 +12,8 @@ from pricespec.engine.needs import fitted_at
 from pricespec.engine.outcome import Outcome
 from pricespec.engine.views import InputFailedError, Viewer
 from pricespec.errors import ModelError, ShortHistoryError
-from pricespec.graph.nodes import Node
-from pricespec.models.base import Combiner, Forecaster, Members, Pointwise
+from pricespec.graph.nodes import Node, Transformed
+from pricespec.models.base import Combiner, Estimator, Forecaster, Members, Pointwise
 from pricespec.models.view import View
 from pricespec.numerics.arrays import Floats, ending_with
 
@@ -20,7 +22,7 @@ from pricespec.numerics.arrays import Floats, ending_with
 class Evaluator:
     viewer: Viewer
     in_sample: frozenset[Node]
-    _last_fit: tuple[Node, int, Any] | None = field(default=None, init=False)
+    _kept: dict[str, tuple[Node, int, Any]] = field(default_factory=dict, init=False)
 
     def evaluate(self, node: Node, origin: int) -> Outcome:
         name = type(node.model).__name__
@@ -41,29 +43,49 @@ class Evaluator:
     def _compute(self, node: Node, origin: int) -> Outcome:
         if isinstance(node.model, Forecaster):
             return self._forecast(node, node.model, origin)
-        assert isinstance(node.model, Combiner)
-        return self._combine(node, node.model, origin)
+        if isinstance(node.model, Combiner):
+            return self._combine(node, node.model, origin)
+        return self._invert(node, origin)
 
     def _view(self, node: Node, origin: int) -> View:
         return self.viewer.view(node.scope, origin, node.model.columns())
 
     def _forecast(self, node: Node, model: Forecaster, origin: int) -> Outcome:
         view = self._view(node, origin)
-        anchor = fitted_at(node, origin, self.viewer.market.first)
         try:
-            state = self._state(node, model, anchor, view if anchor == origin else None)
+            state = self._state(node, model, view, origin, *fitted_at(node, origin, self.viewer.market.first))
         except ShortHistoryError:
-            if anchor == origin:
-                raise
-            state = model.fit(view)
+            state = model.fit(view)  # the refit date came too early in the data
         values = np.asarray(model.predict(state, view), dtype=float)
         fitted = np.array(model.in_sample(state, view), dtype=float) if node in self.in_sample else None
+        if model.quotes_prices:
+            values = self.viewer.transformed(values, node.scope, origin, 0)
+            fitted = fitted if fitted is None else self.viewer.transformed(fitted, node.scope, origin, len(fitted))
         return Outcome(values, fitted=fitted, details=model.describe(state))
 
-    def _state(self, node: Node, model: Forecaster, anchor: int, view: View | None) -> Any:
-        if self._last_fit is None or self._last_fit[:2] != (node, anchor):
-            self._last_fit = (node, anchor, model.fit(view or self._view(node, anchor)))
-        return self._last_fit[2]
+    def _state(self, node: Node, model: Forecaster, view: View, origin: int, start: int, refit: int) -> Any:
+        """The latest full fit and the latest update are kept, because the next origins share them."""
+
+        def kept(slot: str, at: int, compute: Callable[[View], Any]) -> Any:
+            if slot not in self._kept or self._kept[slot][:2] != (node, at):
+                self._kept[slot] = node, at, compute(view if at == origin else self._view(node, at))
+            return self._kept[slot][2]
+
+        state = kept("fit", start, model.fit)
+        return (
+            kept("update", refit, partial(model.update, state))
+            if isinstance(model, Estimator) and refit > start
+            else state
+        )
+
+    def _invert(self, node: Node, origin: int) -> Outcome:
+        (member,) = node.members
+        assert isinstance(member.scope, Transformed)
+        mapping, start = self.viewer.mapping(member.scope, origin)
+        inner = self.viewer.success(member, origin)
+        assert inner.values is not None
+        fitted = None if inner.fitted is None else mapping.inverse(inner.fitted, start - len(inner.fitted))
+        return Outcome(mapping.inverse(inner.values, start), fitted=fitted)
 
     def _combine(self, node: Node, model: Combiner, origin: int) -> Outcome:
         viewer, view, lags = self.viewer, self._view(node, origin), node.lookback()

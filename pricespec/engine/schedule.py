@@ -63,7 +63,7 @@ def _blocks(node: Node, origins: set[int], first: int, workers: int) -> Iterator
     """Runs of origins, small enough to keep every worker busy, that never split one fit between two tasks."""
     size = min(_LARGEST_BLOCK, max(1, len(origins) // (4 * workers)))
     block: list[int] = []
-    for _, sharing_a_fit in groupby(sorted(origins), key=lambda origin: fitted_at(node, origin, first)):
+    for _, sharing_a_fit in groupby(sorted(origins), key=lambda origin: fitted_at(node, origin, first)[0]):
         block += sharing_a_fit
         if len(block) >= size:
             yield block

@@ -1,17 +1,19 @@
 """Build the view that a scope gives its models at an origin."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from pricespec.data.market import Market
 from pricespec.engine.outcome import Outcome, Outcomes
 from pricespec.errors import ModelError
-from pricespec.graph.nodes import Driven, Errors, ForColumn, Node, Residuals, Scope, Stacked
+from pricespec.graph.nodes import Driven, Errors, ForColumn, Node, Residuals, Scope, Stacked, Transformed
+from pricespec.models.transforms.transform import Mapping
 from pricespec.models.view import View
 from pricespec.numerics.arrays import Floats, ending_with, padded
 
 _BEFORE_THE_DATA = Outcome(error="there is no data before this origin; start later")
+_MOST_MAPPINGS = 2048
 
 
 class InputFailedError(ModelError):
@@ -24,6 +26,7 @@ class Viewer:
 
     market: Market
     outcomes: Outcomes
+    _mappings: dict[tuple[str, int], tuple[Mapping, int]] = field(default_factory=dict)
 
     def outcome(self, node: Node, origin: int) -> Outcome:
         return self.outcomes[node][origin] if origin > self.market.first else _BEFORE_THE_DATA
@@ -44,6 +47,9 @@ class Viewer:
             return replace(view, frame=scope.frame, origin=origin - delay, target=view.columns[column])
         view = replace(self.view(scope.parent, origin, columns), frame=scope.frame)
         match scope:
+            case Transformed():
+                view = view.with_target(self.mapping(scope, origin)[0].forward(view.target, view.start))
+                return view if scope.is_second_stage else view.with_prices(view.target)
             case Residuals():
                 fitted = self.success(scope.left, origin).fitted
                 assert fitted is not None
@@ -69,10 +75,38 @@ class Viewer:
         )
         return ending_with(np.concatenate([past, forecast]), size)
 
+    def mapping(self, scope: Transformed, origin: int) -> tuple[Mapping, int]:
+        """A scope's transform as fixed at an origin, and the position where its forecasts start."""
+        if (scope.key, origin) not in self._mappings:
+            assert scope.parent
+            view = self.view(scope.parent, origin, frozenset())
+            try:
+                mapping = scope.transform.mapping(view)
+            except ModelError as error:
+                raise InputFailedError(f"{type(scope.transform).__name__}: {error}") from None
+            if len(self._mappings) >= _MOST_MAPPINGS:
+                del self._mappings[next(iter(self._mappings))]
+            self._mappings[scope.key, origin] = mapping, view.origin
+        return self._mappings[scope.key, origin]
+
+    def transformed(self, values: Floats, scope: Scope, origin: int, lag: int) -> Floats:
+        """Prices that start `lag` periods before the origin, in the scope's units at that origin."""
+        for step in scope.transforms():
+            mapping, start = self.mapping(step, origin)
+            values = mapping.forward(values, start - lag)
+        return values
+
     def past_forecast(self, node: Node, origin: int, lag: int) -> Floats:
-        """What a node forecast `lag` periods before the origin; NaN if it failed."""
+        """What a node forecast `lag` periods before the origin, in this origin's units; NaN if it failed."""
         values = self.outcome(node, origin - lag).values
-        return np.full(node.scope.frame.steps, np.nan) if values is None else values
+        if values is None:
+            return np.full(node.scope.frame.steps, np.nan)
+        if not lag:
+            return values
+        for step in node.scope.transforms()[::-1]:
+            mapping, start = self.mapping(step, origin - lag)
+            values = mapping.inverse(values, start)
+        return self.transformed(values, node.scope, origin, lag)
 
     def track_record(self, node: Node, scope: Scope, origin: int, span: int) -> Floats:
         """A node's out-of-sample forecasts of the last `span` periods, laid end to end."""

@@ -12,7 +12,7 @@ from pricespec.graph.algebra import WeightedSum
 from pricespec.graph.arguments import ArgumentsError, instantiate, name_arguments, split_second_stage
 from pricespec.graph.catalogue import Listed, choose
 from pricespec.graph.context import AlreadyReportedError, Context
-from pricespec.graph.nodes import Errors, Node, Residuals, Scope
+from pricespec.graph.nodes import Errors, Node, Residuals, Scope, Transformed
 from pricespec.graph.wiring import GraphWiring
 from pricespec.language.duration import Duration
 from pricespec.language.printer import show
@@ -33,6 +33,7 @@ from pricespec.models.base import Combiner, Model
 from pricespec.models.composites.composite import Composite
 from pricespec.models.parameters import ALL
 from pricespec.models.registry import registry
+from pricespec.models.transforms.transform import Transform
 from pricespec.models.variables.availability import why_unavailable
 from pricespec.models.variables.kinds import Variable
 from pricespec.models.variables.resolve import VariableResolver
@@ -200,8 +201,11 @@ class Builder:
             return model.expand(
                 term.members, GraphWiring(self.forecasts, partial(self.warn, term.span, context), context)
             )
-        members = self.forecasts(term.members, context)
-        nodes = tuple(part.node(context.scope, show(tree)) for part, tree in zip(members, term.members, strict=True))
+        inner = context
+        if isinstance(model, Transform):
+            inner = replace(context, scope=Transformed(context.scope.frame, context.scope, model), left=None)
+        members = self.forecasts(term.members, inner)
+        nodes = tuple(part.node(inner.scope, show(tree)) for part, tree in zip(members, term.members, strict=True))
         if isinstance(model, Combiner):
             for _, message in model.member_objections([node.model for node in nodes]):
                 raise self.reject(message, term.span, context)
@@ -225,7 +229,9 @@ class Builder:
         named = name_arguments(kind, term, errors)
         inherited = {name: value for name, value in context.inherited.items() if name in kind.model_fields}
         supplied = kind.defaults(frame) | inherited
-        if "vars" in kind.model_fields and ("vars" in named or kind.model_fields["vars"].is_required()):
+        if "vars" in kind.model_fields and (
+            "vars" in named or (kind.model_fields["vars"].is_required() and "vars" not in supplied)
+        ):
             supplied["vars"] = self._variables(named, context, errors)
         model = None
         try:
@@ -252,7 +258,7 @@ class Builder:
                 # The default variables depend on the data, so without it their numbers cannot be checked.
                 errors += [error] if self.has_data or self.spec.settings.variables else []
         recursive = "strategy" in named and word_of(named["strategy"].values[0]) == "recursive"
-        if recursive and any(isinstance(scope, Residuals | Errors) for scope in context.scope.chain()):
+        if recursive and context.scope.is_second_stage:
             message = "a second stage forecasts no prices to feed itself; use `strategy=direct`"
             errors.append(ExpressionError(message, named["strategy"].span))
         for entry in chosen if self.has_data else []:

@@ -6,10 +6,12 @@ import hashlib
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import takewhile
 
 from pricespec.graph.labels import model_text
 from pricespec.models.base import Combiner, Forecaster, Model, Pointwise
 from pricespec.models.frame import Frame
+from pricespec.models.transforms.transform import Transform
 
 
 def _digest(*parts: object) -> str:
@@ -40,6 +42,15 @@ class Scope:
         while scope:
             yield scope
             scope = scope.parent
+
+    def transforms(self) -> list[Transformed]:
+        """The transforms between this scope and the series that it is about, outermost first."""
+        steps = takewhile(lambda scope: isinstance(scope, Transformed | Driven), self.chain())
+        return [scope for scope in steps if isinstance(scope, Transformed)][::-1]
+
+    @property
+    def is_second_stage(self) -> bool:
+        return any(isinstance(scope, Residuals | Errors) for scope in self.chain())
 
     @property
     def root(self) -> Scope:
@@ -80,6 +91,16 @@ class Errors(Scope):
 
     def text(self) -> str:
         return f"{self.frame.grid.duration(self.span)} of out-of-sample errors"
+
+
+@dataclass(frozen=True, eq=False)
+class Transformed(Scope):
+    """Models a transform of its parent's series."""
+
+    transform: Transform
+
+    def text(self) -> str:
+        return f"the scale of {model_text(self.transform, self.frame.grid)}"
 
 
 @dataclass(frozen=True, eq=False)
@@ -160,7 +181,7 @@ class Node:
         """The part of this expression, if any, that has no in-sample fit to take residuals from."""
         if isinstance(self.model, Forecaster):
             return self if type(self.model).in_sample is Forecaster.in_sample else None
-        if not isinstance(self.model, Pointwise):
+        if not isinstance(self.model, Pointwise | Transform):
             return self
         return next(filter(None, (member.without_in_sample for member in self.members)), None)
 

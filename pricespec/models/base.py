@@ -61,6 +61,9 @@ class Model(BaseModel):
 class Forecaster(Model):
     """A model that forecasts from the data."""
 
+    quotes_prices: ClassVar[bool] = False
+    """Whether `predict` gives prices even inside a transform, so that the engine must transform them."""
+
     def fit(self, view: View) -> Any:
         """Estimate whatever `predict` needs."""
         return None
@@ -89,9 +92,16 @@ class Estimator(Forecaster):
     window_days: ClassVar[int] = 56
     """The default window on intraday data. Coarser data is used whole."""
 
+    update_days: ClassVar[int] = 0
+    """If set, `fit` runs only this often, on calendar dates, and `update` brings its state to each refit."""
+
     @classmethod
     def defaults(cls, frame: Frame) -> dict[str, Any]:
         return {"window": frame.span(cls.window_days, ALL)}
+
+    def update(self, state: Any, view: View) -> Any:
+        """A later view's state, from one that `fit` gave and must stay unchanged. This is the warm start."""
+        return self.fit(view)
 
 
 @dataclass(frozen=True)

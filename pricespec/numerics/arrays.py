@@ -51,6 +51,15 @@ def trailing_mean(values: Floats, length: int) -> Floats:
     return total / np.where(count > 0, count, np.nan)
 
 
+def decayed_mean(values: Floats, half_life: float) -> Floats:
+    """The exponentially weighted mean of each row and those before it."""
+    from scipy.signal import lfilter
+
+    decay = 0.5 ** (1 / half_life)
+    weight = (1 - decay ** np.arange(1, len(values) + 1)).reshape(-1, *[1] * (values.ndim - 1))
+    return lfilter([1 - decay], [1, -decay], values, axis=0) / weight if values.size else values
+
+
 def runs(flags: Bools) -> list[tuple[int, int]]:
     """The start and stop of each run of true values."""
     edges = np.flatnonzero(np.diff(flags, prepend=False, append=False)).tolist()

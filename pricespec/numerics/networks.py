@@ -64,25 +64,29 @@ class Training:
 
 
 def train(
-    networks: Networks, inputs: Floats, targets: Floats, plan: Training, held_out: tuple[Floats, Floats]
+    networks: Networks, inputs: Floats, targets: Floats, plan: Training, held_out: tuple[Floats, Floats] | None = None
 ) -> Networks:
-    """Each member ends at the epoch where its absolute error on the held-out rows was least."""
+    """Each member ends at the epoch where its absolute error on the held-out rows was least.
+
+    With no such rows, every epoch is run and the learning rate falls to zero.
+    """
     random, members = np.random.default_rng(plan.seed), len(networks.layers[0])
-    x, y = inputs.astype(np.float32), targets.astype(np.float32)
+    x, y = np.ascontiguousarray(inputs, np.float32), targets.astype(np.float32)
     best, least, waited = [layer.copy() for layer in networks.layers], np.full(members, np.inf), 0
-    adam = _Adam(networks.layers)
+    adam, batches = _Adam(networks.layers), max(1, len(x) // plan.batch)
     for _ in range(plan.epochs):
         order = random.permuted(np.tile(np.arange(len(x)), (members, 1)), axis=1)
-        for rows in np.array_split(order, max(1, len(x) // plan.batch), axis=1):
-            adam.step(networks.gradients(x[rows], y[rows], plan.huber), plan.rate, plan.decay)
-        errors = np.abs(networks.signals(held_out[0].astype(np.float32))[-1] - held_out[1]).mean(axis=(1, 2))
-        improved = errors < least
-        for kept, layer in zip(best, networks.layers, strict=True):
-            kept[improved] = layer[improved]
-        least, waited = np.minimum(least, errors), 0 if (errors < 0.999 * least).any() else waited + 1
-        if waited >= plan.patience:
-            break
-    return Networks(best, networks.activation)
+        for rows in np.array_split(order, batches, axis=1):
+            left = 1.0 if held_out else 1 - adam.steps / (plan.epochs * batches)
+            adam.step(networks.gradients(x[rows], y[rows], plan.huber), plan.rate * left, plan.decay)
+        if held_out:
+            errors = np.abs(networks.signals(held_out[0].astype(np.float32))[-1] - held_out[1]).mean(axis=(1, 2))
+            for kept, layer in zip(best, networks.layers, strict=True):
+                kept[errors < least] = layer[errors < least]
+            least, waited = np.minimum(least, errors), 0 if (errors < 0.999 * least).any() else waited + 1
+            if waited >= plan.patience:
+                break
+    return Networks(best, networks.activation) if held_out else networks
 
 
 class _Adam:

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from dataclasses import dataclass
+from functools import lru_cache
 
 from pricespec.data.reading.table import words
 
@@ -80,6 +81,7 @@ class Clock:
     is_range: bool = False
 
 
+@lru_cache(maxsize=4096)
 def split_stamp(text: str) -> tuple[str, str] | None:
     """The date and the time of day in a cell. Of a range, the start."""
     text = " ".join(unicodedata.normalize("NFKC", text[:100]).split())
@@ -116,6 +118,7 @@ def date_readings(text: str) -> dict[str, tuple[int, int, int]]:
     return readings if len(numbers[2]) in (2, 4) else {}
 
 
+@lru_cache(maxsize=4096)
 def read_clock(text: str) -> Clock | None:
     """`14:00`, `2:00 PM`, `24:00`, `02:00 (CEST)`, `14:00+01:00`, or the start of `14:00 - 15:00`."""
     text = text.strip()

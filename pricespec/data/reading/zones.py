@@ -54,7 +54,8 @@ class Instants:
     def faults(self, rows: Rows) -> int:
         """How many rows with a price were dropped, or fell on another row's instant."""
         priced = np.isfinite(rows.prices) & (rows.group == rows.group[0])
-        return int(priced.sum()) - len(np.unique(self.seconds[priced & self.exists]))
+        seconds = np.sort(self.seconds[priced & self.exists])
+        return int((priced & ~self.exists).sum() + (np.diff(seconds) == 0).sum())
 
 
 def clock_in_header(name: str) -> Zone | None:

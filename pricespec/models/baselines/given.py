@@ -18,6 +18,7 @@ class Given(Forecaster):
 
     positional: ClassVar = ("column",)
     instant: ClassVar = True
+    quotes_prices: ClassVar = True
     example: ClassVar = "Given(demand_forecast)/500"
 
     def objections(self, frame: Frame) -> Iterator[Objection]:

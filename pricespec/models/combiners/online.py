@@ -1,0 +1,44 @@
+from typing import Any
+
+import numpy as np
+
+from pricespec.models.base import Combined, Combiner, Members
+from pricespec.models.frame import Frame
+from pricespec.models.parameters import Length, Positive
+from pricespec.models.view import View
+
+_STEPS = 40
+
+
+class Online(Combiner):
+    """Weights learned from the members' recent out-of-sample absolute error.
+
+    They start equal and follow exponentiated gradient descent on the error of the combination, so members that
+    err in opposite directions keep their weight. Older days count less. With no record yet, they stay equal.
+    """
+
+    validation: Length
+    """How far back errors are counted. 56 days, or 52 periods of coarser data."""
+    rate: Positive = 20.0
+    """How far the weights may move from equal; a higher rate trusts the record more."""
+
+    @classmethod
+    def defaults(cls, frame: Frame) -> dict[str, Any]:
+        return {"validation": frame.span(56, 52) + frame.whole_days(frame.gap)}
+
+    def lookback(self) -> int:
+        return self.validation
+
+    def combine(self, members: Members, view: View) -> Combined:
+        scored = members.scored()
+        errors = (members.past - members.actual)[:, scored]
+        recency = np.exp(2 * np.nonzero(scored)[0] / len(scored))
+        weights = np.full(len(errors), 1 / len(errors))
+        for _ in range(_STEPS):
+            combined = weights @ errors
+            if not (loss := recency @ np.abs(combined)) > 0:
+                break
+            gradient = errors @ (recency * np.sign(combined)) / loss
+            weights = weights * np.exp(-np.clip(self.rate / _STEPS * (gradient - gradient.min()), 0, 1))
+            weights /= weights.sum()
+        return Combined(weights @ members.forecasts, {"weights": weights})

@@ -1,0 +1,1 @@
+"""Models that fit their member to a transformed price, and transform its forecast back."""

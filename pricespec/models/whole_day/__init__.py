@@ -1,0 +1,1 @@
+"""Models that forecast a whole day at once, from the curves of earlier days."""

@@ -1,0 +1,91 @@
+"""What the whole-day models share: their inputs, one model for each day ahead, and warm starts."""
+
+from abc import abstractmethod
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+import numpy as np
+
+from pricespec.models.base import Details, Estimator, Objection
+from pricespec.models.frame import Frame
+from pricespec.models.parameters import Variables
+from pricespec.models.variables.kinds import Column, Latest
+from pricespec.models.view import View
+from pricespec.models.whole_day.days import Days
+from pricespec.numerics.arrays import Floats, Ints
+
+
+@dataclass(frozen=True)
+class Leads:
+    origin: int
+    states: list[Any]
+
+
+class DayModel(Estimator):
+    """A subclass supplies `train` and `curves`. The prices' lags and the calendar are always among the inputs."""
+
+    vars: Variables
+    """Series to use besides the prices. By default every known column, and each observed one as fresh as it can be."""
+
+    window_days: ClassVar = 1456
+    update_days: ClassVar = 28
+
+    @classmethod
+    def defaults(cls, frame: Frame) -> dict[str, Any]:
+        series = (*map(Column, frame.roles.known), *map(Latest, frame.roles.observed))
+        return {"window": frame.span(cls.window_days, cls.window_days), "vars": series}
+
+    def objections(self, frame: Frame) -> Iterator[Objection]:
+        if self.window < 3 * frame.grid.day:
+            yield "window", f"the window must be at least {frame.grid.duration(3 * frame.grid.day)}"
+
+    @abstractmethod
+    def train(self, days: Days) -> Any: ...
+
+    def retrain(self, trained: Any, days: Days, since: int) -> Any:
+        """Bring a state from the origin `since` up to date."""
+        return trained
+
+    @abstractmethod
+    def curves(self, trained: Any, days: Days, rows: Ints) -> Floats:
+        """The forecast made at each row."""
+
+    def summarise(self, trained: Any) -> Details:
+        return {}
+
+    def fit(self, view: View) -> Leads:
+        return Leads(view.origin, [self.train(days) for days in self._days(view)])
+
+    def update(self, state: Leads, view: View) -> Leads:
+        if not _is_aligned(state, view):
+            return self.fit(view)
+        pairs = zip(state.states, self._days(view), strict=True)
+        return Leads(view.origin, [self.retrain(trained, days, state.origin) for trained, days in pairs])
+
+    def predict(self, state: Leads, view: View) -> Floats:
+        pairs = zip((state if _is_aligned(state, view) else self.fit(view)).states, self._days(view), strict=True)
+        forecast = np.concatenate([self.curves(trained, days, np.array([days.today]))[0] for trained, days in pairs])
+        return _within_reason(forecast[: view.steps], view)
+
+    def in_sample(self, state: Leads, view: View) -> Floats:
+        days = Days.of(view, self.vars, 0, self.window)
+        rows, trained = days.training_rows(), (state if _is_aligned(state, view) else self.fit(view)).states[0]
+        return _within_reason(days.placed(self.curves(trained, days, rows), rows), view)
+
+    def describe(self, state: Leads) -> Details:
+        return self.summarise(state.states[0])
+
+    def _days(self, view: View) -> list[Days]:
+        return [Days.of(view, self.vars, lead, self.window) for lead in range(-(-view.steps // view.grid.day))]
+
+
+def _is_aligned(state: Leads, view: View) -> bool:
+    """A model of days that start at midnight says nothing about days that start at noon."""
+    return (view.origin - state.origin) % view.grid.day == 0
+
+
+def _within_reason(values: Floats, view: View) -> Floats:
+    """Undoing asinh is exponential, so a forecast may leave the range of the history by at most half of it."""
+    lowest, highest = np.nanmin(view.target), np.nanmax(view.target)
+    return np.clip(values, lowest - (highest - lowest) / 2, highest + (highest - lowest) / 2)

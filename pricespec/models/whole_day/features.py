@@ -1,0 +1,167 @@
+"""Each day's inputs, measured from its own recent level and scale so that all years look alike."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from pricespec.models.whole_day.days import WEEK, Days, hourly
+from pricespec.numerics.arrays import Floats, Ints, decayed_mean, trailing_mean
+from pricespec.numerics.scaling import Scaler
+
+_SOFTNESS = 1.3  # asinh stays nearly linear for this many units of scale
+_MOST_SERIES = 6
+
+
+@dataclass(frozen=True)
+class Units:
+    """Which series are used, most relevant first, and how each is scaled. Fixed when a model is trained."""
+
+    order: Ints
+    scaler: Scaler
+    weights: Floats
+
+    @classmethod
+    def of(cls, days: Days) -> "Units":
+        rows = days.training_rows()
+        delivered = days.series[:, rows + days.lead].reshape(len(days.series), len(rows) * days.prices.shape[1]).T
+        changes = delivered - days.series[:, rows - 1].reshape(delivered.shape[::-1]).T
+        moves = (days.prices[rows + days.lead] - days.prices[rows - 1]).ravel()
+        tamed = np.arcsinh(Scaler.robust(moves).forward(moves))
+        strength = np.abs(Scaler.standard(changes).forward(changes).T @ Scaler.standard(tamed).forward(tamed))
+        order = np.argsort(-strength, kind="stable")[:_MOST_SERIES]
+        shares = strength[order] / len(moves) + 0.05
+        weights = np.sqrt(min(len(order), 2) * shares / shares.sum())
+        return cls(order, Scaler.standard(delivered[:, order]), weights)
+
+
+@dataclass(frozen=True)
+class Features:
+    """One row for each forecast. Prices are in asinh units of that row's level and scale."""
+
+    curves: dict[str, Floats]
+    """rows x slots: the price curves that the delivery day may resemble."""
+    series: dict[str, Floats]
+    """series x rows x slots."""
+    scalars: dict[str, Floats]
+    """rows x columns."""
+    units: Units
+    level: Floats
+    scale: Floats
+
+    def forward(self, prices: Floats) -> Floats:
+        return _SOFTNESS * np.arcsinh((prices - self.level) / (_SOFTNESS * self.scale))
+
+    def inverse(self, values: Floats) -> Floats:
+        return self.level + _SOFTNESS * self.scale * np.sinh(np.clip(values / _SOFTNESS, -20, 20))
+
+    @property
+    def guess(self) -> Floats:
+        """A plain forecast, which the models correct."""
+        return (
+            0.4 * self.curves["yesterday_moved"] + 0.4 * self.curves["week_moved"] + 0.2 * self.curves["weekday_moved"]
+        )
+
+    def by_slot(self, *extra: Floats) -> Floats:
+        """A row for each period: its own slot in every curve, its neighbours, and summaries of the day."""
+        slots = self.guess.shape[1]
+        hour = np.arange(slots) * 24 / slots
+
+        def near(curve: Floats) -> list[Floats]:
+            return [
+                curve[:, np.clip(np.arange(slots) + shift * max(1, slots // 24), 0, slots - 1)]
+                for shift in (-2, -1, 1, 2)
+            ]
+
+        def summary(curve: Floats) -> list[Floats]:
+            return [each[:, None] for each in (curve.mean(axis=1), curve.min(axis=1), curve.max(axis=1), curve[:, -1])]
+
+        yesterday = self.curves["yesterday"]
+        columns = [*self.curves.values(), *near(yesterday), *summary(yesterday), hour / 12, hour % 1]
+        columns += [self.curves[name].mean(axis=1, keepdims=True) for name in ("two_back", "weekday", "week_moved")]
+        for index in range(min(len(self.units.order), 3)):
+            own = {name: values[index] for name, values in self.series.items()}
+            columns += [*own.values(), *near(own["delivery"]), *summary(own["delivery"]), own["delivery"][:, :1]]
+            columns += [own["change"].mean(axis=1, keepdims=True), own["yesterday"][:, -1:]]
+        columns += [column[:, None] for values in self.scalars.values() for column in values.T]
+        columns += [each for curve in extra for each in (curve, curve.mean(axis=1, keepdims=True), curve - yesterday)]
+        table = np.empty((len(columns), len(yesterday), slots), np.float32)
+        for row, column in zip(table, columns, strict=True):
+            row[:] = column
+        return table.reshape(len(columns), -1).T
+
+
+def features_of(days: Days, rows: Ints, units: Units) -> Features:
+    prices, hours = days.prices, hourly(days.prices)
+    last_week, last_month = (np.maximum(rows[:, None] - np.arange(1, length + 1), 0) for length in (WEEK, 4 * WEEK))
+    week_level, month_level = (
+        np.median(hours[back].reshape(len(rows), -1), axis=1) for back in (last_week, last_month)
+    )
+    medians = np.median(hours, axis=1)
+    level = 0.3 * medians[rows - 1] + 0.7 * week_level
+
+    # A day's activity is its spread about its median and its distance from the day before.
+    activity = np.abs(hours - medians[:, None]).mean(axis=1) + np.abs(np.diff(hours, axis=0, prepend=hours[1:2])).mean(
+        axis=1
+    )
+    floor = 0.01 * decayed_mean(np.abs(hours).mean(axis=1), 30)
+    fast, slow = (np.maximum(0.65 * decayed_mean(activity, life), np.where(floor > 0, floor, 1.0)) for life in (4, 120))
+    scales = np.sqrt(fast * slow)
+    scale = scales[rows - 1]
+
+    standard = np.clip(units.scaler.forward(days.series[units.order].T).T, -8, 8)
+    weekly = np.reshape(
+        [trailing_mean(each[: days.today], WEEK)[rows - 1] for each in standard],
+        (len(standard), len(rows), prices.shape[1]),
+    )
+    centre = weekly.mean(axis=2, keepdims=True)
+    series = {
+        "delivery": standard[:, rows + days.lead] - centre,
+        "yesterday": standard[:, rows - 1] - centre,
+        "two_back": standard[:, rows - 2] - centre,
+        "weekday": standard[:, rows - days.week_back] - centre,
+        "week": weekly - centre,
+        "change": standard[:, rows + days.lead] - standard[:, rows - 1],
+    }
+    sensitivity = _sensitivity(hours, hourly(standard[:, : days.today]), scales)[rows - 1]
+
+    def moved(curve: Floats, since: str) -> Floats:
+        """A past curve, shifted by how the series have changed since."""
+        return curve + np.einsum("rk,krs->rs", sensitivity, series["delivery"] - series[since])
+
+    features = Features({}, series, {}, units, level[:, None], scale[:, None])
+    forward, weekday = features.forward, prices[rows - days.week_back]
+    recent = forward(prices[last_week].swapaxes(0, 1))
+    older = rows - days.week_back - WEEK * np.arange(1, 4)[:, None]
+    features.curves.update(
+        yesterday=recent[0],
+        two_back=recent[1],
+        three_back=recent[2],
+        weekday=forward(weekday),
+        week=recent.mean(axis=0),
+        weekdays=forward(prices[np.where(older >= 0, older, older % WEEK)]).mean(axis=0),
+        yesterday_moved=forward(moved(prices[rows - 1], "yesterday")),
+        week_moved=forward(moved(prices[last_week].mean(axis=1), "week")),
+        weekday_moved=forward(moved(weekday, "weekday")),
+    )
+    angle = 2 * np.pi * days.dates(rows) / 365.2425
+    market = [np.arcsinh(week_level / slow[rows - 1] / 3), np.arcsinh((month_level - week_level) / scale)]
+    features.scalars.update(
+        last=hourly(recent[0])[:, -2:],
+        weekday=days.weekdays(rows),
+        holidays=days.holidays(rows),
+        season=np.column_stack([np.sin(angle), np.cos(angle)]),
+        market=np.column_stack(
+            [*market, np.log(fast / slow)[rows - 1], np.log(scale / scales[np.maximum(rows - 8, 0)])]
+        ),
+        series_levels=centre[..., 0].T * units.weights,
+    )
+    return features
+
+
+def _sensitivity(prices: Floats, series: Floats, scales: Floats) -> Floats:
+    """days x series: a ridge regression of recent day-to-day price changes on those of the series."""
+    changes = np.diff(series, axis=1, prepend=series[:, :1]).swapaxes(0, 1)
+    soft = 2 * scales[:, None]
+    moves = soft * np.arcsinh(np.diff(prices, axis=0, prepend=prices[:1]) / soft)
+    gram = decayed_mean(changes @ changes.swapaxes(1, 2), 10) + prices.shape[1] / 240 * np.eye(len(series))
+    return np.linalg.solve(gram, decayed_mean(changes @ moves[..., None], 10))[..., 0]

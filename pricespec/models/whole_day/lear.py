@@ -1,0 +1,70 @@
+from dataclasses import dataclass
+
+import numpy as np
+
+from pricespec.models.base import Details
+from pricespec.models.parameters import Positive
+from pricespec.models.whole_day.day_model import DayModel
+from pricespec.models.whole_day.days import Days, hourly
+from pricespec.numerics.arrays import Floats, Ints
+from pricespec.numerics.lasso import Lassos
+from pricespec.numerics.scaling import Scaler
+
+
+@dataclass(frozen=True)
+class Trained:
+    inputs: Scaler
+    prices: Scaler
+    intercepts: Floats
+    slopes: Floats
+    penalties: Floats
+
+
+class LEAR(DayModel):
+    """A lasso for each time of day (Lago et al. 2021), after median/MAD asinh scaling.
+
+    The inputs are the prices 1, 2, 3 and 7 days back, each series 0, 1 and 7 days back, and the weekday; finer
+    data is averaged to hours. The penalties are tuned every 28 days, and the slopes are solved at every refit.
+    """
+
+    alpha: Positive | None = None
+    """The penalty, as in scikit-learn. Chosen for each time of day by AICc when left out."""
+
+    def train(self, days: Days) -> Trained:
+        return self._solve(days, None)
+
+    def retrain(self, trained: Trained, days: Days, since: int) -> Trained:
+        return self._solve(days, trained)
+
+    def curves(self, trained: Trained, days: Days, rows: Ints) -> Floats:
+        design = _design(trained.inputs, _inputs(days, rows), days, rows)
+        return trained.prices.inverse(np.sinh(np.clip(trained.intercepts + design @ trained.slopes, -20, 20)))
+
+    def summarise(self, trained: Trained) -> Details:
+        return {"penalties": trained.penalties, "inputs_kept": float(np.count_nonzero(trained.slopes, axis=0).mean())}
+
+    def _solve(self, days: Days, start: Trained | None) -> Trained:
+        rows = days.training_rows()
+        raw, delivered = _inputs(days, rows), days.prices[rows + days.lead]
+        inputs, prices = Scaler.robust(raw), Scaler.robust(delivered)
+        design, targets = _design(inputs, raw, days, rows), np.arcsinh(prices.forward(delivered))
+        centre, level = design.mean(axis=0), targets.mean(axis=0)
+        lassos = Lassos.of(design - centre, targets - level)
+        if start:
+            penalties, slopes = start.penalties, start.slopes
+        elif self.alpha:
+            penalties, slopes = np.full(len(level), self.alpha), np.zeros_like(lassos.cross)
+        else:
+            penalties, slopes = lassos.tuned()
+        slopes = lassos.solve(penalties, slopes)
+        return Trained(inputs, prices, level - centre @ slopes, slopes, penalties)
+
+
+def _inputs(days: Days, rows: Ints) -> Floats:
+    prices = [days.prices[rows - back] for back in dict.fromkeys((1, 2, 3, days.week_back))]
+    series = [each[at] for each in days.series for at in (rows + days.lead, rows - 1, rows - days.week_back)]
+    return np.hstack([hourly(block) for block in prices + series])
+
+
+def _design(scaler: Scaler, raw: Floats, days: Days, rows: Ints) -> Floats:
+    return np.hstack([np.arcsinh(scaler.forward(raw)), days.weekdays(rows)])

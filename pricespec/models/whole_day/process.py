@@ -1,0 +1,109 @@
+"""The Gaussian process over days that `GP` forecasts with and that `DayGBM` corrects."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from pricespec.models.whole_day.days import Days, hourly
+from pricespec.models.whole_day.features import Features, Units, features_of
+from pricespec.numerics.arrays import Floats, Ints
+from pricespec.numerics.gaussian_process import Points, Posterior
+
+# Each group's weight in the Matérn kernel and in the linear one. docs/benchmarks.md says how they were chosen.
+_CURVES = {
+    "yesterday": (0.75, 0.42),
+    "two_back": (0.17, 0.1),
+    "three_back": (0.13, 0.13),
+    "weekday": (0.22, 0.21),
+    "week": (1.05, 0.21),
+    "weekdays": (0.22, 0.13),
+    "yesterday_moved": (0.37, 0.21),
+    "week_moved": (1.2, 0.21),
+    "weekday_moved": (0.15, 0.08),
+}
+_SERIES = {
+    "delivery": (0.41, 0.42),
+    "yesterday": (0.15, 0.25),
+    "two_back": (0.15, 0.08),
+    "weekday": (0.13, 0.13),
+    "week": (0.22, 0.13),
+    "change": (0.29, 0.3),
+}
+_SCALARS = {
+    "last": (0.13, 0.36),
+    "weekday": (0.3, 0.17),
+    "holidays": (0.52, 0.3),
+    "season": (0.27, 0.09),
+    "market": (0.32, 0.06),
+    "series_levels": (0.38, 0.13),
+}
+_TRUST_IN_GUESS = 0.5
+
+
+@dataclass(frozen=True)
+class Process:
+    """One posterior for each part of the day."""
+
+    units: Units
+    noise: float
+    usual_miss: float
+    parts: list[Posterior]
+
+    @classmethod
+    def of(cls, days: Days, parts: int, noise: float) -> "Process":
+        units, rows = Units.of(days), days.training_rows()
+        features = features_of(days, rows, units)
+        targets = features.forward(days.prices[rows + days.lead])
+        blank = cls(units, noise, float(np.median(np.abs(targets - features.guess).mean(axis=1))) or 1.0, [])
+        return blank._with(days, rows, features, [None] * min(parts, targets.shape[1]))
+
+    def extended(self, days: Days, since: int) -> "Process":
+        rows = days.training_rows(since)
+        return self._with(days, rows, features_of(days, rows, self.units), list(self.parts)) if len(rows) else self
+
+    def forecast(self, days: Days, rows: Ints, features: Features) -> Floats:
+        """In the features' units."""
+        points = (_points(features, days.dates(rows), part, len(self.parts)) for part in range(len(self.parts)))
+        return _prior(features) + np.hstack([part.project(at)[1] for part, at in zip(self.parts, points, strict=True)])
+
+    def record(self, features: Features) -> Floats:
+        """What a freshly trained process would have forecast for each of its rows, from the rows before it."""
+        return _prior(features) + np.hstack([part.forecasts for part in self.parts])
+
+    def _with(self, days: Days, rows: Ints, features: Features, earlier: list[Posterior | None]) -> "Process":
+        targets = features.forward(days.prices[rows + days.lead])
+        parts = []
+        for part, slots in enumerate(np.array_split(np.arange(targets.shape[1]), len(earlier))):
+            # A day that was far from any plain guess counts as noisier, which makes the fit robust to spikes.
+            miss = np.abs(targets - features.guess)[:, slots].mean(axis=1)
+            points = _points(features, days.dates(rows), part, len(earlier))
+            noise = self.noise * (0.5 + 0.5 * miss / self.usual_miss)
+            parts.append(Posterior.of(points, (targets - _prior(features))[:, slots], noise, earlier[part]))
+        return replace(self, parts=parts)
+
+
+def _prior(features: Features) -> Floats:
+    """Half the guess, and last week's pattern within each hour, which hourly inputs cannot show."""
+    return _TRUST_IN_GUESS * _by_hour(features.guess) + features.curves["week"] - _by_hour(features.curves["week"])
+
+
+def _by_hour(curves: Floats) -> Floats:
+    means = hourly(curves)
+    return np.repeat(means, curves.shape[1] // means.shape[1], axis=1)
+
+
+def _points(features: Features, dates: Ints, part: int, parts: int) -> Points:
+    """A part of the day attends mostly to its own hours of each curve."""
+    width = hourly(features.guess).shape[1]
+    distance = ((np.arange(width) + 0.5) / width - (part + 0.5) / parts) * 24
+    focus = 0.09 + np.exp(-0.5 * (distance / 3) ** 2) if parts > 1 else np.ones(width)
+    focus = np.sqrt(focus / focus.sum())
+    groups = [(hourly(features.curves[name]) * focus, weights) for name, weights in _CURVES.items()]
+    for name, weights in _SERIES.items():
+        groups += [
+            (hourly(each) * focus * share, weights)
+            for each, share in zip(features.series[name], features.units.weights, strict=True)
+        ]
+    groups += [(features.scalars[name], weights) for name, weights in _SCALARS.items()]
+    curved, linear = (np.hstack([values * weights[side] for values, weights in groups]) for side in (0, 1))
+    return Points(curved, linear, dates.astype(float))

@@ -1,0 +1,65 @@
+"""Gaussian process regression whose Cholesky factor grows by blocks, so new rows cost no refit and no accuracy."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from pricespec.numerics.arrays import Floats
+from pricespec.numerics.distances import squared_distances
+
+
+@dataclass(frozen=True)
+class Points:
+    """The kernel is a Matérn 3/2 on `curved`, plus a dot product of `linear`, plus a short memory in `times`."""
+
+    curved: Floats
+    linear: Floats
+    times: Floats
+
+    def covariance(self, other: "Points") -> Floats:
+        distances = np.sqrt(squared_distances(self.curved, other.curved))
+        kernel = np.exp(-distances)
+        kernel *= distances + 1
+        kernel += self.linear @ other.linear.T
+        apart = np.abs(self.times[:, None] - other.times)
+        near = apart < 40
+        kernel[near] += 0.02 * np.exp(-apart[near] / 5)
+        return kernel
+
+
+@dataclass(frozen=True)
+class Posterior:
+    """The latest block of rows, on top of the posterior of the rows before them."""
+
+    earlier: "Posterior | None"
+    points: Points
+    below: Floats
+    """The factor's entries between the earlier rows and these."""
+    factor: Floats
+    whitened: Floats
+    forecasts: Floats
+    """Each of these rows as predicted from only the rows before it."""
+
+    @classmethod
+    def of(cls, points: Points, targets: Floats, noise: Floats, earlier: "Posterior | None" = None) -> "Posterior":
+        from scipy.linalg import cholesky, solve_triangular
+
+        covariance, surprise, below = points.covariance(points), targets, np.empty((0, len(targets)))
+        if earlier:
+            below, mean = earlier.project(points)
+            covariance -= below.T @ below
+            surprise = targets - mean
+        covariance[np.diag_indices(len(targets))] += noise
+        factor = cholesky(covariance.T, lower=True, overwrite_a=True, check_finite=False)
+        whitened = solve_triangular(factor, surprise, lower=True, check_finite=False)
+        return cls(earlier, points, below, factor, whitened, targets - np.diag(factor)[:, None] * whitened)
+
+    def project(self, points: Points) -> tuple[Floats, Floats]:
+        """The factor's entries for new points, and their posterior mean."""
+        from scipy.linalg import solve_triangular
+
+        above, mean = self.earlier.project(points) if self.earlier else (np.empty((0, len(points.times))), 0.0)
+        own = solve_triangular(
+            self.factor, self.points.covariance(points) - self.below.T @ above, lower=True, check_finite=False
+        )
+        return np.vstack([above, own]), mean + own.T @ self.whitened
