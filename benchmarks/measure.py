@@ -1,11 +1,17 @@
 """What the benchmarks share: finding the data, timing, and peak memory."""
 
+import contextlib
+import json
 import os
 import resource
 import sys
+import tempfile
 import time
 from collections.abc import Callable
 from pathlib import Path
+from typing import Any
+
+import psutil
 
 
 def data_file(name: str) -> Path:
@@ -27,3 +33,18 @@ def seconds(work: Callable[[], object], repeats: int = 1) -> float:
 def peak_megabytes() -> float:
     """This process's peak resident memory."""
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1024**2 if sys.platform == "darwin" else 1024)
+
+
+def run_pricespec(*arguments: object, cache: str) -> tuple[Any, float, float]:
+    """Run a command with `--json`. Returns its output, its seconds, and the peak megabytes of all its processes."""
+    command = [sys.executable, "-m", "pricespec", *map(str, arguments), "--json", "--quiet"]
+    with tempfile.TemporaryFile() as output:
+        started, peak = time.perf_counter(), 0
+        process = psutil.Popen(command, stdout=output, env=os.environ | {"PRICESPEC_CACHE": cache})
+        while process.poll() is None:
+            with contextlib.suppress(psutil.Error):
+                peak = max(peak, sum(each.memory_info().rss for each in [process, *process.children(recursive=True)]))
+            time.sleep(0.1)
+        took = time.perf_counter() - started
+        output.seek(0)
+        return json.load(output), took, peak / 1024**2

@@ -53,6 +53,8 @@ class Builder:
     warnings: list[Problem] = field(default_factory=list)
     legal: set[int] = field(default_factory=set)
     """The listed variables that some model may use."""
+    expansions: dict[str, str] = field(default_factory=dict)
+    """The expression that each term such as `Auto` stands for."""
     _visited: int = 0
 
     def entry(self, name: str, context: Context) -> WeightedSum:
@@ -198,9 +200,8 @@ class Builder:
                 self.each(self.forecast, term.members, context)
             raise
         if isinstance(model, Composite):
-            return model.expand(
-                term.members, GraphWiring(self.forecasts, partial(self.warn, term.span, context), context)
-            )
+            warn = partial(self.warn, term.span, context)
+            return model.expand(term.members, GraphWiring(self.forecasts, warn, self.expansions, term, context))
         inner = context
         if isinstance(model, Transform):
             inner = replace(context, scope=Transformed(context.scope.frame, context.scope, model), left=None)

@@ -37,6 +37,7 @@ class Graph:
     entries: tuple[Entry, ...]
     catalogue: Catalogue
     warnings: tuple[Problem, ...]
+    expansions: dict[str, str]
 
     def nodes(self) -> list[Node]:
         return reachable(entry.node for entry in self.entries)
@@ -57,7 +58,7 @@ def build_graph(spec: Spec, frame: Frame, has_data: bool, problems: list[Problem
         is_unused = entry.index is not None and entry.index not in builder.legal
         if is_unused and entry.variable and (reason := why_unavailable(entry.variable, frame)):
             problems.append(spec.variable_problem(reason, entry.index or 0))
-    graph = Graph(frame, tuple(entries), catalogue, tuple(dict.fromkeys(builder.warnings)))
+    graph = Graph(frame, tuple(entries), catalogue, tuple(dict.fromkeys(builder.warnings)), builder.expansions)
     if len(graph.nodes()) > limits.GRAPH_NODES:
         message = f"the graph is over the limit of {limits.GRAPH_NODES:,} nodes; split the spec"
         problems.append(spec.problem(message, ("models",)))

@@ -8,8 +8,9 @@ from pricespec.graph.algebra import WeightedSum
 from pricespec.graph.catalogue import Listed, default_catalogue
 from pricespec.graph.context import Context
 from pricespec.graph.nodes import Driven, ForColumn, Node, Scope, Stacked, reachable
+from pricespec.language.parser import parse_expression
 from pricespec.language.printer import show
-from pricespec.language.tree import Tree
+from pricespec.language.tree import Term, Tree
 from pricespec.models.frame import Frame
 from pricespec.models.variables.availability import shortfall
 from pricespec.models.variables.kinds import Column
@@ -19,14 +20,17 @@ from pricespec.models.variables.kinds import Column
 class GraphWiring:
     build: Callable[[Sequence[Tree], Context], list[WeightedSum]]
     warn: Callable[[str], None]
+    expansions: dict[str, str]
+    term: Term
     context: Context
 
     @property
     def frame(self) -> Frame:
         return self.context.scope.frame
 
-    def plain(self, tree: Tree) -> WeightedSum:
-        return self.build([tree], self.context)[0]
+    def standing_for(self, expression: str) -> WeightedSum:
+        self.expansions[show(self.term)] = expression
+        return self.build([parse_expression(expression, at=self.term.span)], self.context)[0]
 
     def on_forecasts(self, tree: Tree, members: Sequence[Tree], span: int) -> WeightedSum:
         outer = replace(self.context, left=None)

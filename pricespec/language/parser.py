@@ -19,18 +19,23 @@ from pricespec.language.tree import (
     Number,
     Period,
     Product,
+    Span,
     Sum,
     Term,
     Text,
     Tree,
+    walk,
 )
 
 _CLOSER = {"(": ")", "[": "]"}
 
 
-def parse_expression(text: str) -> Tree:
-    """Parse a model or a variable."""
-    return _parse(text, "expression")
+def parse_expression(text: str, at: Span | None = None) -> Tree:
+    """Parse a model or a variable. Text that the user did not write gets the span `at`, of the term it stands for."""
+    tree = _parse(text, "expression")
+    for node in walk(tree) if at else ():
+        object.__setattr__(node, "span", at)
+    return tree
 
 
 def parse_expectation(text: str) -> Comparison:

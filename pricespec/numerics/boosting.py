@@ -5,12 +5,20 @@ from functools import partial
 
 import numpy as np
 
-from pricespec.numerics.arrays import Floats
+from pricespec.numerics.arrays import Floats, Singles
 
 
 def boost(
-    inputs: Floats, target: Floats, trees: int, *, rate: float, leaves: int, leaf: int, huber: float, seed: int
-) -> Callable[[Floats], Floats]:
+    inputs: Floats | Singles,
+    target: Floats,
+    trees: int,
+    *,
+    rate: float,
+    leaves: int,
+    leaf: int,
+    huber: float,
+    seed: int,
+) -> Callable[[Floats | Singles], Floats]:
     """Trees fitted by Huber loss, which is absolute for errors beyond `huber`. Returns their prediction function."""
     import lightgbm
 

@@ -26,10 +26,13 @@ class Lassos:
         rows = len(inputs)
         return cls(inputs.T @ inputs / rows, inputs.T @ targets / rows, np.mean(targets**2, axis=0), rows)
 
-    def solve(self, penalties: Floats, start: Floats, tolerance: float = 1e-4, most: int = 2000) -> Floats:
+    def solve(self, penalties: Floats, start: Floats, tolerance: float = 1e-3, most: int = 2000) -> Floats:
         """Slopes for one penalty a target. From a nearby `start`, few iterations are needed."""
-        step = max(4 * float(np.exp(np.log(penalties).mean())), 1e-4)
-        inverse = np.linalg.inv(self.gram + step * np.eye(len(self.gram)))
+        from scipy.linalg.lapack import dpotrf, dpotri
+
+        step = max(25 * float(np.exp(np.log(penalties).mean())), 1e-4)
+        upper = dpotri(dpotrf(self.gram + step * np.eye(len(self.gram)))[0])[0]
+        inverse = upper + np.triu(upper, 1).T
         base, inverse, limit = inverse @ self.cross, inverse * step, penalties / step
         slopes, dual = start, np.clip((self.cross - self.gram @ start) / step, -limit, limit)
         for iteration in range(most):
@@ -49,9 +52,9 @@ class Lassos:
         """Each target's penalty by AICc along a path, and its slopes. AICc also works with fewer rows than inputs."""
         slopes = np.zeros_like(self.cross)
         path, scores = [], []
-        penalties = np.sqrt(np.maximum(self.variances.mean(), 1e-12) / self.rows) * np.logspace(0.5, -1.75, 10)
+        penalties = np.sqrt(np.maximum(self.variances.mean(), 1e-12) / self.rows) * np.logspace(0.25, -2, 10)
         for penalty in penalties:
-            slopes = self.solve(np.full(len(self.variances), penalty), slopes, tolerance=1e-3)
+            slopes = self.solve(np.full(len(self.variances), penalty), slopes)
             size = np.count_nonzero(slopes, axis=0) + 1
             spare = np.maximum(self.rows - size - 1, 1e-9)
             path.append(slopes)

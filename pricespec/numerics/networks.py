@@ -5,12 +5,10 @@ from itertools import pairwise
 from typing import Literal
 
 import numpy as np
-from numpy.typing import NDArray
 
-from pricespec.numerics.arrays import Floats
+from pricespec.numerics.arrays import Floats, Singles
 
 Activation = Literal["relu", "tanh", "sigmoid"]
-Singles = NDArray[np.float32]
 
 
 @dataclass(frozen=True)
@@ -26,7 +24,7 @@ class Networks:
         layers = [random.normal(0, gain / np.sqrt(ins + 1), (members, ins + 1, outs)) for ins, outs in pairwise(sizes)]
         return cls([layer.astype(np.float32) for layer in layers], activation)
 
-    def __call__(self, inputs: Floats) -> Floats:
+    def __call__(self, inputs: Floats | Singles) -> Floats:
         """The mean of the members' outputs."""
         return self.signals(inputs.astype(np.float32))[-1].mean(axis=0, dtype=np.float64)
 
@@ -64,7 +62,11 @@ class Training:
 
 
 def train(
-    networks: Networks, inputs: Floats, targets: Floats, plan: Training, held_out: tuple[Floats, Floats] | None = None
+    networks: Networks,
+    inputs: Floats | Singles,
+    targets: Floats,
+    plan: Training,
+    held_out: tuple[Floats, Floats] | None = None,
 ) -> Networks:
     """Each member ends at the epoch where its absolute error on the held-out rows was least.
 

@@ -26,8 +26,10 @@ class Scaler:
     @classmethod
     def robust(cls, values: Floats) -> "Scaler":
         """Median and normalised MAD. Where most values are equal, the standard deviation is the scale."""
-        median = np.median(values, axis=0)
-        spread, deviation = _MAD_TO_DEVIATION * np.median(np.abs(values - median), axis=0), values.std(axis=0)
+        columns = np.array(values.T, order="C")
+        median = _median_in_place(columns)
+        deviation = columns.std(axis=-1)
+        spread = _MAD_TO_DEVIATION * _median_in_place(np.abs(columns - median[..., None]))
         return cls._guarded(median, np.where(spread > 0.05 * deviation, spread, deviation))
 
     @classmethod
@@ -41,3 +43,9 @@ class Scaler:
 
     def inverse(self, values: Floats) -> Floats:
         return values * self.scale + self.centre
+
+
+def _median_in_place(rows: Floats) -> Floats:
+    """NumPy's vectorised sort is several times quicker here than its median."""
+    rows.sort()
+    return (rows[..., (rows.shape[-1] - 1) // 2] + rows[..., rows.shape[-1] // 2]) / 2

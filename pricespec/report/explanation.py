@@ -36,6 +36,7 @@ def explanation(study: Study) -> dict[str, Any]:
         "models": [
             {"model": entry.name, "window": entry.window, "node": numbers[entry.node]} for entry in graph.entries
         ],
+        "expansions": graph.expansions,
         "nodes": [_node(node, numbers, graph.catalogue) for node in numbers],
         "warnings": list(study.warnings),
     }
@@ -83,6 +84,8 @@ def print_explanation(console: Console, document: dict[str, Any]) -> None:
         for item in document["variables"]
     ]
     print_table(console, ["#", "variable"], rows, labels=2)
+    for term, expression in document["expansions"].items():
+        say(console, f"{term} stands for\n  {expression}\n")
     nodes, shown = {node["node"]: node for node in document["nodes"]}, set()
 
     def add(tree: Tree, number: int) -> None:

@@ -77,6 +77,8 @@ def _models_and_backtest(days: int, day: int, last: str) -> list[str]:
         models.append("  average: MovingAverage")
     if days >= (21 if day > 1 else 36):
         models += ["  arima: ARIMA", "  regression: MLR", "  blend: Mean[arima, regression]"]
+    if days >= 50:
+        models.append("  best: Auto")
     return ["backtest:", f"  last: {last}", "", "models:     # `pricespec models` lists the rest", *models]
 
 

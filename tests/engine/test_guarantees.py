@@ -14,6 +14,8 @@ from tests.helpers import backtest, predict, scores, simulated, spec_of, table_o
 
 COMPOSED = [
     "MLR(refit=7d, per=slot)",
+    "Asinh[Online[MLR(refit=7d), Naive](validation=7d)] + Standardize[Best[Naive, SES](validation=3d)](errors)",
+    "Naive + Asinh[Online[MLR, Naive](validation=4d)](residuals)",
     "Naive + GRNN(residuals, refit=3d)",
     "HMMCombine[MLR, Naive](validation=7d) + HoltWinters(errors, window=7d)",
 ]

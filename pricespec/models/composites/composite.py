@@ -18,8 +18,8 @@ class Wiring(Protocol[Part]):
     @property
     def frame(self) -> Frame: ...
 
-    def plain(self, tree: Tree) -> Part:
-        """The expression as if it stood in the composite's place."""
+    def standing_for(self, expression: str) -> Part:
+        """An expression as if it stood in the composite's place."""
 
     def on_forecasts(self, tree: Tree, members: Sequence[Tree], span: int) -> Part:
         """The expression, with the members' out-of-sample forecasts over the last `span` as its variables."""

@@ -7,7 +7,7 @@ from pydantic import Field
 from pricespec.models.whole_day.day_model import DayModel
 from pricespec.models.whole_day.days import Days, hourly
 from pricespec.models.whole_day.features import Features, Units, features_of
-from pricespec.numerics.arrays import Floats, Ints
+from pricespec.numerics.arrays import Floats, Ints, Singles
 from pricespec.numerics.networks import Networks, Training, train
 
 _STEPS = 800
@@ -50,7 +50,7 @@ class DayNN(DayModel):
         correction = trained.networks(self._inputs(features) - trained.centre)
         return features.inverse(features.guess + correction.reshape(len(rows), -1))
 
-    def _inputs(self, features: Features) -> Floats:
+    def _inputs(self, features: Features) -> Floats | Singles:
         if self.outputs == "day":
             curves = [*features.curves.values(), *features.series["delivery"], *features.series["change"]]
             return np.hstack([*(0.5 * hourly(curve) for curve in curves), *features.scalars.values()])

@@ -50,7 +50,7 @@ class Days:
             series.reshape(len(pinned), count + lead + 1, day),
         )
 
-        priced, rows = np.isfinite(prices).all(axis=1), np.arange(count - lead)
+        priced, rows = np.isfinite(prices.sum(axis=1)), np.arange(count - lead)
         usable = priced[rows + lead] & priced[rows - 1] & np.isfinite(series[:, rows + lead]).all(axis=(0, 2))
         usable &= (rows >= WEEK) & (rows + lead >= count - window // day)
         return cls(
@@ -87,7 +87,8 @@ class Days:
         dates, code = self.dates(rows), self.view.frame.holidays
         shifts = np.array([0, -1 - self.lead, -self.week_back - self.lead, 1])
         year_end = (dates + 7.6) % 365.2425 < 10
-        return np.column_stack([is_holiday(code, dates[:, None] + shifts), is_bridge_day(code, dates), year_end]) * 1.0
+        flags = [is_holiday(code, dates[:, None] + shifts), is_bridge_day(code, dates), year_end]
+        return np.column_stack(flags).astype(float)
 
     def placed(self, values: Floats, rows: Ints) -> Floats:
         """Values for some rows as a series that ends at the origin."""
@@ -99,7 +100,9 @@ class Days:
 def hourly(curves: Floats) -> Floats:
     """Finer slots averaged to hours, so that the number of inputs does not grow with the resolution."""
     slots = curves.shape[-1]
-    return curves.reshape(*curves.shape[:-1], 24, -1).mean(axis=-1) if slots > 24 and slots % 24 == 0 else curves
+    return (
+        curves.reshape(*curves.shape[:-1], 24, slots // 24).mean(axis=-1) if slots > 24 and slots % 24 == 0 else curves
+    )
 
 
 def _bridged(table: Floats) -> Floats:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from pricespec.models.whole_day.days import WEEK, Days, hourly
-from pricespec.numerics.arrays import Floats, Ints, decayed_mean, trailing_mean
+from pricespec.numerics.arrays import Floats, Ints, Singles, decayed_mean, trailing_mean
 from pricespec.numerics.scaling import Scaler
 
 _SOFTNESS = 1.3  # asinh stays nearly linear for this many units of scale
@@ -61,7 +61,7 @@ class Features:
             0.4 * self.curves["yesterday_moved"] + 0.4 * self.curves["week_moved"] + 0.2 * self.curves["weekday_moved"]
         )
 
-    def by_slot(self, *extra: Floats) -> Floats:
+    def by_slot(self, *extra: Floats) -> Singles:
         """A row for each period: its own slot in every curve, its neighbours, and summaries of the day."""
         slots = self.guess.shape[1]
         hour = np.arange(slots) * 24 / slots
