@@ -1,5 +1,6 @@
 """Backtest and rank."""
 
+import math
 from collections.abc import Iterable, Sequence
 from typing import Any
 
@@ -12,7 +13,9 @@ from pricespec.engine.origins import backtest_origins, scored_period
 from pricespec.engine.schedule import Progress
 from pricespec.language.printer import show
 from pricespec.report.results import Evaluation
+from pricespec.scoring.comparisons import Contest
 from pricespec.scoring.expectations import Expectation
+from pricespec.scoring.panel import Panel
 from pricespec.scoring.scores import leaderboard
 from pricespec.spec.loader import SpecSource, load_spec
 
@@ -45,9 +48,17 @@ def evaluate_prepared(prepared: Prepared, jobs: int | None, progress: Progress |
     expected = (metric for line in prepared.expectations for metric, _ in line.references if metric != "failed")
     metrics = tuple(dict.fromkeys([*prepared.metrics, *expected]))
     criteria = [name for run in runs for found in run.panel.criteria.values() for name in found]
-    rows = [row for run in runs for row in leaderboard(run.panel, list(dict.fromkeys([*metrics, *criteria])), warnings)]
+    rows = [row for run in runs for row in _ranked(run.panel, list(dict.fromkeys([*metrics, *criteria])), warnings)]
     verdicts = _judge(prepared.expectations, rows, warnings)
     return Evaluation(study, runs, list(dict.fromkeys(warnings)), metrics, pd.DataFrame(rows), verdicts)
+
+
+def _ranked(panel: Panel, metrics: list[str], notes: list[str]) -> list[dict[str, Any]]:
+    rows = leaderboard(panel, metrics, notes)
+    standing = Contest(panel, metrics[0]).standing((rows[0]["model"], rows[0]["window"]))
+    return [
+        row | standing.get((row["model"], row["window"]), {"tied_with_best": None, "p_value": math.nan}) for row in rows
+    ]
 
 
 def _judge(expectations: list[Expectation], rows: list[dict[str, Any]], notes: list[str]) -> list[dict[str, Any]]:

@@ -16,7 +16,7 @@ from pricespec.errors import DataError, Problem, SpecError, suggest
 from pricespec.graph.graph import Graph, build_graph
 from pricespec.models.parameters import ALL
 from pricespec.scoring.expectations import Expectation, read_expectations
-from pricespec.scoring.metrics import METRICS, metric_named
+from pricespec.scoring.metrics import METRICS, metric_named, why_unavailable
 from pricespec.spec.loader import Spec, SpecSource, load_spec
 from pricespec.spec.schema import Data
 
@@ -66,6 +66,9 @@ def prepare(
             scored_period(spec, markets[0], frame)
         except DataError as error:
             problems.append(spec.problem(str(error), error.key))
+    if spec.settings.battery and markets and (not grid.is_intraday or frame.horizon < grid.day):
+        message = "a battery is scheduled a day at a time; it needs intraday prices and a horizon of a day or more"
+        problems.append(spec.problem(message, ("battery",)))
     metrics, expectations = _metrics(spec, problems), read_expectations(spec, problems)
     if problems:
         raise SpecError(*problems)
@@ -104,8 +107,11 @@ def _metrics(spec: Spec, problems: list[Problem]) -> tuple[str, ...]:
     for index, word in enumerate(spec.settings.metrics):
         if name := metric_named(word):
             names.append(name)
+            if (reason := why_unavailable(name, spec.settings)) and not spec.faulty:
+                problems.append(spec.problem(reason, ("metrics", index)))
         else:
             problems.append(spec.problem(f"unknown metric `{word}`; {suggest(word, METRICS)}", ("metrics", index)))
     if not spec.settings.metrics:
         problems.append(spec.problem("`metrics` is empty; name one, or remove the key", ("metrics",)))
-    return tuple(dict.fromkeys(names))
+    implied = ["profit", "capture"] + ([] if "metrics" in spec.settings.model_fields_set else ["pinball", "coverage"])
+    return tuple(dict.fromkeys(names + [name for name in implied if not why_unavailable(name, spec.settings)]))

@@ -23,16 +23,19 @@ def run_study(
         origins, stop = plan(market, warnings)
         roots = [entry.node for entry in graph.entries]
         outcomes = run_graph(market, roots, origins, Workers(jobs), progress or (lambda done, total: None))
-        kept = digest(market, graph, origins, outcomes)
-        runs.append(SeriesRun(build_panel(market, graph.frame, origins, stop, kept.values, kept.criteria()), kept))
+        kept = digest(graph, origins, outcomes, keeps_history=True)
+        runs.append(
+            SeriesRun(build_panel(market, graph.frame, origins, stop, kept.records, study.spec.settings.battery), kept)
+        )
         warnings += kept.warnings + _failure_notes(runs[-1])
     return runs, warnings
 
 
 def _failure_notes(run: SeriesRun) -> list[str]:
     notes, frame = [], run.panel.frame
-    several_windows = len({window for _, window in run.digest.errors}) > 1
-    for (model, window), errors in run.digest.errors.items():
+    several_windows = len({window for _, window in run.digest.records}) > 1
+    for (model, window), record in run.digest.records.items():
+        errors = record.errors
         for origin, error in list(errors.items())[:1]:
             first = frame.grid.label(origin + frame.gap)
             notes.append(

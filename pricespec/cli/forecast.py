@@ -21,7 +21,7 @@ def command(
     from pricespec.api import forecast
     from pricespec.report.documents import forecast_document
     from pricespec.report.files import write_forecast
-    from pricespec.report.terminal import print_forecast
+    from pricespec.report.outlook import print_forecast
 
     with terminal(as_json, quiet) as screen:
         with screen.progress() as progress:

@@ -4,59 +4,77 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pricespec.data.market import Market
-from pricespec.engine.outcome import Outcomes
+from pricespec.engine.outcome import Outcome, Outcomes
 from pricespec.errors import counted
-from pricespec.graph.graph import Graph
-from pricespec.graph.nodes import reachable
+from pricespec.graph.graph import Entry, Graph, ModelKey
+from pricespec.graph.nodes import Node, reachable
 from pricespec.models.base import CRITERIA, Details
+from pricespec.models.combiners.conformal import Conformal
 from pricespec.numerics.arrays import Floats
 
-ModelKey = tuple[str, str]
+
+@dataclass(frozen=True)
+class Record:
+    """One model over the origins."""
+
+    values: Floats
+    """origins x steps, NaN where the model failed."""
+    quantiles: Floats
+    """origins x levels x steps."""
+    errors: dict[int, str]
+    details: list[Details]
+    """What the outermost term said at each origin, or only at the last."""
+    parts: list[tuple[str, Details]]
+    """What each term said at the last origin."""
+
+    @property
+    def criteria(self) -> dict[str, float]:
+        return {
+            name: value for name, value in self.details[-1].items() if name in CRITERIA and isinstance(value, float)
+        }
 
 
 @dataclass(frozen=True)
 class Digest:
-    """Each mapping is by model name and window."""
-
     origins: list[int]
-    values: dict[ModelKey, Floats]
-    """origins x steps, NaN where the model failed."""
-    errors: dict[ModelKey, dict[int, str]]
-    details: dict[ModelKey, list[Details]]
-    """What the model's outermost term said at each origin."""
-    parts: dict[ModelKey, dict[str, Details]]
-    """What each of the model's terms said at the last origin."""
+    records: dict[ModelKey, Record]
+    weights: dict[Node, Floats]
+    """origins x members, for each combiner that learns weights; averaged over the steps."""
     warnings: list[str]
 
-    def criteria(self) -> dict[ModelKey, dict[str, float]]:
-        """The information criteria of each model's fit at the last origin, if it has them."""
-        return {
-            key: {name: value for name, value in said[-1].items() if name in CRITERIA and isinstance(value, float)}
-            for key, said in self.details.items()
-        }
 
-
-def digest(market: Market, graph: Graph, origins: list[int], outcomes: Outcomes) -> Digest:
-    result = Digest(origins, {}, {}, {}, {}, [])
-    failed = np.full(graph.frame.steps, np.nan)
+def digest(graph: Graph, origins: list[int], outcomes: Outcomes, keeps_history: bool) -> Digest:
+    """Without `keeps_history`, details of all but the last origin are let go, so that many series fit in memory."""
+    records = {entry.key: _record(entry, origins, outcomes, keeps_history) for entry in graph.entries}
+    weights, warnings, seen = {}, [], set()
     for entry in graph.entries:
-        key, own = (entry.name, entry.window), [outcomes[entry.node][origin] for origin in origins]
-        result.values[key] = np.array([failed if outcome.values is None else outcome.values for outcome in own])
-        result.errors[key] = {
-            origin: outcome.error for origin, outcome in zip(origins, own, strict=True) if outcome.error
-        }
-        result.details[key] = [outcome.details for outcome in own]
-        result.parts[key] = {}
-        for node in reachable([entry.node]):
-            if (last := outcomes[node].get(origins[-1])) and last.details:
-                result.parts[key][node.label] = last.details
+        for node in [node for node in reachable([entry.node]) if node not in seen]:
+            seen.add(node)
+            own = [outcomes[node].get(origin, Outcome()) for origin in origins]
+            if keeps_history and len(node.members) > 1 and any("weights" in outcome.details for outcome in own):
+                weights[node] = np.array([_mean_weights(outcome, len(node.members)) for outcome in own])
+            if warned := [
+                (origin, each.warnings[0]) for origin, each in zip(origins, own, strict=True) if each.warnings
+            ]:
+                first = graph.frame.grid.label(warned[0][0] + graph.frame.gap)
+                warnings.append(
+                    f"`{entry.name}` at {counted(len(warned), 'origin')}, first for {first}: {warned[0][1]}"
+                )
+    return Digest(origins, records, weights, warnings)
 
-    for node in graph.nodes():
-        warned = [origin for origin in origins if origin in outcomes[node] and outcomes[node][origin].warnings]
-        if warned:
-            owner = next(entry.name for entry in graph.entries if node in reachable([entry.node]))
-            text = outcomes[node][warned[0]].warnings[0]
-            first = market.grid.label(warned[0] + graph.frame.gap)
-            result.warnings.append(f"`{owner}` at {counted(len(warned), 'origin')}, first for {first}: {text}")
-    return result
+
+def _record(entry: Entry, origins: list[int], outcomes: Outcomes, keeps_history: bool) -> Record:
+    own, frame = [outcomes[entry.node][origin] for origin in origins], entry.node.scope.root.frame
+    failed = np.full((len(frame.quantiles), frame.steps), np.nan)
+    last = [(node, outcomes[node].get(origins[-1], Outcome()).details) for node in reachable([entry.node])]
+    return Record(
+        values=np.array([np.full(frame.steps, np.nan) if each.values is None else each.values for each in own]),
+        quantiles=np.array([failed if each.quantiles is None else each.quantiles for each in own]),
+        errors={origin: each.error for origin, each in zip(origins, own, strict=True) if each.error},
+        details=[each.details for each in (own if keeps_history else own[-1:])],
+        parts=[(node.label, said) for node, said in last if said and not isinstance(node.model, Conformal)],
+    )
+
+
+def _mean_weights(outcome: Outcome, members: int) -> Floats:
+    return np.reshape(outcome.details.get("weights", np.full(members, np.nan)), (members, -1)).mean(axis=1)

@@ -29,7 +29,7 @@ class Evaluator:
         with overheard() as heard:
             try:
                 outcome = self._compute(node, origin)
-                _check(outcome.values, node.scope.frame.steps)
+                outcome = _checked(outcome, node)
             except InputFailedError as error:
                 return Outcome(error=str(error))
             except ModelError as error:
@@ -61,7 +61,8 @@ class Evaluator:
         if model.quotes_prices:
             values = self.viewer.transformed(values, node.scope, origin, 0)
             fitted = fitted if fitted is None else self.viewer.transformed(fitted, node.scope, origin, len(fitted))
-        return Outcome(values, fitted=fitted, details=model.describe(state))
+        quantiles = model.predict_quantiles(state, view) if node.gives_quantiles else None
+        return Outcome(values, quantiles=quantiles, fitted=fitted, details=model.describe(state))
 
     def _state(self, node: Node, model: Forecaster, view: View, origin: int, start: int, refit: int) -> Any:
         """The latest full fit and the latest update are kept, because the next origins share them."""
@@ -85,7 +86,8 @@ class Evaluator:
         inner = self.viewer.success(member, origin)
         assert inner.values is not None
         fitted = None if inner.fitted is None else mapping.inverse(inner.fitted, start - len(inner.fitted))
-        return Outcome(mapping.inverse(inner.values, start), fitted=fitted)
+        quantiles = None if inner.quantiles is None else mapping.inverse(inner.quantiles, start)
+        return Outcome(mapping.inverse(inner.values, start), quantiles=quantiles, fitted=fitted)
 
     def _combine(self, node: Node, model: Combiner, origin: int) -> Outcome:
         viewer, view, lags = self.viewer, self._view(node, origin), node.lookback()
@@ -98,6 +100,7 @@ class Evaluator:
             names=tuple(member.label for member in node.members),
             forecasts=np.array([viewer.past_forecast(member, origin, 0) for member in node.members]),
             details=tuple(outcome.details for outcome in current),
+            quantiles=tuple(outcome.quantiles for outcome in current),
             past=np.array(
                 [
                     np.reshape([viewer.past_forecast(member, origin, lag) for lag in lags], shape)
@@ -111,7 +114,9 @@ class Evaluator:
         if node in self.in_sample and isinstance(model, Pointwise):
             fitted = model.merge(_aligned([outcome.fitted for outcome in current]))
         notes = (f"{combined.warning} ({errors[0]})" if errors else combined.warning,) if combined.warning else ()
-        return Outcome(combined.values, fitted=fitted, details=combined.details, warnings=notes)
+        return Outcome(
+            combined.values, quantiles=combined.quantiles, fitted=fitted, details=combined.details, warnings=notes
+        )
 
 
 def _aligned(fits: list[Floats | None]) -> Floats:
@@ -121,8 +126,13 @@ def _aligned(fits: list[Floats | None]) -> Floats:
     return np.array([ending_with(row, longest) for row in rows])
 
 
-def _check(values: Floats | None, steps: int) -> None:
-    if values is None or values.shape != (steps,):
-        raise ModelError(f"the model must return {steps} values, one for each step")
-    if not np.isfinite(values).all():
-        raise ModelError("the forecast is not finite, so the fit diverged; try a longer window or a simpler form")
+def _checked(outcome: Outcome, node: Node) -> Outcome:
+    frame = node.scope.frame
+    expected = [(outcome.values, (frame.steps,)), (outcome.quantiles, (len(frame.quantiles), frame.steps))]
+    for values, shape in expected[: 1 + node.gives_quantiles]:
+        if values is None or values.shape != shape:
+            raise ModelError(f"the model must return an array of shape {shape}, with one value for each step")
+        if not np.isfinite(values).all():
+            raise ModelError("the forecast is not finite, so the fit diverged; try a longer window or a simpler form")
+    is_given = node.gives_quantiles and outcome.quantiles is not None
+    return replace(outcome, quantiles=np.sort(np.asarray(outcome.quantiles), axis=0) if is_given else None)

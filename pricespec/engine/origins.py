@@ -32,7 +32,7 @@ def build_frame(
 
     horizon = length("horizon", backtest.horizon, grid.day)
     gap, step = length("gap", backtest.gap, 0), length("step", backtest.step, horizon)
-    return Frame(grid, roles, horizon, gap, step, holidays, spec.settings.seed)
+    return Frame(grid, roles, horizon, gap, step, holidays, spec.settings.seed, spec.settings.quantiles)
 
 
 def scored_period(spec: Spec, market: Market, frame: Frame) -> range:

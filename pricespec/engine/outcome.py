@@ -13,6 +13,8 @@ class Outcome:
 
     values: Floats | None = None
     error: str | None = None
+    quantiles: Floats | None = None
+    """levels x steps, never crossing."""
     fitted: Floats | None = None
     """In-sample values that end at the origin; kept only for nodes whose residuals are used."""
     details: Details = field(default_factory=dict)

@@ -10,6 +10,7 @@ from pricespec.graph.builder import Builder
 from pricespec.graph.catalogue import Catalogue, Listed, default_catalogue
 from pricespec.graph.context import AlreadyReportedError, Context
 from pricespec.graph.nodes import Node, Scope, reachable
+from pricespec.graph.uncertainty import with_quantiles
 from pricespec.language.duration import Duration
 from pricespec.language.parser import parse_expression
 from pricespec.language.tree import ExpressionError, Text, Tree
@@ -21,6 +22,9 @@ from pricespec.spec.loader import Spec
 
 DEFAULT_WINDOW = "auto"
 
+ModelKey = tuple[str, str]
+"""A model's name and window."""
+
 
 @dataclass(frozen=True)
 class Entry:
@@ -29,6 +33,10 @@ class Entry:
     name: str
     window: str
     node: Node
+
+    @property
+    def key(self) -> ModelKey:
+        return self.name, self.window
 
 
 @dataclass(frozen=True)
@@ -53,7 +61,8 @@ def build_graph(spec: Spec, frame: Frame, has_data: bool, problems: list[Problem
         context = Context(Scope(frame, None), catalogue, inherited, ())
         for name in builder.trees:
             with suppress(AlreadyReportedError):
-                entries.append(Entry(name, window, builder.entry(name, context).node(context.scope, name)))
+                node = builder.entry(name, context).node(context.scope, name)
+                entries.append(Entry(name, window, with_quantiles(node, context.scope)))
     for entry in catalogue if has_data else ():
         is_unused = entry.index is not None and entry.index not in builder.legal
         if is_unused and entry.variable and (reason := why_unavailable(entry.variable, frame)):

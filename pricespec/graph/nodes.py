@@ -160,7 +160,13 @@ class Node:
 
     @cached_property
     def key(self) -> str:
-        return _digest(self.text, [member.key for member in self.members], self.scope.key)
+        levels = self.scope.frame.quantiles if self.gives_quantiles else ()
+        return _digest(self.text, [member.key for member in self.members], self.scope.key, levels)
+
+    @cached_property
+    def gives_quantiles(self) -> bool:
+        own = self.model.gives_quantiles([member.gives_quantiles for member in self.members])
+        return own and bool(self.scope.frame.quantiles)
 
     @cached_property
     def inputs(self) -> tuple[Node, ...]:

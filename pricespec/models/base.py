@@ -53,6 +53,10 @@ class Model(BaseModel):
         """Why these arguments cannot work on this task. `check` reports each before anything is fitted."""
         yield from ()
 
+    def gives_quantiles(self, members: list[bool]) -> bool:
+        """Whether it has quantiles of its own, given whether each member has. If not, it gets conformal ones."""
+        return False
+
     def columns(self) -> frozenset[str]:
         """The columns that the model reads besides its target. Its views hold no others."""
         return frozenset().union(*(variable.columns() for variable in getattr(self, "vars", ())))
@@ -75,6 +79,10 @@ class Forecaster(Model):
     def in_sample(self, state: Any, view: View) -> Floats:
         """Fitted values that end at the origin, NaN where there is none. Override it to allow `residuals`."""
         raise ModelError(f"`{type(self).__name__}` has no in-sample fit; use `errors` instead of `residuals`")
+
+    def predict_quantiles(self, state: Any, view: View) -> Floats | None:
+        """levels x steps, at `view.frame.quantiles`. Called only if `gives_quantiles` says so."""
+        return None
 
     def describe(self, state: Any) -> Details:
         """Fitted parameters, for the result and the report."""
@@ -112,6 +120,7 @@ class Members:
     forecasts: Floats
     """members x steps; all NaN for a member that failed."""
     details: tuple[Details, ...]
+    quantiles: tuple[Floats | None, ...]
     past: Floats
     """members x origins x steps, a day apart (a period, on coarser data), oldest first; NaN where one failed."""
     actual: Floats
@@ -127,6 +136,8 @@ class Combined:
     values: Floats
     details: Details = field(default_factory=dict)
     warning: str | None = None
+    quantiles: Floats | None = None
+    """levels x steps."""
 
 
 class Combiner(Model):

@@ -18,6 +18,7 @@ class Frame:
     step: int = 1
     holidays: str | None = None
     seed: int = 0
+    quantiles: tuple[float, ...] = ()
 
     @property
     def steps(self) -> int:

@@ -21,9 +21,7 @@ class Points:
         kernel = np.exp(-distances)
         kernel *= distances + 1
         kernel += self.linear @ other.linear.T
-        apart = np.abs(self.times[:, None] - other.times)
-        near = apart < 40
-        kernel[near] += 0.02 * np.exp(-apart[near] / 5)
+        kernel += 0.02 * np.exp(np.minimum(np.abs(self.times[:, None] - other.times), 100) / -5)
         return kernel
 
 
@@ -44,12 +42,14 @@ class Posterior:
     def of(cls, points: Points, targets: Floats, noise: Floats, earlier: "Posterior | None" = None) -> "Posterior":
         from scipy.linalg import cholesky, solve_triangular
 
-        covariance, surprise, below = points.covariance(points), targets, np.empty((0, len(targets)))
+        covariance = points.covariance(points)
+        surprise, below = targets.astype(covariance.dtype), covariance[:0].copy()
+        rounding = np.finfo(covariance.dtype).eps * np.trace(covariance)
         if earlier:
             below, mean = earlier.project(points)
             covariance -= below.T @ below
-            surprise = targets - mean
-        covariance[np.diag_indices(len(targets))] += noise
+            surprise -= mean
+        covariance[np.diag_indices(len(targets))] += noise + rounding
         factor = cholesky(covariance.T, lower=True, overwrite_a=True, check_finite=False)
         whitened = solve_triangular(factor, surprise, lower=True, check_finite=False)
         return cls(earlier, points, below, factor, whitened, targets - np.diag(factor)[:, None] * whitened)
@@ -58,7 +58,7 @@ class Posterior:
         """The factor's entries for new points, and their posterior mean."""
         from scipy.linalg import solve_triangular
 
-        above, mean = self.earlier.project(points) if self.earlier else (np.empty((0, len(points.times))), 0.0)
+        above, mean = self.earlier.project(points) if self.earlier else (points.linear[:, :0].T, 0.0)
         own = solve_triangular(
             self.factor, self.points.covariance(points) - self.below.T @ above, lower=True, check_finite=False
         )

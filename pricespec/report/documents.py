@@ -23,6 +23,8 @@ def evaluation_document(result: Evaluation, steps: bool = False, correlations: b
         "failures": result.failures,
         "expectations": result.expectations,
     }
+    if len(result.runs) == 1:
+        document |= {"comparisons": result.comparisons, "intervals": result.intervals}
     if steps:
         document["steps"] = result.steps
     if correlations:
@@ -33,9 +35,9 @@ def evaluation_document(result: Evaluation, steps: bool = False, correlations: b
 
 def forecast_document(result: Forecast) -> dict[str, Any]:
     details = [
-        {"model": model, "series": run.panel.series, "window": window, **said[-1]}
+        {"model": model, "series": run.panel.series, "window": window, **record.details[-1]}
         for run in result.runs
-        for (model, window), said in run.digest.details.items()
+        for (model, window), record in run.digest.records.items()
     ]
     return {"forecasts": result.forecasts, "details": details, "warnings": result.warnings, "failures": result.failures}
 

@@ -10,8 +10,10 @@ import pandas as pd
 from pricespec.engine.digest import Digest
 from pricespec.engine.study import Study
 from pricespec.errors import PricespecError, suggest
-from pricespec.scoring.panel import ModelKey, Panel
-from pricespec.scoring.scores import error_correlations, step_scores
+from pricespec.graph.graph import ModelKey
+from pricespec.scoring.comparisons import Contest
+from pricespec.scoring.panel import Panel
+from pricespec.scoring.scores import error_correlations, interval_scores, step_scores
 
 
 @dataclass(frozen=True)
@@ -37,8 +39,8 @@ class Result:
         rows = [
             (run.panel.series, model, window, origin, error)
             for run in self.runs
-            for (model, window), errors in run.digest.errors.items()
-            for origin, error in errors.items()
+            for (model, window), record in run.digest.records.items()
+            for origin, error in record.errors.items()
         ]
         table = pd.DataFrame(rows, columns=["series", "model", "window", "origin", "error"])
         return table.assign(origin=self.study.graph.frame.grid.starts(table["origin"].to_numpy(np.int64)))
@@ -50,8 +52,9 @@ class Result:
     def details(self, model: str, window: str | None = None, series: str | None = None) -> pd.DataFrame:
         """What a model said at each origin: coefficients, orders, weights. Cells can hold arrays."""
         run, key = self._find(model, window, series)
-        origins = run.panel.frame.grid.starts(np.array(run.digest.origins)).rename("origin")
-        return pd.DataFrame(run.digest.details[key], index=origins)
+        said = run.digest.records[key].details
+        origins = run.panel.frame.grid.starts(np.array(run.digest.origins[-len(said) :])).rename("origin")
+        return pd.DataFrame(said, index=origins)
 
     def _run(self, series: str | None) -> SeriesRun:
         runs = {run.panel.series: run for run in self.runs}
@@ -82,6 +85,17 @@ class Evaluation(Result):
         """The scores at each step of the horizon."""
         return pd.DataFrame([row for run in self.runs for row in step_scores(run.panel, self.metrics)])
 
+    @cached_property
+    def intervals(self) -> pd.DataFrame:
+        """The coverage, width and tests of each interval between the quantiles."""
+        return pd.DataFrame([row for run in self.runs for row in interval_scores(run.panel)])
+
+    @cached_property
+    def comparisons(self) -> pd.DataFrame:
+        """The mean loss difference of each pair of models, with Diebold-Mariano and Giacomini-White p-values."""
+        rows = [row for run in self.runs for row in Contest(run.panel, self.metrics[0]).pairs()]
+        return pd.DataFrame(rows, columns=["series", "model", "against", "difference", "DM", "GW"])
+
     def correlations(self, series: str | None = None) -> pd.DataFrame:
         """The correlations of the models' errors."""
         panel = self._run(series).panel
@@ -101,6 +115,9 @@ def forecast_table(panel: Panel) -> pd.DataFrame:
     for (model, window), values in panel.forecasts.items():
         columns = {"series": panel.series, "origin": origins, "timestamp": panel.timestamps, "model": model}
         columns |= {"window": window, "forecast": values, "actual": panel.actual}
+        columns |= {
+            f"q{level:g}": row for level, row in zip(panel.frame.quantiles, panel.quantiles[model, window], strict=True)
+        }
         tables.append(pd.DataFrame(columns)[np.isfinite(values)])
     return pd.concat(tables, ignore_index=True)
 

@@ -1,12 +1,24 @@
-"""`eval` and `forecast` in the terminal."""
+"""`eval` in the terminal."""
 
 from rich.console import Console
 
 from pricespec.errors import counted
-from pricespec.models.base import CRITERIA
 from pricespec.report.console import print_table, say
-from pricespec.report.results import Evaluation, Forecast, SeriesRun
-from pricespec.scoring.metrics import metric_named
+from pricespec.report.results import Evaluation, SeriesRun
+from pricespec.scoring.comparisons import Contest
+from pricespec.scoring.panel import Panel
+from pricespec.scoring.significance import FEWEST_INDEPENDENT
+
+TIED = "* cannot be told from the best: in the 95% model confidence set."
+
+
+def too_short(panel: Panel) -> str:
+    contest = Contest(panel, "")
+    unit = "day" if panel.frame.step <= panel.frame.grid.day and panel.frame.grid.week > 1 else "origin"
+    needed = counted(FEWEST_INDEPENDENT * contest.overlap, unit)
+    return (
+        f"The test is too short to tell the models apart: {counted(len(contest.days), unit)}, of the {needed} needed."
+    )
 
 
 def describe_run(run: SeriesRun) -> str:
@@ -22,7 +34,13 @@ def print_evaluation(console: Console, result: Evaluation, steps: bool = False, 
         scores = result.scores[result.scores["series"] == run.panel.series]
         labels = ["model", "window"] if scores["window"].nunique() > 1 else ["model"]
         columns = [*labels, *result.metrics, "n", "failed"]
-        print_table(console, columns, scores[columns].astype(object).to_numpy().tolist(), len(labels), best=0)
+        rows = scores[columns].astype(object).to_numpy().tolist()
+        for row, is_tied in zip(rows, scores["tied_with_best"], strict=True):
+            row[0] += " *" if is_tied and len(rows) > 1 else ""
+        print_table(console, columns, rows, len(labels), best=0)
+        if len(run.panel.working) > 1:
+            is_tested = scores["tied_with_best"].notna().any()
+            say(console, f"{TIED if is_tested else too_short(run.panel)}\n", "dim")
     if steps:
         _print_steps(console, result)
     if correlations:
@@ -51,21 +69,3 @@ def _print_correlations(console: Console, result: Evaluation) -> None:
         say(console, f"{run.panel.series}: correlations of the errors\n", "bold")
         table = result.correlations(run.panel.series)
         print_table(console, ["model", *table.columns], list(table.itertuples()))
-
-
-def print_forecast(console: Console, result: Forecast) -> None:
-    for run in result.runs:
-        panel = run.panel
-        keys = [key for key in panel.forecasts if not run.digest.errors[key]]
-        if not keys:
-            continue
-        say(console, describe_run(run) + "\n", "bold")
-        times = panel.timestamps.strftime("%Y-%m-%d %H:%M%z" if panel.frame.grid.is_intraday else "%Y-%m-%d")
-        rows = list(zip(times, *(panel.forecasts[key].tolist() for key in keys), strict=True))
-        print_table(console, ["delivery", *(panel.label(key) for key in keys)], rows)
-        asked = [name for name in CRITERIA if name in map(metric_named, result.study.spec.settings.metrics)]
-        fits = [
-            (panel.label(key), *(panel.criteria[key][name] for name in asked)) for key in keys if panel.criteria[key]
-        ]
-        if asked and fits:
-            print_table(console, ["model", *asked], fits)

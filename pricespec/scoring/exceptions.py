@@ -15,3 +15,10 @@ def _log_likelihood(exceptions: Bools, rate: float | None = None) -> float:
     hits, size = int(exceptions.sum()), len(exceptions)
     rate = hits / max(size, 1) if rate is None else rate
     return sum(count * math.log(chance) for count, chance in ((hits, rate), (size - hits, 1 - rate)) if count)
+
+
+def christoffersen(exceptions: Bools, expected: float) -> float:
+    """Whether exceptions are as frequent as expected and do not cluster. Chi-squared with two degrees of freedom."""
+    before, after = exceptions[:-1], exceptions[1:]
+    clustered = _log_likelihood(after[before]) + _log_likelihood(after[~before])
+    return kupiec(exceptions, expected) + max(2 * (clustered - _log_likelihood(after)), 0.0)

@@ -2,7 +2,7 @@
 
 import math
 import operator
-from collections.abc import Callable, Collection, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 
 from pricespec.errors import Problem, suggest
@@ -19,8 +19,9 @@ from pricespec.language.tree import (
     Tree,
     word_of,
 )
-from pricespec.scoring.metrics import METRICS, metric_named
+from pricespec.scoring.metrics import METRICS, metric_named, why_unavailable
 from pricespec.spec.loader import Spec
+from pricespec.spec.schema import Settings
 
 _COMPARISONS = {
     "<": operator.lt,
@@ -58,7 +59,7 @@ def read_expectations(spec: Spec, problems: list[Problem]) -> list[Expectation]:
         try:
             tree = parse_expectation(text)
             terms = [*_terms(tree.left), *_terms(tree.right)]
-            errors = [error for term in terms for error in _mistakes(term, spec.settings.models)]
+            errors = [error for term in terms for error in _mistakes(term, spec.settings)]
         except ExpressionError as error:
             errors = [error]
         problems += [spec.problem(str(error), key, error.span) for error in errors]
@@ -83,12 +84,15 @@ def _terms(tree: Tree) -> Iterator[Term]:
             raise ExpressionError(f"`{show(tree)}` is not a number or a score such as `MAE(model)`", tree.span)
 
 
-def _mistakes(term: Term, models: Collection[str]) -> Iterator[ExpressionError]:
+def _mistakes(term: Term, settings: Settings) -> Iterator[ExpressionError]:
+    models = settings.models
     if term.members or len(term.arguments) != 1 or term.arguments[0].name:
         yield ExpressionError("write a score as a metric of one model, such as `MAE(model)`", term.span)
         return
     if term.name != "failed" and not metric_named(term.name):
         yield ExpressionError(f"unknown metric `{term.name}`; {suggest(term.name, METRICS)}", term.name_span)
+    elif (name := metric_named(term.name)) and (reason := why_unavailable(name, settings)):
+        yield ExpressionError(reason, term.name_span)
     if (model := _reference(term)[1]) not in models:
         message = f"`{model}` is not an entry under `models`; {suggest(model, models)}"
         yield ExpressionError(message, term.arguments[0].span)

@@ -3,13 +3,16 @@
 import operator
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 
 from pricespec.errors import PricespecError, counted
 from pricespec.models.base import CRITERIA, is_flat
-from pricespec.numerics.arrays import Floats
-from pricespec.scoring.exceptions import kupiec
+from pricespec.numerics.arrays import Bools, Floats, Ints
+from pricespec.scoring.exceptions import christoffersen, kupiec
+from pricespec.scoring.intervals import Band, crps, pinball_losses
+from pricespec.spec.schema import Settings
 
 
 class UndefinedError(PricespecError):
@@ -20,15 +23,30 @@ class UndefinedError(PricespecError):
 class Scored:
     actual: Floats
     forecast: Floats
+    quantiles: Floats
+    """levels x periods."""
+    levels: Floats
+    steps: Ints
     naive: Floats
     """The weekly naive forecast; NaN where the price a week earlier is missing."""
     scale: float
     """The mean absolute change from one day to the next, before the test period."""
     criteria: Mapping[str, float]
+    profits: Callable[[], tuple[float, float]]
+    """The battery's, on this forecast and with perfect foresight."""
 
     @property
     def error(self) -> Floats:
         return self.forecast - self.actual
+
+    def band(self, inward: int = 0) -> Band:
+        """The widest interval between quantiles, or one further in. Without quantiles, 1.96 RMSE either side."""
+        if len(self.levels) < 2:
+            half = 1.96 * np.sqrt(np.mean(self.error**2))
+            return Band(self.actual, self.forecast - half, self.forecast + half, self.steps, (0.025, 0.025))
+        low, high = inward, -1 - inward
+        tails = float(self.levels[low]), float(1 - self.levels[high])
+        return Band(self.actual, self.quantiles[low], self.quantiles[high], self.steps, tails)
 
 
 @dataclass(frozen=True)
@@ -38,6 +56,7 @@ class Metric:
     badness: Callable[[float], float] = float
     """Turns a value into something that is lower for a better model."""
     scale_free: bool = False
+    needs: Literal["", "quantiles", "interval", "battery"] = ""
 
 
 def ratio(numerator: float, denominator: float, reason: str) -> float:
@@ -80,9 +99,14 @@ def _spread(values: Floats) -> float:
     return 0.0 if is_flat(values) else float(values.std())
 
 
-def _kupiec(scored: Scored) -> float:
-    outside = np.abs(scored.error) > 1.96 * np.sqrt(np.mean(scored.error**2))
-    return kupiec(outside, 0.05)
+def _median_statistic(test: Callable[[Bools, float], float]) -> Callable[[Scored], float]:
+    return lambda scored: float(np.median(scored.band().statistics(test)))
+
+
+def _profit(scored: Scored) -> float:
+    if np.isnan(earned := scored.profits()[0]):
+        raise UndefinedError("no whole day was scored")
+    return earned
 
 
 def _criterion(name: str) -> Metric:
@@ -109,7 +133,35 @@ METRICS = {
     "SD": Metric(lambda scored: float(scored.error.std()), "standard deviation of the errors"),
     "R2": Metric(_r_squared, "share of the price's variance explained", operator.neg, scale_free=True),
     "corr": Metric(_correlation, "linear correlation of forecast and price", operator.neg, scale_free=True),
-    "Kupiec": Metric(_kupiec, "Kupiec's likelihood ratio for the share of exceptions", scale_free=True),
+    "pinball": Metric(
+        lambda scored: float(pinball_losses(scored.actual, scored.quantiles, scored.levels).mean()),
+        "mean pinball loss over the quantiles",
+        needs="quantiles",
+    ),
+    "CRPS": Metric(
+        lambda scored: crps(scored.actual, scored.quantiles, scored.levels),
+        "continuous ranked probability score, from the quantiles",
+        needs="quantiles",
+    ),
+    "coverage": Metric(
+        lambda scored: scored.band().coverage(),
+        "percentage of prices in the widest interval",
+        scale_free=True,
+        needs="interval",
+    ),
+    "Winkler": Metric(lambda scored: scored.band().winkler(), "Winkler score of the widest interval", needs="interval"),
+    "Kupiec": Metric(_median_statistic(kupiec), "Kupiec's statistic, the median over the steps", scale_free=True),
+    "Christoffersen": Metric(
+        _median_statistic(christoffersen), "Christoffersen's statistic, the median over the steps", scale_free=True
+    ),
+    "profit": Metric(_profit, "the battery's profit over the test", operator.neg, needs="battery"),
+    "capture": Metric(
+        lambda scored: 100 * ratio(_profit(scored), scored.profits()[1], "perfect foresight earns nothing"),
+        "profit as a percentage of perfect foresight",
+        operator.neg,
+        scale_free=True,
+        needs="battery",
+    ),
     **{name: _criterion(name) for name in CRITERIA},
 }
 
@@ -117,3 +169,13 @@ METRICS = {
 def metric_named(word: str) -> str | None:
     """A metric's proper name, from the word in any case."""
     return next((name for name in METRICS if name.casefold() == word.casefold().replace("²", "2")), None)
+
+
+def why_unavailable(name: str, settings: Settings) -> str | None:
+    """What the spec lacks for a metric."""
+    needs = METRICS[name].needs
+    if needs == "battery" and not settings.battery:
+        return f"`{name}` needs a battery; add one such as `battery: {{power: 1, capacity: 2}}`"
+    if len(settings.quantiles) < {"quantiles": 1, "interval": 2}.get(needs, 0):
+        return f"`{name}` needs quantiles; add some such as `quantiles: [0.05, 0.5, 0.95]`"
+    return None

@@ -1,19 +1,33 @@
 """One series' forecasts beside what happened, on real delivery intervals."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, field
+from functools import cached_property, partial
+from typing import Protocol
 
 import numpy as np
 import pandas as pd
 
 from pricespec.data.market import Market
+from pricespec.graph.graph import ModelKey
 from pricespec.models.frame import Frame
 from pricespec.numerics.arrays import Bools, Floats, Ints, padded
+from pricespec.scoring.battery import profit
 from pricespec.scoring.metrics import Scored
+from pricespec.spec.schema import Battery
 
-ModelKey = tuple[str, str]
-"""A model's name and window."""
+
+class Forecasts(Protocol):
+    """One model's output, as the engine records it."""
+
+    @property
+    def values(self) -> Floats: ...
+
+    @property
+    def quantiles(self) -> Floats: ...
+
+    @property
+    def criteria(self) -> Mapping[str, float]: ...
 
 
 @dataclass(frozen=True)
@@ -31,7 +45,11 @@ class Panel:
     scale: float
     forecasts: dict[ModelKey, Floats]
     """NaN where the model failed."""
+    quantiles: dict[ModelKey, Floats]
+    """levels x rows."""
     criteria: Mapping[ModelKey, Mapping[str, float]]
+    battery: Battery | None
+    _profits: dict[ModelKey | None, float] = field(default_factory=dict)
 
     @property
     def steps(self) -> Ints:
@@ -53,7 +71,42 @@ class Panel:
         return f"{key[0]} ({key[1]})" if len({window for _, window in self.forecasts}) > 1 else key[0]
 
     def scored(self, key: ModelKey, rows: Bools) -> Scored:
-        return Scored(self.actual[rows], self.forecasts[key][rows], self.naive[rows], self.scale, self.criteria[key])
+        return Scored(
+            actual=self.actual[rows],
+            forecast=self.forecasts[key][rows],
+            quantiles=self.quantiles[key][:, rows],
+            levels=np.array(self.frame.quantiles),
+            steps=self.steps[rows],
+            naive=self.naive[rows],
+            scale=self.scale,
+            criteria=self.criteria[key],
+            profits=partial(self._profits_of, key),
+        )
+
+    def freshest(self) -> Ints:
+        """For each interval in order, the row of its latest forecast."""
+        return len(self.actual) - 1 - np.unique(self.timestamps.asi8[::-1], return_index=True)[1]
+
+    @cached_property
+    def _trading_days(self) -> list[Ints]:
+        """The rows of each whole day that one origin forecast and every model is scored on, from the latest such."""
+        day, days = self.frame.grid.day, {}
+        changes = np.flatnonzero(np.diff(self.origins) | np.diff(self.positions // day)) + 1
+        for rows in np.split(np.arange(len(self.actual)), changes):
+            if np.ptp(self.positions[rows]) >= day - 1 - day // 24 * (len(rows) < day) and self.common[rows].all():
+                days[self.positions[rows[0]] // day] = rows
+        return list(days.values())
+
+    def _profits_of(self, key: ModelKey) -> tuple[float, float]:
+        """The battery's profit on a model's forecasts, and with perfect foresight."""
+        if not self.battery or not self._trading_days:
+            return np.nan, np.nan
+        actual = [self.actual[rows] for rows in self._trading_days]
+        for each, prices in ((key, self.forecasts[key]), (None, self.actual)):
+            if each not in self._profits:
+                planned = [prices[rows] for rows in self._trading_days]
+                self._profits[each] = profit(planned, actual, self.frame.grid.minutes / 60, self.battery)
+        return self._profits[key], self._profits[None]
 
 
 def build_panel(
@@ -61,10 +114,10 @@ def build_panel(
     frame: Frame,
     origins: list[int],
     stop: int,
-    values: Mapping[ModelKey, Floats],
-    criteria: Mapping[ModelKey, Mapping[str, float]],
+    models: Mapping[ModelKey, Forecasts],
+    battery: Battery | None,
 ) -> Panel:
-    """`values` are origins x steps. Deliveries from position `stop` on are left out."""
+    """Deliveries from position `stop` on are left out."""
     grid, starts = frame.grid, np.array(origins)
     timestamps, real = grid.intervals(origins[0] + frame.gap, min(origins[-1] + frame.steps, stop))
     # A repeated hour breaks the order of positions, so each origin's rows are found through a sorted copy.
@@ -89,6 +142,8 @@ def build_panel(
         actual=market.prices.reindex(timestamps).to_numpy()[rows],
         naive=np.where(week_back >= 0, naive, np.nan),
         scale=float(np.nanmean(changes)) if np.isfinite(changes).any() else np.nan,
-        forecasts={key: table[origin_index, lead] for key, table in values.items()},
-        criteria=criteria,
+        forecasts={key: model.values[origin_index, lead] for key, model in models.items()},
+        quantiles={key: model.quantiles[origin_index, :, lead].T for key, model in models.items()},
+        criteria={key: model.criteria for key, model in models.items()},
+        battery=battery,
     )

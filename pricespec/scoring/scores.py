@@ -1,16 +1,22 @@
 """The leaderboard of one panel."""
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
 from pricespec.errors import counted
+from pricespec.graph.graph import ModelKey
 from pricespec.models.base import CRITERIA
 from pricespec.numerics.arrays import Bools, Floats
 from pricespec.numerics.scaling import Scaler
+from pricespec.scoring.exceptions import christoffersen, kupiec
 from pricespec.scoring.metrics import METRICS, UndefinedError
-from pricespec.scoring.panel import ModelKey, Panel
+from pricespec.scoring.panel import Panel
+
+# With the 5% critical values of chi-squared on one and two degrees of freedom.
+_TESTS = {"passes_Kupiec": (kupiec, 3.841), "passes_Christoffersen": (christoffersen, 5.991)}
 
 
 def score(panel: Panel, key: ModelKey, rows: Bools, metrics: Sequence[str], notes: list[str]) -> dict[str, Any]:
@@ -35,15 +41,44 @@ def leaderboard(panel: Panel, metrics: Sequence[str], notes: list[str]) -> list[
         scores = score(panel, (model, window), panel.common, metrics, notes)
         rows.append({"model": model, "series": panel.series, "window": window, "n": 0, "failed": failed} | scores)
     notes += _caveats(panel, metrics)
-    return sorted(
-        rows,
-        key=lambda row: [np.nan_to_num(METRICS[name].badness(row[name]), nan=np.inf) for name in metrics],
-    )
+    levels = panel.frame.quantiles
+
+    def badness(row: dict[str, Any], name: str) -> float:
+        value = (
+            abs(row[name] - 100 * (levels[-1] - levels[0])) if name == "coverage" else METRICS[name].badness(row[name])
+        )
+        return math.inf if math.isnan(value) else value
+
+    return sorted(rows, key=lambda row: [badness(row, name) for name in metrics])
+
+
+def interval_scores(panel: Panel) -> list[dict[str, Any]]:
+    """A row for each model and interval, with the percentage of steps at which each test accepts its coverage."""
+    rows = []
+    for model, window in panel.working if panel.common.any() else ():
+        for inward in range(len(panel.frame.quantiles) // 2):
+            band = panel.scored((model, window), panel.common).band(inward)
+            rows.append(
+                {"model": model, "series": panel.series, "window": window, "nominal": round(band.nominal, 9)}
+                | {
+                    "coverage": band.coverage(),
+                    "width": float(np.mean(band.high - band.low)),
+                    "Winkler": band.winkler(),
+                }
+                | {
+                    name: 100 * float(np.mean(band.statistics(test) < critical))
+                    for name, (test, critical) in _TESTS.items()
+                }
+            )
+    return rows
 
 
 def step_scores(panel: Panel, metrics: Sequence[str]) -> list[dict[str, Any]]:
     """A row for each model and step of the horizon."""
-    steps, metrics = panel.steps, [name for name in metrics if name not in CRITERIA]
+    steps, metrics = (
+        panel.steps,
+        [name for name in metrics if name not in CRITERIA and METRICS[name].needs != "battery"],
+    )
     return [
         {"model": model, "series": panel.series, "window": window, "step": step}
         | score(panel, (model, window), panel.common & (steps == step), metrics, [])

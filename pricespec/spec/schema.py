@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
 from pricespec.language.duration import Duration
 from pricespec.spec.fields import Day, Delay, Encoding, HolidayCalendar, Length, Text, Texts, Timezone, Windows, as_list
@@ -138,6 +138,27 @@ def _variable(value: Any) -> Any:
 Variable = Annotated[dict[str, str], BeforeValidator(_variable, json_schema_input_type=str | dict[str, str])]
 
 
+class Battery(Section):
+    """A battery that is scheduled each day on the forecast, and settled at the actual prices."""
+
+    power: Annotated[float, Field(gt=0, le=1e6)]
+    """MW, for charging and for discharging."""
+    capacity: Annotated[float, Field(gt=0, le=1e6)]
+    """MWh."""
+    efficiency: Annotated[float, Field(gt=0, le=1)] = 0.9
+    """Round trip, as a fraction."""
+    cycles: Annotated[float, Field(gt=0, le=1000)] = 1
+    """The most full cycles a day."""
+
+
+Levels = Annotated[
+    tuple[Annotated[float, Field(gt=0, lt=1)], ...],
+    BeforeValidator(as_list),
+    Field(max_length=199),
+    AfterValidator(lambda levels: tuple(sorted(set(levels)))),
+]
+
+
 class Settings(Section):
     """A pricespec spec: the data, the models, and how to score them."""
 
@@ -149,6 +170,9 @@ class Settings(Section):
     """Names and their expressions, such as `blend: 0.7*ARIMA + 0.3*MLR`."""
     metrics: Texts = ("MAE", "RMSE", "sMAPE", "rMAE")
     """The scores to report. The first one ranks the models."""
+    quantiles: Levels = ()
+    """Levels between 0 and 1 that every model gives quantiles for, such as [0.05, 0.5, 0.95]."""
+    battery: Battery | None = None
     expect: Texts = ()
     """Comparisons that must hold, such as `MAE(blend) < MAE(naive)`; `eval` exits 1 when one fails."""
     seed: Annotated[int, Field(ge=0, lt=2**31)] = 0

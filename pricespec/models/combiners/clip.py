@@ -3,8 +3,9 @@ from typing import ClassVar
 
 import numpy as np
 
-from pricespec.models.base import Objection, Pointwise
+from pricespec.models.base import Combined, Members, Objection, Pointwise
 from pricespec.models.frame import Frame
+from pricespec.models.view import View
 from pricespec.numerics.arrays import Floats
 
 
@@ -22,6 +23,15 @@ class Clip(Pointwise):
     def objections(self, frame: Frame) -> Iterator[Objection]:
         if self.min is not None and self.max is not None and self.min > self.max:
             yield "max", "`max` is below `min`; swap them"
+
+    def gives_quantiles(self, members: list[bool]) -> bool:
+        return members[0]
+
+    def combine(self, members: Members, view: View) -> Combined:
+        (quantiles,) = members.quantiles
+        return Combined(
+            self.merge(members.forecasts), quantiles=None if quantiles is None else self.merge(quantiles[None])
+        )
 
     def merge(self, forecasts: Floats) -> Floats:
         return np.clip(

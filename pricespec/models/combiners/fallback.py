@@ -16,6 +16,9 @@ class Fallback(Pointwise):
     members: ClassVar = (2, None)
     tolerates_failure: ClassVar = True
 
+    def gives_quantiles(self, members: list[bool]) -> bool:
+        return all(members)
+
     def merge(self, forecasts: Floats) -> Floats:
         return forecasts[_first_answer(forecasts)]
 
@@ -23,7 +26,7 @@ class Fallback(Pointwise):
         index = _first_answer(members.forecasts)
         name = members.names[index]
         warning = f"`{name}` answered in place of `{members.names[0]}`" if index else None
-        return Combined(members.forecasts[index], {"answered_by": name}, warning)
+        return Combined(members.forecasts[index], {"answered_by": name}, warning, members.quantiles[index])
 
 
 def _first_answer(forecasts: Floats) -> int:

@@ -7,9 +7,10 @@ from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal
 import numpy as np
 from pydantic import Field
 
-from pricespec.models.base import Details, Estimator, Objection, is_flat
+from pricespec.models.base import Details, Objection, is_flat
 from pricespec.models.frame import Frame
 from pricespec.models.parameters import Length, Order, Variables
+from pricespec.models.timeseries.distribution import Distributional, normal_quantiles
 from pricespec.models.timeseries.exogenous import future_inputs, series_with_inputs
 from pricespec.models.view import View
 from pricespec.numerics.arrays import Floats
@@ -35,7 +36,7 @@ class Fit:
     pmdarima: Any = None
 
 
-class ARIMA(Estimator):
+class ARIMA(Distributional):
     """Seasonal ARIMA, with orders searched for unless they are given.
 
     OCSB and KPSS tests choose the differences, then a stepwise search by AICc fits each candidate by conditional
@@ -81,6 +82,12 @@ class ARIMA(Estimator):
         mean = state.mean(difference(np.vstack([inputs, future]), state.lags))
         noise = difference(series, state.lags) - mean[: -view.steps]
         return integrate(mean[-view.steps :] + state.noise.forecast(noise, view.steps), series, state.lags)
+
+    def predict_quantiles(self, state: Fit, view: View) -> Floats:
+        from pricespec.numerics.sarima import integrate
+
+        response = integrate(state.noise.colour(np.eye(1, view.steps)[0]), np.zeros(sum(state.lags) + 1), state.lags)
+        return normal_quantiles(self.predict(state, view), np.sqrt(state.variance * np.cumsum(response**2)), view)
 
     def in_sample(self, state: Fit, view: View) -> Floats:
         from pricespec.numerics.sarima import difference

@@ -6,8 +6,9 @@ from typing import TYPE_CHECKING, Annotated, ClassVar, Literal
 import numpy as np
 from pydantic import Field
 
-from pricespec.models.base import Details, Estimator
+from pricespec.models.base import Details
 from pricespec.models.parameters import Order, Variables
+from pricespec.models.timeseries.distribution import Distributional, normal_quantiles
 from pricespec.models.timeseries.exogenous import future_inputs, series_with_inputs
 from pricespec.models.view import View
 from pricespec.numerics.arrays import Floats, padded
@@ -27,7 +28,7 @@ class Fit:
     models: list[Garch]
 
 
-class GARCH(Estimator):
+class GARCH(Distributional):
     """An ARMA mean with GARCH errors, estimated jointly by maximum likelihood.
 
     On intraday data each time of day is its own daily series, so a lag is a day.
@@ -53,6 +54,9 @@ class GARCH(Estimator):
 
     def predict(self, state: Fit, view: View) -> Floats:
         return self._moments(state, view)[0]
+
+    def predict_quantiles(self, state: Fit, view: View) -> Floats:
+        return normal_quantiles(*self._moments(state, view), view)
 
     def in_sample(self, state: Fit, view: View) -> Floats:
         series, inputs, prices, _ = self._scaled(state, view)

@@ -4,10 +4,13 @@ from typing import Literal
 import numpy as np
 
 from pricespec.errors import ModelError
-from pricespec.models.base import Details, Estimator
+from pricespec.models.base import Details
 from pricespec.models.parameters import Positive
+from pricespec.models.timeseries.distribution import Distributional
 from pricespec.models.view import View
 from pricespec.numerics.arrays import Floats, folded, mean_of_known
+
+_PATHS = 4000
 
 
 @dataclass(frozen=True)
@@ -31,11 +34,11 @@ class Process:
         return self.profile[np.arange(start, stop) % len(self.profile)]
 
     def to_price(self, values: Floats, start: int) -> Floats:
-        values = values + self.profile_at(start, start + len(values))
+        values = values + self.profile_at(start, start + values.shape[-1])
         return np.exp(values) if self.is_log else values
 
 
-class JumpDiffusion(Estimator):
+class JumpDiffusion(Distributional):
     """Brownian motion with Poisson jumps around the mean daily profile, optionally mean-reverting.
 
     Jumps are the changes beyond a threshold, found by filtering repeatedly. The forecast is the expected path
@@ -72,6 +75,20 @@ class JumpDiffusion(Estimator):
         decay = state.persistence ** np.arange(view.steps)
         path = self._deviations(state, view)[-1] * state.persistence * decay + state.mean_change * np.cumsum(decay)
         return state.to_price(path, view.origin)
+
+    def predict_quantiles(self, state: Process, view: View) -> Floats:
+        """From simulated paths, with jumps drawn from those that were seen."""
+        random, paths, quantiles = (
+            np.random.default_rng(view.seed),
+            np.full(_PATHS, self._deviations(state, view)[-1]),
+            [],
+        )
+        for _ in range(view.steps):
+            paths = state.persistence * paths + random.normal(state.drift, state.volatility, _PATHS)
+            if len(state.jumps):
+                paths += (random.random(_PATHS) < state.jump_rate) * random.choice(state.jumps, _PATHS)
+            quantiles.append(np.quantile(paths, view.frame.quantiles))
+        return state.to_price(np.transpose(quantiles), view.origin)
 
     def in_sample(self, state: Process, view: View) -> Floats:
         expected = state.persistence * self._deviations(state, view)[:-1] + state.mean_change

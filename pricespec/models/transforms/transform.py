@@ -26,6 +26,9 @@ class Transform(Model):
     members: ClassVar[tuple[int, int | None]] = (1, 1)
     instant: ClassVar[bool] = True
 
+    def gives_quantiles(self, members: list[bool]) -> bool:
+        return members[0]
+
     @abstractmethod
     def mapping(self, view: View) -> Mapping: ...
 
@@ -65,7 +68,7 @@ class Rolling:
         return (values - self.levels[days]) / self.scales[days]
 
     def inverse(self, values: Floats, start: int) -> Floats:
-        days = self._days(start, len(values))
+        days = self._days(start, values.shape[-1])
         return values * self.scales[days] + self.levels[days]
 
     def _days(self, start: int, size: int) -> np.typing.NDArray[np.int64]:

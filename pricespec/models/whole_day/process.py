@@ -20,6 +20,7 @@ _CURVES = {
     "yesterday_moved": (0.37, 0.21),
     "week_moved": (1.2, 0.21),
     "weekday_moved": (0.15, 0.08),
+    "similar": (0.75, 0.21),
 }
 _SERIES = {
     "delivery": (0.41, 0.42),
@@ -106,4 +107,5 @@ def _points(features: Features, dates: Ints, part: int, parts: int) -> Points:
         ]
     groups += [(features.scalars[name], weights) for name, weights in _SCALARS.items()]
     curved, linear = (np.hstack([values * weights[side] for values, weights in groups]) for side in (0, 1))
-    return Points(curved, linear, dates.astype(float))
+    # Single precision halves the cost, and its rounding is far below the noise.
+    return Points(*(values.astype(np.float32) for values in (curved, linear, dates)))

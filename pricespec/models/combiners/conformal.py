@@ -1,0 +1,54 @@
+from typing import Annotated, Any, ClassVar
+
+import numpy as np
+from pydantic import Field
+
+from pricespec.errors import ShortHistoryError
+from pricespec.models.base import Combined, Combiner, Members
+from pricespec.models.frame import Frame
+from pricespec.models.parameters import Length
+from pricespec.models.view import View
+from pricespec.numerics.conformal import conformal_offsets
+
+
+class Conformal(Combiner):
+    """Quantiles by adaptive conformal prediction on the member's past out-of-sample errors.
+
+    With `quantiles` in the spec, this wraps every model that has none of its own; write it to change its settings.
+    Errors are scaled by time of day, recent volatility and how unusual the forecast is. The point forecast stays.
+    """
+
+    validation: Length
+    """How far back errors are counted. 182 days, or 104 periods of coarser data."""
+    memory: Length
+    """The half-life of recent volatility. 7 days, or 7 periods of coarser data."""
+    rate: Annotated[float, Field(ge=0, le=1)] = 0.005
+    """How fast the levels adapt to recent misses; 0 for not at all."""
+
+    members: ClassVar = (1, 1)
+
+    @classmethod
+    def defaults(cls, frame: Frame) -> dict[str, Any]:
+        return {"validation": frame.span(182, 104) + frame.whole_days(frame.gap), "memory": frame.span(7, 7)}
+
+    def gives_quantiles(self, members: list[bool]) -> bool:
+        return True
+
+    def lookback(self) -> int:
+        return self.validation
+
+    def combine(self, members: Members, view: View) -> Combined:
+        forecast, levels, day = members.forecasts[0], np.array(view.frame.quantiles), view.grid.day
+        if not levels.size:
+            return Combined(forecast, members.details[0])
+        if (scored := members.scored()).sum() < 2:
+            raise ShortHistoryError(
+                "too little history: quantiles need past forecasts; start later or supply more data"
+            )
+        first = int(scored.any(axis=1).argmax())
+        past = members.past[0, first:]
+        ages = np.arange(view.steps) // day + 1
+        offsets = conformal_offsets(
+            members.actual[first:] - past, np.vstack([past, forecast]), ages, levels, self.memory / day, self.rate
+        )
+        return Combined(forecast, members.details[0], quantiles=forecast + offsets)
