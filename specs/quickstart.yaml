@@ -23,7 +23,7 @@ variables:
 
 backtest:
   start: 2024-11-04
-  end: 2024-11-17
+  end: 2024-11-24
   window: 28d
 
 models:

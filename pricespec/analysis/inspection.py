@@ -31,6 +31,7 @@ def describe_prices(market: Market, stop: int, windows: Sequence[int]) -> dict[s
     series = _unbroken(market, stop, lengths[-1])
     return {
         "period": {"first": grid.label(stop - len(series)), "last": grid.label(stop - 1)},
+        "times": grid.wall(np.arange(stop - len(series), stop)),
         "prices": series,
         "stationarity": [
             {"window": str(grid.duration(length)), **stationarity(series[-length:])} for length in lengths

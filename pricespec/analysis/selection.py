@@ -24,6 +24,8 @@ class Selection:
     """What each method keeps, with that subset's number and criteria."""
     votes: pd.DataFrame
     """For each variable: the methods' votes, their total, its F-test and its leave-one-out importance."""
+    by_size: pd.DataFrame
+    """The best value of each criterion among the subsets of each size."""
     anova: dict[str, float]
     """The F-test of all the variables together."""
     vars: str
@@ -56,6 +58,7 @@ def select_variables(sample: Sample, names: list[str], size: int, series: str, p
         rows=len(sample),
         methods=pd.DataFrame([_method(subsets, method, flags) for method, flags in kept.items()]),
         votes=_votes(subsets, kept, names),
+        by_size=_by_size(subsets) if "subset" in kept else pd.DataFrame(),
         anova=dict(zip(("F", "p_value"), subsets.f_test(everything, everything), strict=True)),
         vars=vars_argument(chosen),
         coefficients={"intercept": fit.intercept}
@@ -78,6 +81,12 @@ def _method(subsets: Subsets, method: str, kept: Bools) -> dict[str, object]:
         criterion: float(subsets.score(criterion, squares, columns)) for criterion in CRITERIA
     }
     return {"method": method, "vars": vars_argument(kept), "subset": subset_number(kept), **criteria}
+
+
+def _by_size(subsets: Subsets) -> pd.DataFrame:
+    scores = pd.DataFrame({criterion: subsets.score(criterion, *subsets.every) for criterion in CRITERIA})
+    groups = scores.groupby(np.bitwise_count(np.arange(len(scores))))
+    return groups.agg({"adjr2": "max", "aicc": "min", "bic": "min"}).rename_axis("size").reset_index()[1:]
 
 
 def _votes(subsets: Subsets, kept: dict[str, Bools], names: list[str]) -> pd.DataFrame:

@@ -3,13 +3,14 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from pricespec.cli.options import DEFAULT_SPEC, DataFile, Json, Overrides, Quiet
+from pricespec.cli.options import DEFAULT_SPEC, DataFile, Json, Out, Overrides, Quiet
 from pricespec.cli.streams import terminal
 
 
 def command(
     source: Annotated[Path, Argument(metavar="[SPEC|FILE]", help="A spec, or a bare data file.")] = DEFAULT_SPEC,
     model: Annotated[list[str] | None, Option("--model", "-m", metavar="NAME", help="Test its residuals.")] = None,
+    out: Out = None,
     data: DataFile = None,
     overrides: Overrides = None,
     as_json: Json = False,
@@ -19,8 +20,12 @@ def command(
     from pricespec.api import inspect
     from pricespec.report.analysis_terminal import print_inspection
     from pricespec.report.documents import inspection_document
+    from pricespec.report.files import write_analysis
+    from pricespec.report.html.analysis_pages import inspection_page
 
     with terminal(as_json, quiet) as screen:
         found = inspect(source, data, models=model or (), overrides=overrides or ())
         screen.warn(found["warnings"])
+        if out:
+            write_analysis("inspect", inspection_page(found), inspection_document(found), out)
         screen.show(lambda: inspection_document(found), lambda console: print_inspection(console, found))

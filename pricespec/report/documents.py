@@ -46,7 +46,7 @@ def inspection_document(found: dict[str, Any]) -> dict[str, Any]:
     """Without the long series, which only figures need."""
     parts = found["decomposition"]
     brief = parts and {"strength": parts["strength"], "seasonal": parts["seasonal"][: found["season"]]}
-    return {name: value for name, value in found.items() if name != "prices"} | {"decomposition": brief}
+    return {name: value for name, value in found.items() if name not in {"times", "prices"}} | {"decomposition": brief}
 
 
 def _plain(value: Any) -> Any:

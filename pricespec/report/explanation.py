@@ -84,6 +84,10 @@ def print_explanation(console: Console, document: dict[str, Any]) -> None:
         for item in document["variables"]
     ]
     print_table(console, ["#", "variable"], rows, labels=2)
+    print_graph(console, document)
+
+
+def print_graph(console: Console, document: dict[str, Any]) -> None:
     for term, expression in document["expansions"].items():
         say(console, f"{term} stands for\n  {expression}\n")
     nodes, shown = {node["node"]: node for node in document["nodes"]}, set()

@@ -8,6 +8,7 @@ import pandas as pd
 
 from pricespec.errors import PricespecError
 from pricespec.report.documents import evaluation_document, to_json
+from pricespec.report.html.evaluation_page import evaluation_page
 from pricespec.report.results import Evaluation, Result, forecast_table
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "'")
@@ -18,12 +19,18 @@ def write_evaluation(result: Evaluation, folder: Path) -> None:
         "scores.csv": [to_csv(result.scores)],
         "forecasts.csv": _forecast_chunks(result),
         "run.json": [to_json(evaluation_document(result))],
+        "report.html": [evaluation_page(result)],
     }
     write_files(folder, files)
 
 
 def write_forecast(result: Result, folder: Path) -> None:
     write_files(folder, {"forecasts.csv": _forecast_chunks(result)})
+
+
+def write_analysis(name: str, page: str, document: object, folder: Path) -> None:
+    """Named after the command, so that it can share a folder with `eval`."""
+    write_files(folder, {f"{name}.html": [page], f"{name}.json": [to_json(document)]})
 
 
 def write_files(folder: Path, files: Mapping[str, Iterable[str]]) -> None:

@@ -1,5 +1,8 @@
 """`eval` in the terminal."""
 
+from collections.abc import Sequence
+
+import pandas as pd
 from rich.console import Console
 
 from pricespec.errors import counted
@@ -21,6 +24,16 @@ def too_short(panel: Panel) -> str:
     )
 
 
+def leaderboard_rows(scores: pd.DataFrame, metrics: Sequence[str]) -> tuple[list[str], list[list[object]], int]:
+    """The headers, the rows, and how many of the columns are labels."""
+    labels = ["model", "window"] if scores["window"].nunique() > 1 else ["model"]
+    headers = [*labels, *metrics, "n", "failed"]
+    rows = scores[headers].astype(object).to_numpy().tolist()
+    for row, is_tied in zip(rows, scores["tied_with_best"], strict=True):
+        row[0] += " *" if is_tied is True and len(rows) > 1 else ""
+    return headers, rows, len(labels)
+
+
 def describe_run(run: SeriesRun) -> str:
     panel, grid = run.panel, run.panel.frame.grid
     first, last = (grid.label(int(position))[:10] for position in (panel.positions.min(), panel.positions.max()))
@@ -32,12 +45,7 @@ def print_evaluation(console: Console, result: Evaluation, steps: bool = False, 
     for run in result.runs:
         say(console, describe_run(run) + "\n", "bold")
         scores = result.scores[result.scores["series"] == run.panel.series]
-        labels = ["model", "window"] if scores["window"].nunique() > 1 else ["model"]
-        columns = [*labels, *result.metrics, "n", "failed"]
-        rows = scores[columns].astype(object).to_numpy().tolist()
-        for row, is_tied in zip(rows, scores["tied_with_best"], strict=True):
-            row[0] += " *" if is_tied and len(rows) > 1 else ""
-        print_table(console, columns, rows, len(labels), best=0)
+        print_table(console, *leaderboard_rows(scores, result.metrics), best=0)
         if len(run.panel.working) > 1:
             is_tested = scores["tied_with_best"].notna().any()
             say(console, f"{TIED if is_tested else too_short(run.panel)}\n", "dim")

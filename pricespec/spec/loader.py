@@ -36,6 +36,7 @@ class Spec:
     faulty: set[Key]
     source: Source
     folder: Path
+    overrides: tuple[str, ...]
 
     def problem(self, message: str, key: Key, span: Span | None = None) -> Problem:
         return Problem(message, self.document.place(key, span))
@@ -58,10 +59,11 @@ def parse_spec(source: Source, folder: Path, overrides: Iterable[str] = ()) -> S
     document = read_document(source)
     if not isinstance(document.content, dict):
         raise SpecError(Problem("a spec needs the keys `data` and `models`", source.place(0, 1)))
+    overrides = tuple(overrides)
     for override in overrides:
         _apply(override, document)
     settings, faulty = validate(document)
-    return Spec(settings, document, faulty, source, folder)
+    return Spec(settings, document, faulty, source, folder, overrides)
 
 
 def read_source(path: Path) -> Source:

@@ -53,7 +53,13 @@ def _market() -> pd.DataFrame:
 
 def _spec(expression: str, **backtest: str) -> dict[str, Any]:
     data = {"timezone": demo.TIMEZONE, "holidays": demo.HOLIDAYS, "known": _KNOWN, "observed": {"gas": "14h"}}
-    return {"data": data, "backtest": {"window": "21d", **backtest}, "models": {"checked": expression}}
+    levels = [0.1, 0.9] if any(word in expression for word in ("Conformal", "QRA", "quantiles=")) else []
+    return {
+        "data": data,
+        "backtest": {"window": "21d", **backtest},
+        "models": {"checked": expression},
+        "quantiles": levels,
+    }
 
 
 def _values(result: Result) -> Floats:

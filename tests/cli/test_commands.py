@@ -96,3 +96,15 @@ def test_the_three_headline_expressions_on_real_prices(real_data, tmp_path, name
         len(json.loads(run("forecast", tmp_path / "spec.yaml", "--at", "2015-07-31", "--json").stdout)["forecasts"])
         == 96
     )
+
+
+def test_forecast_shows_the_curve_with_its_band_and_the_extremes(spec):
+    text = run("forecast", spec, "--model", "naive", "--set", "quantiles=[0.1, 0.9]").stdout
+    yesterday = simulated()["price"][-24:]
+    assert f"cheapest {yesterday.idxmin():%H:%M} at {yesterday.min():.2f}, dearest {yesterday.idxmax():%H:%M}" in text
+    assert "naive [q0.1, q0.9]" in text
+    assert {"●", "░"} <= set(text)
+
+
+def test_a_short_test_says_so(spec):
+    assert "too short to tell the models apart: 3 days" in run("eval", spec).stdout

@@ -13,6 +13,7 @@ from pricespec.testing import check_no_look_ahead, check_one_answer, example_of
 from tests.helpers import backtest, predict, scores, simulated, spec_of, table_of, values
 
 COMPOSED = [
+    "JumpDiffusion(quantiles=own)",
     "MLR(refit=7d, per=slot)",
     "Asinh[Online[MLR(refit=7d), Naive](validation=7d)] + Standardize[Best[Naive, SES](validation=3d)](errors)",
     "Naive + Asinh[Online[MLR, Naive](validation=4d)](residuals)",

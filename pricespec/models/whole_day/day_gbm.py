@@ -2,6 +2,7 @@ from typing import Annotated, Any, ClassVar
 
 from pydantic import Field
 
+from pricespec.models.base import Details
 from pricespec.models.whole_day.day_model import DayModel
 from pricespec.models.whole_day.days import Days
 from pricespec.models.whole_day.features import features_of
@@ -40,3 +41,6 @@ class DayGBM(DayModel):
         features = features_of(days, rows, process.units)
         first = process.forecast(days, rows, features)
         return features.inverse(first + trees(features.by_slot(first)).reshape(first.shape))
+
+    def summarise(self, trained: Trained) -> Details:
+        return trained[0].summary()

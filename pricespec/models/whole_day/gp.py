@@ -2,6 +2,7 @@ from typing import Annotated
 
 from pydantic import Field
 
+from pricespec.models.base import Details
 from pricespec.models.parameters import Positive
 from pricespec.models.whole_day.day_model import DayModel
 from pricespec.models.whole_day.days import Days
@@ -31,3 +32,6 @@ class GP(DayModel):
     def curves(self, trained: Process, days: Days, rows: Ints) -> Floats:
         features = features_of(days, rows, trained.units)
         return features.inverse(trained.forecast(days, rows, features))
+
+    def summarise(self, trained: Process) -> Details:
+        return trained.summary()

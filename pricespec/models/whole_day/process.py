@@ -1,9 +1,11 @@
 """The Gaussian process over days that `GP` forecasts with and that `DayGBM` corrects."""
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
+from pricespec.models.base import Details
 from pricespec.models.whole_day.days import Days, hourly
 from pricespec.models.whole_day.features import Features, Units, features_of
 from pricespec.numerics.arrays import Floats, Ints
@@ -71,6 +73,13 @@ class Process:
         """What a freshly trained process would have forecast for each of its rows, from the rows before it."""
         return _prior(features) + np.hstack([part.forecasts for part in self.parts])
 
+    def summary(self) -> Details:
+        """`series` are numbered as in the model's `vars`, most relevant first."""
+        series = (
+            {"series": self.units.order + 1.0, "series_weights": self.units.weights} if len(self.units.order) else {}
+        )
+        return {"usual_miss": self.usual_miss, **series}
+
     def _with(self, days: Days, rows: Ints, features: Features, earlier: list[Posterior | None]) -> "Process":
         targets = features.forward(days.prices[rows + days.lead])
         parts = []
@@ -108,4 +117,5 @@ def _points(features: Features, dates: Ints, part: int, parts: int) -> Points:
     groups += [(features.scalars[name], weights) for name, weights in _SCALARS.items()]
     curved, linear = (np.hstack([values * weights[side] for values, weights in groups]) for side in (0, 1))
     # Single precision halves the cost, and its rounding is far below the noise.
-    return Points(*(values.astype(np.float32) for values in (curved, linear, dates)))
+    singles: list[Any] = [values.astype(np.float32) for values in (curved, linear, dates)]
+    return Points(*singles)

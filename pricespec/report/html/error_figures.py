@@ -1,0 +1,123 @@
+"""The figures of one series' forecasts and errors."""
+
+import calendar
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from pricespec.data.market import wall_clock
+from pricespec.graph.graph import ModelKey
+from pricespec.numerics.arrays import Floats, Ints
+from pricespec.report.html.figures import (
+    DATES,
+    NAMES,
+    Figure,
+    Listing,
+    Trace,
+    bars,
+    colour,
+    line,
+    milliseconds,
+    reference,
+)
+from pricespec.scoring.panel import Panel
+
+_MOST_VALUES = 640_000  # about 3.4 MB on the page
+_FIRST_SHOWN_DAYS = 21
+
+
+@dataclass(frozen=True)
+class Errors:
+    panel: Panel
+    keys: list[ModelKey]
+    """The models to draw, best first."""
+
+    def of(self, key: ModelKey) -> Floats:
+        return (self.panel.forecasts[key] - self.panel.actual)[self.panel.common]
+
+    def forecasts(self) -> Figure:
+        panel, levels = self.panel, self.panel.frame.quantiles
+        rows = panel.freshest()
+        bands = min(len(levels) // 2, 2 if len(rows) * (5 * len(self.keys) + 3) <= _MOST_VALUES else 1)
+        shown = rows[-(_MOST_VALUES // ((1 + 2 * bands) * len(self.keys) + 3)) :]
+        times, views = milliseconds(wall_clock(panel.timestamps[shown])), {}
+        for index, key in enumerate(self.keys):
+            traces: list[Trace] = []
+            for inward in np.linspace(0, len(levels) // 2 - 1, bands).astype(int):
+                name = f"{100 * (levels[-1 - inward] - levels[inward]):.3g}% interval"
+                edge: dict[str, Any] = {"mode": "lines", "line": {"width": 0}, "legendgroup": name}
+                low, high = panel.quantiles[key][[inward, -1 - inward]][:, shown]
+                traces.append(line(name, times, low, index, showlegend=False, **edge))
+                traces.append(line(name, times, high, index, fill="tonexty", fillcolor=colour(index) + "2e", **edge))
+            traces += [
+                reference("actual", times, panel.actual[shown]),
+                line(panel.label(key), times, panel.forecasts[key][shown], index),
+            ]
+            views[panel.label(key)] = traces
+        x: dict[str, Any] = dict(DATES)
+        y: dict[str, Any] = {"title": "price"}
+        if panel.frame.grid.is_intraday and len(shown) > (first := _FIRST_SHOWN_DAYS * panel.frame.grid.day):
+            recent = [panel.actual[shown[-first:]], *(panel.quantiles[self.keys[0]][:, shown[-first:]])]
+            recent += [panel.forecasts[key][shown[-first:]] for key in self.keys]
+            margin = 0.05 * (np.nanmax(recent) - np.nanmin(recent)) + 1e-6
+            x["range"], y["range"] = (
+                [times[-first], times[-1]],
+                [np.nanmin(recent) - margin, np.nanmax(recent) + margin],
+            )
+        caption = "Drag to zoom; double-click to see the whole test."
+        if len(shown) < len(rows):
+            caption += (
+                f" To keep this file small, only the last {len(shown):,} periods are drawn; forecasts.csv has them all."
+            )
+        return Figure("Forecast against actual", caption, views, x, y, is_wide=True)
+
+    def breakdowns(self) -> list[Figure]:
+        panel, common = self.panel, self.panel.common
+        grid, times, actual = panel.frame.grid, panel.timestamps[common], panel.actual[common]
+        edges = np.unique(np.quantile(actual, np.linspace(0, 1, 11)))
+        levels = [f"{low:.3g} to {high:.3g}" for low, high in zip(edges, [*edges[1:], edges[-1]], strict=True)]
+        figures = [
+            self._by("hour", times.hour.to_numpy(), None) if grid.is_intraday else None,
+            self._by("weekday", times.day_of_week.to_numpy(), list(calendar.day_abbr)) if grid.week > 1 else None,
+            self._by("month", times.month.to_numpy(), list(calendar.month_abbr)),
+            self._by("step of the horizon", panel.steps[common], None),
+            self._by("actual price", np.digitize(actual, edges[1:-1]), levels),
+        ]
+        return [*filter(None, figures), self._histograms()]
+
+    def _by(self, name: str, groups: Ints, names: list[str] | None) -> Figure:
+        present, group = np.unique(groups, return_inverse=True)
+        x = [names[each] for each in present] if names else present
+        traces = [
+            line(self.panel.label(key), x, np.bincount(group, np.abs(self.of(key))) / np.bincount(group), index)
+            for index, key in enumerate(self.keys)
+        ]
+        return Figure(
+            f"Error by {name}",
+            "",
+            {"": traces},
+            (NAMES if names else {}) | {"title": name},
+            {"title": "MAE", "rangemode": "tozero"},
+        )
+
+    def _histograms(self) -> Figure:
+        reach = float(np.quantile(np.abs([self.of(key) for key in self.keys]), 0.99)) or 1.0
+        edges, views = np.linspace(-reach, reach, 42), {}
+        for index, key in enumerate(self.keys):
+            counts = np.histogram(np.clip(self.of(key), -reach, reach), edges)[0]
+            views[self.panel.label(key)] = [bars("periods", (edges[1:] + edges[:-1]) / 2, counts, index)]
+        return Figure(
+            "Error histogram", "The outer bars hold everything beyond them.", views, "forecast minus actual", "periods"
+        )
+
+    def worst_days(self) -> Listing:
+        panel = self.panel
+        days, day = np.unique(wall_clock(panel.timestamps[panel.common]).astype("datetime64[D]"), return_inverse=True)
+        actual, *errors = (
+            np.bincount(day, values) / np.bincount(day)
+            for values in (panel.actual[panel.common], *(np.abs(self.of(key)) for key in self.keys))
+        )
+        rows = [(str(days[at]), actual[at], *(each[at] for each in errors)) for at in np.argsort(-errors[0])[:10]]
+        caption = f"Each model's MAE on the days when {panel.label(self.keys[0])} did worst."
+        return Listing("The worst days", caption, ["day", "mean price", *map(panel.label, self.keys)], rows)

@@ -1,0 +1,136 @@
+"""`report.html`."""
+
+import io
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from rich.console import Console
+
+from pricespec.graph.graph import ModelKey
+from pricespec.models.baselines.naive import Naive
+from pricespec.models.combiners.conformal import Conformal
+from pricespec.report.console import figure
+from pricespec.report.explanation import explanation, print_graph
+from pricespec.report.html.comparison_figures import calibration, combiner_weights, cumulative_loss, matrices
+from pricespec.report.html.error_figures import Errors
+from pricespec.report.html.figures import Listing, Section
+from pricespec.report.html.page import render_page
+from pricespec.report.results import Evaluation, SeriesRun
+from pricespec.report.terminal import TIED, describe_run, leaderboard_rows, too_short
+from pricespec.scoring.comparisons import Contest
+from pricespec.scoring.scores import interval_scores
+
+_MOST_DRAWN = 14
+
+
+def evaluation_page(result: Evaluation) -> str:
+    run = next((run for run in result.runs if run.panel.working), result.runs[0])
+    panel, scores = run.panel, result.scores[result.scores["series"] == run.panel.series]
+    ranked = [key for key in zip(scores["model"], scores["window"], strict=True) if key in panel.working]
+    keys = ranked[:_MOST_DRAWN] if panel.common.any() else []
+    subtitle = describe_run(run) + "."
+    subtitle += f" The figures show the best {_MOST_DRAWN} models." if len(ranked) > _MOST_DRAWN else ""
+    subtitle += " The figures show this series only." if len(result.runs) > 1 else ""
+    sections = [Section("Leaderboard", listings=_leaderboards(result, run, scores))]
+    if keys:
+        errors, contest = Errors(panel, keys), Contest(panel, result.metrics[0])
+        rivalry = matrices(contest, keys) if len(keys) > 1 else []
+        intervals = pd.DataFrame(interval_scores(panel))
+        caption = (
+            "The last two columns are the percentage of the horizon's steps at which each test accepts the interval."
+        )
+        sections += [
+            Section("Forecasts", [errors.forecasts()]),
+            Section("Errors", errors.breakdowns(), [errors.worst_days()]),
+            Section("Comparison", [cumulative_loss(contest, keys, _baseline(result, ranked)), *rivalry]),
+            Section(
+                "Uncertainty",
+                calibration(panel, keys),
+                [_listing("Intervals", caption, intervals, 1)] if len(intervals) else [],
+            ),
+        ]
+    sections += [_models(result, run), _provenance(result)]
+    return render_page(f"pricespec: {panel.series}", _answer(result, run, scores, keys), subtitle, sections)
+
+
+def _answer(result: Evaluation, run: SeriesRun, scores: pd.DataFrame, keys: list[ModelKey]) -> str:
+    if not keys:
+        return "No model could be scored; the reasons are under Spec and data."
+    panel, best = run.panel, scores.iloc[0]
+    metric = next((name for name in result.metrics if np.isfinite(best[name])), result.metrics[0])
+    start = f"On {panel.series}, " if len(result.runs) > 1 else ""
+    score = f"{metric} {figure(float(best[metric]))}"
+    if len(keys) == 1:
+        return f"{start}{panel.label(keys[0])} scores {score}."
+    second = f"{figure(float(scores.iloc[1][metric]))} for {panel.label(keys[1])}"
+    lead = f"{start}{panel.label(keys[0])} is best, with {score} against {second}"
+    if scores["tied_with_best"].isna().all():
+        return f"{lead}, but the test is too short to tell whether that lead is real."
+    tied = [panel.label((row.model, row.window)) for row in scores[1:].itertuples() if row.tied_with_best is True]
+    rivals = ", ".join(tied[:3]) + (f" and {len(tied) - 3} more" if len(tied) > 3 else "")
+    return f"{lead}, but it cannot be told from {rivals}." if tied else f"{lead}, and its lead is significant."
+
+
+def _leaderboards(result: Evaluation, run: SeriesRun, scores: pd.DataFrame) -> list[Listing]:
+    is_tested = scores["tied_with_best"].notna().any()
+    caption = "" if len(run.panel.working) < 2 else TIED if is_tested else too_short(run.panel)
+    listings = [Listing("", caption, *leaderboard_rows(scores, result.metrics))]
+    if result.expectations:
+        rows = [
+            (each["expect"], "holds" if each["holds"] else "FAILED", each["figures"]) for each in result.expectations
+        ]
+        listings.append(Listing("Expectations", "", ["expectation", "verdict", "figures"], rows[:200], labels=3))
+    return listings
+
+
+def _listing(title: str, caption: str, table: pd.DataFrame, labels: int) -> Listing:
+    shown = table.drop(columns=[name for name in ("series", "window") if name in table and table[name].nunique() == 1])
+    return Listing(
+        title, caption, [name.replace("_", " ") for name in shown], list(shown.itertuples(index=False)), labels
+    )
+
+
+def _baseline(result: Evaluation, ranked: list[ModelKey]) -> ModelKey | None:
+    for entry in result.study.graph.entries:
+        node = entry.node.members[0] if isinstance(entry.node.model, Conformal) else entry.node
+        if isinstance(node.model, Naive) and entry.key in ranked:
+            return entry.key
+    return None
+
+
+def _models(result: Evaluation, run: SeriesRun) -> Section:
+    console = Console(file=io.StringIO(), width=130, markup=False, emoji=False, highlight=False, record=True)
+    print_graph(console, explanation(result.study))
+    listings = []
+    for key, record in run.digest.records.items():
+        rows = [(part, name, _parameter(value)) for part, said in record.parts for name, value in said.items()]
+        if rows:
+            title = f"Fitted parameters of {run.panel.label(key)}, at the last origin"
+            listings.append(Listing(title, "", ["term", "parameter", "value"], rows, labels=3, is_folded=True))
+    return Section("Models", combiner_weights(run), listings, {"The model graph": console.export_text()})
+
+
+def _parameter(value: Any) -> str:
+    if not isinstance(value, np.ndarray):
+        return value if isinstance(value, str) else f"{value:.5g}"
+    if value.size > 48:
+        return f"{' x '.join(map(str, value.shape))} values; `details` in the Python result has them"
+    return "; ".join(", ".join(f"{item:.4g}" for item in row) for row in value.reshape(-1, value.shape[-1]))
+
+
+def _provenance(result: Evaluation) -> Section:
+    study, market = result.study, result.study.markets[0]
+    grid, source = market.grid, study.spec.source
+    read = (
+        f"Read {len(market.prices):,} prices, one every {grid.duration(1)}, from {grid.label(market.first)} to "
+        f"{grid.label(market.stop - 1)}, on the clock of {grid.timezone or 'the file'}."
+    )
+    texts = {
+        "What was done to the data, and other warnings": "\n".join([read, *result.warnings[:200]]),
+        "The spec": "\n".join([source.text.rstrip(), *(f"# --set {override}" for override in study.spec.overrides)]),
+    }
+    known = explanation(study)["known"]
+    return Section(
+        "Spec and data", listings=[Listing("", "", ["column", "is assumed known"], list(known.items()), 2)], texts=texts
+    )

@@ -1,0 +1,92 @@
+"""What a page is made of: sections of figures and tables, described as data for Plotly to draw."""
+
+import html
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from pricespec.numerics.arrays import Floats, Times
+
+Trace = dict[str, Any]
+
+# Okabe and Ito's palette, without its pale yellow. Past seven models the dashes differ too.
+_COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#555555")
+_DASHES = ("solid", "dash", "dot", "dashdot")
+BLUE_ORANGE = [[0, "#0072B2"], [0.5, "#F7F7F7"], [1, "#D55E00"]]
+
+
+@dataclass(frozen=True)
+class Figure:
+    title: str
+    caption: str
+    views: dict[str, list[Trace]]
+    """With several, the reader chooses one from a list."""
+    x: str | dict[str, Any] = ""
+    y: str | dict[str, Any] = ""
+    """An axis' title, or its Plotly settings."""
+    is_wide: bool = False
+
+
+@dataclass(frozen=True)
+class Listing:
+    title: str
+    caption: str
+    headers: Sequence[str]
+    rows: Sequence[Sequence[object]]
+    labels: int = 1
+    is_folded: bool = False
+
+
+@dataclass(frozen=True)
+class Section:
+    title: str
+    figures: Sequence[Figure] = ()
+    listings: Sequence[Listing] = ()
+    texts: dict[str, str] = field(default_factory=dict)
+    """Preformatted text under each heading."""
+
+
+def label(text: object) -> str:
+    """Plotly reads tags in its labels, so a name must be escaped for it as well as for the page."""
+    return html.escape(str(text), quote=False).replace("%{", "%&#123;")
+
+
+def colour(index: int) -> str:
+    return _COLOURS[index % len(_COLOURS)]
+
+
+def line(name: str, x: Any, y: Any, index: int, **settings: Any) -> Trace:
+    style = {"color": colour(index), "dash": _DASHES[index // len(_COLOURS) % len(_DASHES)], "width": 1.6}
+    mode = "lines+markers" if len(y) <= 31 else "lines"
+    return {"name": label(name), "x": x, "y": y, "mode": mode, "line": style, "marker": {"size": 4}, **settings}
+
+
+def reference(name: str, x: Any, y: Any, dash: str = "solid") -> Trace:
+    """A black line, for what the models are measured against."""
+    return line(name, x, y, 0, mode="lines") | {"line": {"color": "#111", "width": 1.1, "dash": dash}}
+
+
+def bars(name: str, x: Any, y: Any, index: int = 0) -> Trace:
+    return {"type": "bar", "name": label(name), "x": x, "y": y, "marker": {"color": colour(index)}}
+
+
+def matrix(names: Sequence[str], values: Floats, **settings: Any) -> Trace:
+    ticks = [label(name) for name in names]
+    cells = [[float(value) if np.isfinite(value) else None for value in row] for row in values]
+    numbers = {"texttemplate": "%{z:.2f}"} if len(names) <= 12 else {}
+    return (
+        {"type": "heatmap", "x": ticks, "y": ticks, "z": cells, "xgap": 2, "ygap": 2, "showscale": not numbers}
+        | numbers
+        | settings
+    )
+
+
+def milliseconds(wall: Times) -> Floats:
+    """Wall-clock times as a date axis takes them."""
+    return wall.astype("datetime64[ms]").astype(float)
+
+
+DATES = {"type": "date"}
+NAMES = {"type": "category", "showgrid": False}
