@@ -27,7 +27,7 @@ def with_scikit_learn() -> None:
 
 def ours() -> None:
     spec = {"data": {"dataset": "epf/DE"}, "backtest": {"end": "2015-12-31", "last": f"{DAYS}d"}}
-    pricespec.evaluate(spec | {"models": {"lear": f"LEAR(window={WINDOW}d)"}}, jobs=1)
+    pricespec.evaluate(spec | {"models": {"lear": f"LEAR(window={WINDOW}d)"}}, jobs=1, cache=False)
 
 
 warnings.simplefilter("ignore")

@@ -6,7 +6,7 @@ from pricespec.errors import DataError, ModelError, PricespecError, SpecError
 from pricespec.version import __version__
 
 if TYPE_CHECKING:
-    from pricespec.api import check, evaluate, forecast, inspect, select
+    from pricespec.api import check, evaluate, forecast, inspect, load_run, select
 
 __all__ = [
     "DataError",
@@ -18,6 +18,7 @@ __all__ = [
     "evaluate",
     "forecast",
     "inspect",
+    "load_run",
     "select",
 ]
 

@@ -37,11 +37,13 @@ def spec_of(models, table=None, data=None, backtest=None, **sections):
 
 def backtest(models, table, last="3d", data=None, sections=None, **settings):
     spec = spec_of(models, table, data, ({"last": last} if last else {}) | settings, **(sections or {}))
-    return pricespec.evaluate(spec, table, jobs=1)
+    return pricespec.evaluate(spec, table, jobs=1, cache=False)
 
 
 def predict(model, table, at=None, data=None, sections=None, **settings):
-    return pricespec.forecast(spec_of(model, table, data, settings, **(sections or {})), table, at=at, jobs=1)
+    return pricespec.forecast(
+        spec_of(model, table, data, settings, **(sections or {})), table, at=at, jobs=1, cache=False
+    )
 
 
 def values(result, model="model"):

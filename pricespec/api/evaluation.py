@@ -1,23 +1,24 @@
 """Backtest and rank."""
 
 import math
+import time
 from collections.abc import Iterable, Sequence
 from typing import Any
 
 import pandas as pd
 
 from pricespec.api.preparation import DataSource, Prepared, prepare
-from pricespec.api.running import run_study
-from pricespec.data.market import Market
+from pricespec.api.running import MOST_DETAILED_SERIES, run_study
 from pricespec.engine.origins import backtest_origins, scored_period
-from pricespec.engine.schedule import Progress
+from pricespec.engine.schedule import Progress, Resources
 from pricespec.language.printer import show
 from pricespec.report.results import Evaluation
 from pricespec.scoring.comparisons import Contest
 from pricespec.scoring.expectations import Expectation
-from pricespec.scoring.panel import Panel
 from pricespec.scoring.scores import leaderboard
 from pricespec.spec.loader import SpecSource, load_spec
+
+_UNTESTED = {"tied_with_best": None, "p_value": math.nan}
 
 
 def evaluate(
@@ -27,38 +28,48 @@ def evaluate(
     models: Sequence[str] = (),
     overrides: Iterable[str] = (),
     jobs: int | None = None,
+    cache: bool = True,
+    scheduler: str | None = None,
     progress: Progress | None = None,
 ) -> Evaluation:
     """Backtest a spec's models and rank them.
 
     `spec` is a path or a dict. `data` is a DataFrame or a path to use in place of the spec's own. `models` keeps
     only those entries, `overrides` are `dotted.key=value` texts, and `jobs` defaults to every core.
+    `scheduler` is the address of a Dask cluster.
     """
-    return evaluate_prepared(prepare(load_spec(spec, overrides), data, models), jobs, progress)
+    return evaluate_prepared(
+        prepare(load_spec(spec, overrides), data, models), Resources(jobs, cache, scheduler, progress)
+    )
 
 
-def evaluate_prepared(prepared: Prepared, jobs: int | None, progress: Progress | None) -> Evaluation:
+def evaluate_prepared(prepared: Prepared, resources: Resources) -> Evaluation:
     study, frame = prepared.study, prepared.study.graph.frame
+    period = scored_period(study.spec, study.markets, frame)
+    ran = run_study(
+        study, lambda market, notes: (backtest_origins(market, frame, period, notes), period.stop), resources
+    )
 
-    def plan(market: Market, notes: list[str]) -> tuple[list[int], int]:
-        period = scored_period(study.spec, market, frame)
-        return backtest_origins(market, frame, period, notes), period.stop
-
-    runs, warnings = run_study(study, plan, jobs, progress)
+    started, panels, warnings = time.perf_counter(), [run.panel for run in ran["runs"]], ran["warnings"]
     expected = (metric for line in prepared.expectations for metric, _ in line.references if metric != "failed")
     metrics = tuple(dict.fromkeys([*prepared.metrics, *expected]))
-    criteria = [name for run in runs for found in run.panel.criteria.values() for name in found]
-    rows = [row for run in runs for row in _ranked(run.panel, list(dict.fromkeys([*metrics, *criteria])), warnings)]
+    criteria = (name for panel in panels for found in panel.criteria.values() for name in found)
+    columns, rows = list(dict.fromkeys([*metrics, *criteria])), []
+    for panel in panels:
+        notes: list[str] = []
+        ranked = leaderboard(panel, columns, notes)
+        best = (ranked[0]["model"], ranked[0]["window"])
+        standing = Contest(panel, metrics[0]).standing(best) if len(panels) <= MOST_DETAILED_SERIES else {}
+        rows += [row | standing.get((row["model"], row["window"]), _UNTESTED) for row in ranked]
+        warnings += study.data.about(panel.series, notes)
+    unscored = {"n": 0, "failed": len(period[:: frame.step]), **dict.fromkeys(columns, math.nan), **_UNTESTED}
+    for series in ran["rejected"]:
+        rows += [
+            {"model": entry.name, "series": series, "window": entry.window} | unscored for entry in study.graph.entries
+        ]
     verdicts = _judge(prepared.expectations, rows, warnings)
-    return Evaluation(study, runs, list(dict.fromkeys(warnings)), metrics, pd.DataFrame(rows), verdicts)
-
-
-def _ranked(panel: Panel, metrics: list[str], notes: list[str]) -> list[dict[str, Any]]:
-    rows = leaderboard(panel, metrics, notes)
-    standing = Contest(panel, metrics[0]).standing((rows[0]["model"], rows[0]["window"]))
-    return [
-        row | standing.get((row["model"], row["window"]), {"tied_with_best": None, "p_value": math.nan}) for row in rows
-    ]
+    ran["timings"]["scoring"], ran["warnings"] = time.perf_counter() - started, list(dict.fromkeys(warnings))
+    return Evaluation(**ran, metrics=metrics, scores=pd.DataFrame(rows), expectations=verdicts)
 
 
 def _judge(expectations: list[Expectation], rows: list[dict[str, Any]], notes: list[str]) -> list[dict[str, Any]]:

@@ -5,9 +5,10 @@ from collections.abc import Iterable, Sequence
 
 from pricespec.api.preparation import DataSource, prepare
 from pricespec.api.running import run_study
+from pricespec.data.grid import Grid
 from pricespec.data.market import Market
 from pricespec.engine.origins import forecast_origin
-from pricespec.engine.schedule import Progress
+from pricespec.engine.schedule import Progress, Resources
 from pricespec.errors import DataError
 from pricespec.report.results import Forecast
 from pricespec.spec.loader import SpecSource, load_spec
@@ -21,6 +22,8 @@ def forecast(
     models: Sequence[str] = (),
     overrides: Iterable[str] = (),
     jobs: int | None = None,
+    cache: bool = True,
+    scheduler: str | None = None,
     progress: Progress | None = None,
 ) -> Forecast:
     """Forecast the period after the last known price, or the one starting `at`. Otherwise as `evaluate`."""
@@ -33,10 +36,16 @@ def forecast(
         if start is None and origin < market.stop:
             last, cut = (frame.grid.label(position) for position in (market.stop - 1, origin))
             notes.append(f"the prices end partway through a delivery period, at {last}; forecasting from {cut}")
+        if start is None and study.settings.data.dataset != "demo" and origin + frame.steps <= _now(frame.grid):
+            last = frame.grid.label(market.stop - 1)
+            notes.append(f"the data is stale: its last price is for {last}, so the period forecast is already over")
         return [origin], origin + frame.steps
 
-    runs, warnings = run_study(study, plan, jobs, progress)
-    return Forecast(study, runs, list(dict.fromkeys(warnings)))
+    return Forecast(**run_study(study, plan, Resources(jobs, cache, scheduler, progress)))
+
+
+def _now(grid: Grid) -> int:
+    return grid.position(datetime.datetime.now(grid.timezone).replace(tzinfo=None))
 
 
 def _moment(at: str | datetime.date) -> datetime.datetime:

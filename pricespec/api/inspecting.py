@@ -23,7 +23,9 @@ def inspect(
     has_test = bool(models or spec.settings.backtest.start or spec.settings.backtest.last)
     study = prepare(spec, data, models, backtests=has_test).study
     market, frame = study.markets[0], study.graph.frame
-    stop = scored_period(spec, market, frame).start - frame.gap if has_test else market.stop
+    stop = (
+        max(scored_period(spec, study.markets, frame).start - frame.gap, market.first + 1) if has_test else market.stop
+    )
     columns = [describe_values(name, values) for name, values in study.data.as_read.items()]
     return {
         "target": columns[0],
@@ -40,7 +42,7 @@ def inspect(
 
 def _residuals(study: Study) -> list[dict[str, Any]]:
     market, frame = study.markets[0], study.graph.frame
-    origins = backtest_origins(market, frame, scored_period(study.spec, market, frame), [])
+    origins = backtest_origins(market, frame, scored_period(study.spec, study.markets, frame), [])
     found = []
     for entry in study.graph.entries:
         kind, residuals = residuals_of(market, entry.node, origins)

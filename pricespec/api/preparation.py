@@ -1,6 +1,7 @@
 """From a spec to a study, with every mistake reported at once."""
 
 import os
+import time
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -36,7 +37,8 @@ def check(
     spec: SpecSource, data: DataSource = None, *, overrides: Iterable[str] = (), read_data: bool = True
 ) -> list[str]:
     """Validate a spec without fitting anything. Raises `SpecError` with every mistake; returns the warnings."""
-    return list(prepare(load_spec(spec, overrides), data, read_data=read_data).study.warnings)
+    study = prepare(load_spec(spec, overrides), data, read_data=read_data).study
+    return [*study.warnings, *(f"{name} will be left out: {reason}" for name, reason in study.data.rejected.items())]
 
 
 def prepare(
@@ -46,8 +48,8 @@ def prepare(
     read_data: bool = True,
     backtests: bool = True,
 ) -> Prepared:
-    problems = list(spec.document.problems)
-    settings, loaded = spec.settings.data, Loaded([], (), {}, [])
+    started, problems = time.perf_counter(), list(spec.document.problems)
+    settings, loaded = spec.settings.data, Loaded([], (), {}, [], {})
     data_is_sound = not any(key[0] == "data" for key in spec.faulty)
     try:
         settings = with_dataset_defaults(settings)
@@ -63,7 +65,7 @@ def prepare(
     graph = _only(build_graph(spec, frame, bool(markets), problems), models, spec, problems)
     if backtests and markets and not any(key[0] == "backtest" for key in spec.faulty):
         try:
-            scored_period(spec, markets[0], frame)
+            scored_period(spec, markets, frame)
         except DataError as error:
             problems.append(spec.problem(str(error), error.key))
     if spec.settings.battery and markets and (not grid.is_intraday or frame.horizon < grid.day):
@@ -76,9 +78,12 @@ def prepare(
     warnings = [*(warning.headline() for warning in graph.warnings), *loaded.notes]
     used = {roles.target}.union(*(node.columns for node in graph.nodes()))
     for market in markets:
-        prefix = f"{market.name}: " if len(markets) > 1 else ""
-        warnings += [prefix + note for column, note in market.gaps.items() if column in used]
-    return Prepared(Study(spec, loaded, graph, tuple(warnings)), metrics, expectations)
+        warnings += loaded.about(market.name, [note for column, note in market.gaps.items() if column in used])
+    if loaded.count > 1 and "rMAE" not in metrics:
+        metrics = (*metrics, "rMAE")  # the summary over series needs it
+    resolved = spec.settings.model_copy(update={"data": settings})
+    study = Study(spec, resolved, loaded, graph, tuple(warnings), time.perf_counter() - started)
+    return Prepared(study, metrics, expectations)
 
 
 def load_source(spec: Spec, settings: Data, data: DataSource) -> Loaded:

@@ -1,45 +1,63 @@
 """Run a study's series, for `evaluate` and `forecast` alike."""
 
+import time
 from collections.abc import Callable
+from typing import Any
 
 from pricespec.data.market import Market
 from pricespec.engine.digest import digest
-from pricespec.engine.schedule import Progress, run_graph
+from pricespec.engine.job import Job
+from pricespec.engine.schedule import Resources, scheduler
 from pricespec.engine.study import Study
-from pricespec.engine.workers import Workers
-from pricespec.errors import counted
+from pricespec.errors import DataError, counted
 from pricespec.report.results import SeriesRun
 from pricespec.scoring.panel import build_panel
 
 Plan = Callable[[Market, list[str]], tuple[list[int], int]]
 """Gives a series' origins and the position where its deliveries end, and may add notes."""
 
+MOST_DETAILED_SERIES = 50
 
-def run_study(
-    study: Study, plan: Plan, jobs: int | None, progress: Progress | None
-) -> tuple[list[SeriesRun], list[str]]:
-    graph, runs, warnings = study.graph, [], list(study.warnings)
+
+def run_study(study: Study, plan: Plan, resources: Resources) -> dict[str, Any]:
+    """The fields that every result has."""
+    started, graph = time.perf_counter(), study.graph
+    warnings, rejected, jobs, stops = list(study.warnings), dict(study.data.rejected), [], {}
     for market in study.markets:
-        origins, stop = plan(market, warnings)
-        roots = [entry.node for entry in graph.entries]
-        outcomes = run_graph(market, roots, origins, Workers(jobs), progress or (lambda done, total: None))
-        kept = digest(graph, origins, outcomes, keeps_history=True)
-        runs.append(
-            SeriesRun(build_panel(market, graph.frame, origins, stop, kept.records, study.spec.settings.battery), kept)
-        )
-        warnings += kept.warnings + _failure_notes(runs[-1])
-    return runs, warnings
+        notes: list[str] = []
+        try:
+            origins, stops[market.name] = plan(market, notes)
+        except DataError as error:
+            rejected[market.name] = str(error)
+            if len(rejected) == study.data.count:
+                raise
+            continue
+        warnings += study.data.about(market.name, notes)
+        jobs.append(Job(market, [entry.node for entry in graph.entries], origins))
+
+    finished = {}
+    with scheduler(resources) as running:
+        for job in running.run(jobs):
+            kept = digest(graph, job.origins, job.outcomes, keeps_history=len(jobs) <= MOST_DETAILED_SERIES)
+            panel = build_panel(
+                job.market, graph.frame, job.origins, stops[job.market.name], kept.records, study.settings.battery
+            )
+            finished[panel.series] = SeriesRun(panel, kept)
+    runs = [finished[job.market.name] for job in jobs]
+    for run in runs:
+        warnings += study.data.about(run.panel.series, run.digest.warnings + _failure_notes(run))
+    warnings += [f"{name} was left out: {reason}" for name, reason in rejected.items()]
+    warnings += [running.cache.trouble] if running.cache and running.cache.trouble else []
+    timings = {"preparing": study.seconds, "running": time.perf_counter() - started}
+    work = {"computed": running.computed, "reused": running.reused}
+    return {"study": study, "runs": runs, "rejected": rejected, "warnings": warnings, "work": work, "timings": timings}
 
 
 def _failure_notes(run: SeriesRun) -> list[str]:
-    notes, frame = [], run.panel.frame
-    several_windows = len({window for _, window in run.digest.records}) > 1
-    for (model, window), record in run.digest.records.items():
-        errors = record.errors
-        for origin, error in list(errors.items())[:1]:
-            first = frame.grid.label(origin + frame.gap)
-            notes.append(
-                f"`{model}`{f' at window {window}' if several_windows else ''} failed at {len(errors)} of "
-                f"{counted(len(run.digest.origins), 'origin')}, first for {first}: {error}"
-            )
-    return notes
+    frame, origins = run.panel.frame, counted(len(run.digest.origins), "origin")
+    return [
+        f"`{run.panel.label(key)}` failed at {len(record.errors)} of {origins}, "
+        f"first for {frame.grid.label(origin + frame.gap)}: {error}"
+        for key, record in run.digest.records.items()
+        for origin, error in list(record.errors.items())[:1]
+    ]

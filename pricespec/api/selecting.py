@@ -23,8 +23,8 @@ def select(
     frame, catalogue = study.graph.frame, study.graph.catalogue
     variables = [pin(entry.variable, frame, frame.steps) for entry in catalogue if entry.variable]
     selections = []
+    origin = scored_period(study.spec, study.markets, frame).start - frame.gap
     for market in study.markets:
-        origin = scored_period(study.spec, market, frame).start - frame.gap
         view = View.cut(market, frame, origin, frozenset(market.columns))
         start = view.window_start(max(backtest_windows(study), default=ALL))
         sample = draw_sample(variables, view, start, origin).complete()

@@ -2,7 +2,19 @@ from typing import Annotated
 
 from typer import Option
 
-from pricespec.cli.options import DEFAULT_SPEC, DataFile, Jobs, Json, Models, Out, Overrides, Quiet, SpecPath
+from pricespec.cli.options import (
+    DEFAULT_SPEC,
+    DataFile,
+    Jobs,
+    Json,
+    Models,
+    NoCache,
+    Out,
+    Overrides,
+    Quiet,
+    SchedulerAddress,
+    SpecPath,
+)
 from pricespec.cli.streams import terminal
 
 
@@ -15,6 +27,8 @@ def command(
     data: DataFile = None,
     overrides: Overrides = None,
     jobs: Jobs = None,
+    no_cache: NoCache = False,
+    scheduler: SchedulerAddress = None,
     as_json: Json = False,
     quiet: Quiet = False,
 ) -> None:
@@ -26,7 +40,16 @@ def command(
 
     with terminal(as_json, quiet) as screen:
         with screen.progress() as progress:
-            result = evaluate(spec, data, models=model or (), overrides=overrides or (), jobs=jobs, progress=progress)
+            result = evaluate(
+                spec,
+                data,
+                models=model or (),
+                overrides=overrides or (),
+                jobs=jobs,
+                cache=not no_cache,
+                scheduler=scheduler,
+                progress=progress,
+            )
         screen.warn(result.warnings)
         if out:
             write_evaluation(result, out)
@@ -35,4 +58,4 @@ def command(
             lambda console: print_evaluation(console, result, steps, correlations),
         )
         if not result.ok:
-            screen.fail_with(result.failures.drop_duplicates("model")["error"])
+            screen.fail_with([*result.failures.drop_duplicates("model")["error"], *result.rejected.values()])

@@ -2,7 +2,19 @@ from typing import Annotated
 
 from typer import Option
 
-from pricespec.cli.options import DEFAULT_SPEC, DataFile, Jobs, Json, Models, Out, Overrides, Quiet, SpecPath
+from pricespec.cli.options import (
+    DEFAULT_SPEC,
+    DataFile,
+    Jobs,
+    Json,
+    Models,
+    NoCache,
+    Out,
+    Overrides,
+    Quiet,
+    SchedulerAddress,
+    SpecPath,
+)
 from pricespec.cli.streams import terminal
 
 
@@ -14,6 +26,8 @@ def command(
     data: DataFile = None,
     overrides: Overrides = None,
     jobs: Jobs = None,
+    no_cache: NoCache = False,
+    scheduler: SchedulerAddress = None,
     as_json: Json = False,
     quiet: Quiet = False,
 ) -> None:
@@ -26,11 +40,19 @@ def command(
     with terminal(as_json, quiet) as screen:
         with screen.progress() as progress:
             result = forecast(
-                spec, data, at=at, models=model or (), overrides=overrides or (), jobs=jobs, progress=progress
+                spec,
+                data,
+                at=at,
+                models=model or (),
+                overrides=overrides or (),
+                jobs=jobs,
+                cache=not no_cache,
+                scheduler=scheduler,
+                progress=progress,
             )
         screen.warn(result.warnings)
         if out:
             write_forecast(result, out)
         screen.show(lambda: forecast_document(result), lambda console: print_forecast(console, result))
         if not result.ok:
-            screen.fail_with(result.failures.drop_duplicates("model")["error"])
+            screen.fail_with([*result.failures.drop_duplicates("model")["error"], *result.rejected.values()])

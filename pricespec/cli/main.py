@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from pricespec.cli import check, evaluate, explain, forecast, init, inspect, models, schema, select
+from pricespec.cli import cache, check, diff, evaluate, explain, forecast, init, inspect, models, schema, select
 from pricespec.version import __version__
 
 app = typer.Typer(no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
@@ -18,6 +18,8 @@ app.command("check")(check.command)
 app.command("explain")(explain.command)
 app.command("inspect")(inspect.command)
 app.command("select")(select.command)
+app.command("diff")(diff.command)
+app.add_typer(cache.app, name="cache")
 app.command("models")(models.command)
 app.command("schema")(schema.command)
 

@@ -20,3 +20,5 @@ Jobs = Annotated[
     int | None, Option("--jobs", "-j", min=1, metavar="N", help="Worker processes; every core by default.")
 ]
 Out = Annotated[Path | None, Option("--out", metavar="DIR", help="Write the results to this folder.")]
+NoCache = Annotated[bool, Option("--no-cache", help="Neither read nor write stored forecasts.")]
+SchedulerAddress = Annotated[str | None, Option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster.")]

@@ -12,6 +12,7 @@ from pricespec.errors import PricespecError, Problem, SpecError
 from pricespec.report.console import make_console, say
 
 FAILED, BAD_INPUT = 1, 2
+_MOST_WARNINGS = 40
 
 
 @dataclass
@@ -22,8 +23,11 @@ class Terminal:
     err: Console = field(default_factory=lambda: make_console(stderr=True))
 
     def warn(self, warnings: Iterable[str]) -> None:
-        for warning in () if self.quiet else warnings:
+        every = [] if self.quiet else list(warnings)
+        for warning in every[:_MOST_WARNINGS]:
             say(self.err, f"warning: {warning}", "yellow")
+        if len(every) > _MOST_WARNINGS:
+            say(self.err, f"and {len(every) - _MOST_WARNINGS:,} more warnings; `--json` lists them all", "yellow")
 
     def show(self, document: Callable[[], Any], draw: Callable[[Console], None]) -> None:
         if self.as_json:

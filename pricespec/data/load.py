@@ -1,5 +1,6 @@
 """From the spec's `data` section to markets."""
 
+from collections import Counter
 from dataclasses import dataclass, replace
 from pathlib import Path
 from zoneinfo import ZoneInfo
@@ -14,14 +15,16 @@ from pricespec.data.joins import Joined, read_joins
 from pricespec.data.market import Market, Roles, build_market, wall_clock
 from pricespec.data.reading.candidates import choose_target
 from pricespec.data.reading.documents import read_frame
-from pricespec.data.reading.reader import Series, read_rows
+from pricespec.data.reading.reader import Reading, Series, read_rows
 from pricespec.data.reading.reshape import filter_rows, unfold_days
 from pricespec.data.reading.sources import read_table
 from pricespec.data.reading.table import Table
 from pricespec.data.reading.time_columns import find_time_columns
 from pricespec.data.reading.timeline import Clocks
 from pricespec.data.resample import resampling_grid, to_grid
-from pricespec.errors import DataError, within
+from pricespec.errors import DataError, listed, within
+from pricespec.numerics.arrays import Ints
+from pricespec.spec.fields import as_list
 from pricespec.spec.schema import Data
 
 
@@ -33,6 +36,16 @@ class Loaded:
     as_read: dict[str, pd.Series]
     """The first series' columns before any filling, the target first."""
     time_columns: list[str]
+    rejected: dict[str, str]
+    """The series that could not be read, with the reason."""
+
+    @property
+    def count(self) -> int:
+        return len(self.markets) + len(self.rejected)
+
+    def about(self, series: str, notes: list[str]) -> list[str]:
+        """Notes on one series, saying which if there are several."""
+        return [f"{series}: {note}" for note in notes] if self.count > 1 else notes
 
 
 def with_dataset_defaults(data: Data) -> Data:
@@ -70,7 +83,7 @@ def open_table(data: Data, folder: Path, frame: pd.DataFrame | None, notes: list
     if frame is not None or data.dataset == "demo":
         return read_frame(simulate_market() if frame is None else frame)
     source = data.model_copy(update={"path": (str(locate(data.dataset).absolute()),)}) if data.dataset else data
-    names = [data.target or "price", *data.known, *data.observed, *data.time, *data.where]
+    names = [data.target or "price", *data.known, *data.observed, *data.time, *data.where, *as_list(data.series or ())]
     return read_table(source, folder, [*names, *(value for values in data.where.values() for value in values)], notes)
 
 
@@ -78,20 +91,56 @@ def load_table(table: Table, data: Data, folder: Path, notes: list[str]) -> Load
     table = unfold_days(filter_rows(table, data.where), data.target)
     declared = [*data.known, *data.observed]
     own = {name: found for name in declared if (found := table.find(name))}
-    roles = find_time_columns(table, data.time, [*own.values(), table.find(data.target or "price") or ""])
-    column = choose_target(table, data.target, [*roles.names, *own.values()], notes)
-    target = data.target or ("price" if table.find("price") else column)
-    names = {target: column, **own}
-    if len(set(names.values())) < len(names):
-        raise DataError("two of the names under `target`, `known` and `observed` mean the same column; keep one")
+    key = table.require(data.series, ("series",)) if isinstance(data.series, str) else None
+    columns = {name: table.require(name, ("series",)) for name in data.series} if isinstance(data.series, tuple) else {}
+    taken = [*own.values(), *columns.values(), key or ""]
+    roles = find_time_columns(table, data.time, [*taken, table.find(data.target or "price") or ""])
+    target = data.target or "price"
+    if not columns:
+        column = choose_target(table, data.target, [*roles.names, *taken], notes)
+        target = target if data.target or table.find("price") else column
+        if column in taken:
+            raise DataError(f"`{column}` is both the target and a column with another role; keep one", ("target",))
+    prices = columns or {target: column}
 
     clocks = Clocks(*(ZoneInfo(name) if name else None for name in (data.timezone, data.clock)))
-    reading = read_rows(table, roles, list(names.values()), None, data, clocks, notes)
+    reading = read_rows(table, roles, list(dict.fromkeys([*prices.values(), *own.values()])), key, data, clocks, notes)
     joins = read_joins(data, folder, table, [name for name in declared if name not in own], reading.zone, notes)
-    ((_, rows),) = reading.split(None)
-    series = reading.series(rows, names, notes)
-    market, as_read = _market(target, series, joins, data, notes)
-    return Loaded([market], tuple(dict.fromkeys(notes)), as_read, roles.names)
+    parts = [
+        (value if key else name, rows, {target: column, **own})
+        for value, rows in reading.split(key)
+        for name, column in prices.items()
+    ]
+    return _markets(reading, parts, joins, data, notes)
+
+
+def _markets(
+    reading: Reading, parts: list[tuple[str, Ints, dict[str, str]]], joins: list[Joined], data: Data, notes: list[str]
+) -> Loaded:
+    """Each part is a series' name, its rows and its columns. One bad series does not stop the rest."""
+    markets, rejected, as_read, noted = [], {}, dict[str, pd.Series](), dict[str, list[str]]()
+    for name, rows, columns in parts:
+        own_notes: list[str] = []
+        try:
+            market, read = _market(name or "(blank)", reading.series(rows, columns, own_notes), joins, data, own_notes)
+        except DataError as error:
+            rejected[name or "(blank)"] = str(error)
+            if len(rejected) == len(parts):
+                raise
+            continue
+        markets.append(market)
+        as_read = as_read or read
+        for note in own_notes:
+            noted.setdefault(note, []).append(name)
+    notes += [note if len(names) == len(parts) else f"{listed(names, 3)}: {note}" for note, names in noted.items()]
+    usual = Counter(market.grid for market in markets).most_common(1)[0][0]
+    for market in markets:
+        if market.grid != usual:
+            rejected[market.name] = (
+                f"its periods are not the {usual.duration(1)} ones of the other series; set `resample`"
+            )
+    markets = [market for market in markets if market.name not in rejected]
+    return Loaded(markets, tuple(dict.fromkeys(notes)), as_read, reading.roles.names, rejected)
 
 
 def _market(

@@ -1,6 +1,8 @@
 """The backtest's settings as a frame and a list of origins."""
 
 import datetime
+from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -35,9 +37,10 @@ def build_frame(
     return Frame(grid, roles, horizon, gap, step, holidays, spec.settings.seed, spec.settings.quantiles)
 
 
-def scored_period(spec: Spec, market: Market, frame: Frame) -> range:
-    """The delivery periods to score."""
+def scored_period(spec: Spec, markets: Sequence[Market], frame: Frame) -> range:
+    """The delivery periods to score, the same for every series."""
     backtest, grid = spec.settings.backtest, frame.grid
+    market = replace(markets[0], first=min(each.first for each in markets), stop=max(each.stop for each in markets))
     prices = f"the prices run from {grid.label(market.first)} to {grid.label(market.stop - 1)}"
     # A day of which only the first hours are known is not a delivery day yet.
     stop = market.stop - market.stop % frame.beat

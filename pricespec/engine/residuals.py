@@ -3,8 +3,8 @@
 import numpy as np
 
 from pricespec.data.market import Market
-from pricespec.engine.schedule import run_graph
-from pricespec.engine.workers import Workers
+from pricespec.engine.job import Job
+from pricespec.engine.schedule import Resources, scheduler
 from pricespec.errors import ModelError
 from pricespec.graph.nodes import Node
 from pricespec.numerics.arrays import Floats, padded
@@ -14,7 +14,9 @@ def residuals_of(market: Market, node: Node, origins: list[int]) -> tuple[str, F
     """In-sample residuals at the first origin; for a model that has none, its errors over all the origins."""
     in_sample = node.without_in_sample is None
     origins = origins[:1] if in_sample else origins
-    outcomes = run_graph(market, [node], origins, Workers(), in_sample=in_sample)[node]
+    with scheduler(Resources()) as running:
+        (job,) = running.run([Job(market, [node], origins, keeps_in_sample=in_sample)])
+    outcomes = job.outcomes[node]
     prices, gap, parts = market.columns[market.roles.target], node.scope.frame.gap, []
     for origin in origins:
         outcome, at = outcomes[origin], origin - market.start

@@ -1,72 +1,80 @@
-"""Work out what is missing, and run it level by level."""
+"""Share jobs among workers: whole series when there are many, and otherwise blocks of origins, level by level."""
 
-from collections import defaultdict
 from collections.abc import Callable, Iterator
+from contextlib import closing, contextmanager, nullcontext
+from dataclasses import dataclass, replace
 from itertools import groupby
 
-from pricespec.data.market import Market
-from pricespec.engine.needs import fitted_at, needs, with_in_sample
-from pricespec.engine.outcome import Outcomes
+from pricespec.engine.cache import Cache
+from pricespec.engine.job import Job
 from pricespec.engine.tasks import Task, run_task
-from pricespec.engine.workers import Workers
-from pricespec.graph.nodes import Node, reachable
+from pricespec.engine.workers import Workers, dask_workers, local_workers
 
 Progress = Callable[[int, int], None]
-"""Called with the forecasts done so far and their total."""
+"""Called with the fits done so far and their expected total."""
 
-_WORTH_A_WORKER = 12  # fewer forecasts than this finish before a worker process has started
-_LARGEST_BLOCK = 16
-
-
-def run_graph(
-    market: Market,
-    roots: list[Node],
-    origins: list[int],
-    workers: Workers,
-    progress: Progress = lambda done, total: None,
-    in_sample: bool = False,
-) -> Outcomes:
-    """Every root at every origin, with whatever they need. `in_sample` keeps the roots' fitted values too."""
-    wanted: dict[Node, set[int]] = defaultdict(set, {root: set(origins) for root in roots})
-    nodes = reachable(wanted)
-    for node in reversed(nodes):
-        for source, needed in needs(node, wanted[node], market.first).items():
-            wanted[source] |= needed
-
-    outcomes: Outcomes = {node: {} for node in nodes}
-    fitted = with_in_sample(nodes, roots if in_sample else [])
-    total, done = sum(len(wanted[node]) for node in nodes if not node.model.instant), 0
-
-    def task(node: Node, block: list[int]) -> Task:
-        needed = needs(node, block, market.first)
-        given = {source: {origin: outcomes[source][origin] for origin in needed[source]} for source in needed}
-        return Task(market, {node: block}, given, fitted)
-
-    progress(done, total)
-    for _, group in groupby(nodes, key=lambda node: node.depth):
-        level = list(group)
-        slow = [node for node in level if not node.model.instant]
-        for node in level:
-            if node.model.instant:
-                outcomes[node] |= run_task(task(node, sorted(wanted[node])))[node]
-        here = workers if sum(len(wanted[node]) for node in slow) >= _WORTH_A_WORKER else Workers(1)
-        blocks = [(node, block) for node in slow for block in _blocks(node, wanted[node], market.first, here.count)]
-        for computed in here.run(task(node, block) for node, block in blocks):
-            for node, results in computed.items():
-                outcomes[node] |= results
-                done += len(results)
-            progress(done, total)
-    return outcomes
+_WORTH_A_WORKER = 12  # fewer fits than this finish before a worker process has started
 
 
-def _blocks(node: Node, origins: set[int], first: int, workers: int) -> Iterator[list[int]]:
-    """Runs of origins, small enough to keep every worker busy, that never split one fit between two tasks."""
-    size = min(_LARGEST_BLOCK, max(1, len(origins) // (4 * workers)))
-    block: list[int] = []
-    for _, sharing_a_fit in groupby(sorted(origins), key=lambda origin: fitted_at(node, origin, first)[0]):
-        block += sharing_a_fit
-        if len(block) >= size:
-            yield block
-            block = []
-    if block:
-        yield block
+@dataclass(frozen=True)
+class Resources:
+    jobs: int | None = None
+    cache: bool = True
+    scheduler: str | None = None
+    progress: Progress | None = None
+
+
+@dataclass
+class Scheduler:
+    workers: Workers
+    cache: Cache | None
+    progress: Progress | None
+    computed: int = 0
+    reused: int = 0
+    _planned: int = 0
+    _expected: int = 0
+
+    def run(self, jobs: list[Job]) -> Iterator[Job]:
+        """Yield a finished copy of each job, in any order. Only those under way are held in memory."""
+        planned = (self._plan(replace(job), len(jobs) / (n + 1)) for n, job in enumerate(jobs))
+        if len(jobs) < 4 * self.workers.count:
+            yield from map(self._run_by_level, planned)
+            return
+        for job, computed in self.workers.run((job, job.task(job.missing)) for job in planned):
+            self._count(job.accept(computed, self.cache))
+            yield job
+
+    def _plan(self, job: Job, scale: float) -> Job:
+        job.plan(self.cache)
+        self.reused += job.reused
+        self._planned += job.fits()
+        self._expected = round(self._planned * scale)
+        self._count(0)
+        return job
+
+    def _run_by_level(self, job: Job) -> Job:
+        for _, group in groupby(job.missing, key=lambda node: node.depth):
+            level = list(group)
+            job.accept(run_task(job.task({node: job.missing[node] for node in level if node.model.instant})), None)
+            workers = self.workers if self.workers.is_remote or job.fits(level) >= _WORTH_A_WORKER else Workers()
+            slow = [node for node in level if not node.model.instant]
+            tasks: Iterator[tuple[None, Task]] = (
+                (None, job.task({node: block})) for node in slow for block in job.blocks(node, workers.count)
+            )
+            for _, computed in workers.run(tasks):
+                self._count(job.accept(computed, self.cache))
+        return job
+
+    def _count(self, fits: int) -> None:
+        self.computed += fits
+        if self.progress:
+            self.progress(self.computed, self._expected)
+
+
+@contextmanager
+def scheduler(resources: Resources) -> Iterator[Scheduler]:
+    with (
+        closing(Cache()) if resources.cache else nullcontext() as cache,
+        dask_workers(resources.scheduler) if resources.scheduler else local_workers(resources.jobs) as workers,
+    ):
+        yield Scheduler(workers, cache, resources.progress)

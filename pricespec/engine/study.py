@@ -6,14 +6,19 @@ from pricespec.data.load import Loaded
 from pricespec.data.market import Market
 from pricespec.graph.graph import Graph
 from pricespec.spec.loader import Spec
+from pricespec.spec.schema import Settings
 
 
 @dataclass(frozen=True)
 class Study:
     spec: Spec
+    settings: Settings
+    """The spec's, with a data set's defaults filled in."""
     data: Loaded
     graph: Graph
     warnings: tuple[str, ...]
+    seconds: float
+    """How long all this took."""
 
     @property
     def markets(self) -> list[Market]:

@@ -1,5 +1,6 @@
 """A unit of work that carries everything it needs, so that any worker can run it."""
 
+import threading
 from dataclasses import dataclass
 
 from pricespec.data.market import Market
@@ -7,6 +8,9 @@ from pricespec.engine.evaluator import Evaluator
 from pricespec.engine.outcome import Outcomes
 from pricespec.engine.views import Viewer
 from pricespec.graph.nodes import Node
+
+# Thread limits and warning filters belong to the whole process, and a Dask worker can have several threads.
+_ONE_AT_A_TIME = threading.RLock()
 
 
 @dataclass(frozen=True)
@@ -20,13 +24,15 @@ class Task:
 
 def run_task(task: Task) -> Outcomes:
     """One BLAS thread a task: workers do not oversubscribe the cores, and sums round alike for any `--jobs`."""
+    if not any(task.work.values()):
+        return {}
     import scipy.linalg  # noqa: F401  (SciPy brings its own BLAS, which must be loaded to be limited)
     from threadpoolctl import threadpool_limits
 
     known = {node: dict(outcomes) for node, outcomes in task.given.items()}
     evaluator = Evaluator(Viewer(task.market, known), task.in_sample)
     computed: Outcomes = {}
-    with threadpool_limits(limits=1):
+    with _ONE_AT_A_TIME, threadpool_limits(limits=1):
         for node, origins in task.work.items():
             computed[node] = {origin: evaluator.evaluate(node, origin) for origin in origins}
             known.setdefault(node, {}).update(computed[node])

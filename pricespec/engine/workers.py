@@ -1,31 +1,86 @@
-"""Where tasks run."""
+"""Where tasks run: in this process, in local worker processes, or on a Dask cluster."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
+from contextlib import contextmanager
 from dataclasses import dataclass
+from itertools import islice
+from typing import TypeVar
 
+from pricespec.engine.fingerprints import code_version
 from pricespec.engine.outcome import Outcomes
 from pricespec.engine.tasks import Task, run_task
+from pricespec.errors import PricespecError
+
+Tag = TypeVar("Tag")
+
+_ONE_THREAD = dict.fromkeys(
+    ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
+)
+_IDLE_SECONDS = 30
 
 
 @dataclass(frozen=True)
 class Workers:
-    """Local processes, through joblib. `jobs=None` means one for each core."""
+    count: int = 1
+    submit: Callable[[Task], Future[Outcomes]] | None = None
+    """None runs tasks in this process."""
+    is_remote: bool = False
 
-    jobs: int | None = None
-
-    @property
-    def count(self) -> int:
-        import joblib
-
-        return self.jobs or int(joblib.cpu_count())
-
-    def run(self, tasks: Iterable[Task]) -> Iterator[Outcomes]:
-        """Yield each task's outcomes as it finishes."""
-        if self.count == 1:
-            yield from map(run_task, tasks)
+    def run(self, tasks: Iterable[tuple[Tag, Task]]) -> Iterator[tuple[Tag, Outcomes]]:
+        """Yield each task's outcomes as it finishes. Tasks are drawn only as workers come free."""
+        pending, running = iter(tasks), dict[Future[Outcomes], Tag]()
+        if self.submit is None:
+            yield from ((tag, run_task(task)) for tag, task in pending)
             return
-        import joblib
+        while True:
+            running |= {self.submit(task): tag for tag, task in islice(pending, 2 * self.count - len(running))}
+            if not running:
+                return
+            for future in wait(running, return_when=FIRST_COMPLETED).done:
+                yield running.pop(future), future.result()
 
-        with joblib.parallel_config("loky", inner_max_num_threads=1):
-            parallel = joblib.Parallel(self.count, return_as="generator_unordered", batch_size=1, max_nbytes=None)
-            yield from parallel(joblib.delayed(run_task)(task) for task in tasks)
+
+@contextmanager
+def local_workers(jobs: int | None) -> Iterator[Workers]:
+    """joblib's process pool, which starts its processes afresh rather than by fork. None means one for each core."""
+    from joblib.externals import loky
+
+    count = jobs or loky.cpu_count()
+
+    def pool() -> loky.ProcessPoolExecutor:
+        return loky.get_reusable_executor(count, timeout=_IDLE_SECONDS, env=_ONE_THREAD)
+
+    try:
+        yield Workers(count, (lambda task: pool().submit(run_task, task)) if count > 1 else None)
+    except BrokenExecutor:
+        raise PricespecError(
+            "a worker process died, perhaps for lack of memory; run again with fewer `--jobs`"
+        ) from None
+    except KeyboardInterrupt:
+        if count > 1:
+            pool().shutdown(kill_workers=True)
+        raise
+
+
+@contextmanager
+def dask_workers(address: str) -> Iterator[Workers]:
+    """Dask runs a task again if its worker dies."""
+    try:
+        import distributed
+    except ImportError:
+        raise PricespecError("`--scheduler` needs Dask; install pricespec with its `dask` extra") from None
+    try:
+        with distributed.Client(address, timeout=10, set_as_default=False) as client:
+            client.wait_for_workers(1, timeout=60)
+            if set(client.run(code_version, on_error="return").values()) != {code_version()}:
+                raise PricespecError(
+                    "the workers have another version of pricespec or its libraries, and would give other results; "
+                    "install the same versions everywhere"
+                )
+            executor = client.get_executor(pure=False)
+            yield Workers(sum(client.nthreads().values()), lambda task: executor.submit(run_task, task), is_remote=True)
+    except (OSError, ValueError, distributed.KilledWorker, distributed.CancelledError) as error:
+        raise PricespecError(
+            f"the Dask cluster at {address} failed: {error}; check the address and its workers"
+        ) from None

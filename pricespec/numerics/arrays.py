@@ -53,12 +53,16 @@ def trailing_mean(values: Floats, length: int) -> Floats:
 
 
 def decayed_mean(values: Floats, half_life: float) -> Floats:
-    """The exponentially weighted mean of each row and those before it."""
-    from scipy.signal import lfilter
+    """The exponentially weighted mean of each row and those before it.
 
-    decay = 0.5 ** (1 / half_life)
-    weight = (1 - decay ** np.arange(1, len(values) + 1)).reshape(-1, *[1] * (values.ndim - 1))
-    return lfilter([1 - decay], [1, -decay], values, axis=0) / weight if values.size else values
+    Doubling the reach of each row in turn spares the second that importing `scipy.signal` would take.
+    """
+    decay, total, reach = 0.5 ** (1 / half_life), values.astype(float), 1
+    while reach < len(values) and decay**reach > 1e-17:
+        total[reach:] += decay**reach * total[:-reach]
+        reach *= 2
+    weight = (1 - decay ** np.arange(1, len(values) + 1)) / (1 - decay)
+    return total / weight.reshape(-1, *[1] * (values.ndim - 1))
 
 
 def runs(flags: Bools) -> list[tuple[int, int]]:

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pricespec.report.results import Evaluation, Forecast
+from pricespec.report.results import Evaluation, Forecast, Result
 
 
 def to_json(document: Any) -> str:
@@ -17,14 +17,11 @@ def to_json(document: Any) -> str:
 
 
 def evaluation_document(result: Evaluation, steps: bool = False, correlations: bool = False) -> dict[str, Any]:
-    document = {
-        "scores": result.scores,
-        "warnings": result.warnings,
-        "failures": result.failures,
-        "expectations": result.expectations,
-    }
-    if len(result.runs) == 1:
+    document = {"scores": result.scores, "expectations": result.expectations, **_common(result)}
+    if result.study.data.count == 1:
         document |= {"comparisons": result.comparisons, "intervals": result.intervals}
+    else:
+        document["summary"] = result.summary
     if steps:
         document["steps"] = result.steps
     if correlations:
@@ -39,7 +36,11 @@ def forecast_document(result: Forecast) -> dict[str, Any]:
         for run in result.runs
         for (model, window), record in run.digest.records.items()
     ]
-    return {"forecasts": result.forecasts, "details": details, "warnings": result.warnings, "failures": result.failures}
+    return {"forecasts": result.forecasts, "details": details, **_common(result)}
+
+
+def _common(result: Result) -> dict[str, Any]:
+    return {name: getattr(result, name) for name in ("warnings", "failures", "rejected", "work", "timings")}
 
 
 def inspection_document(found: dict[str, Any]) -> dict[str, Any]:

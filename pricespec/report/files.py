@@ -7,9 +7,10 @@ from pathlib import Path
 import pandas as pd
 
 from pricespec.errors import PricespecError
-from pricespec.report.documents import evaluation_document, to_json
+from pricespec.report.documents import to_json
 from pricespec.report.html.evaluation_page import evaluation_page
 from pricespec.report.results import Evaluation, Result, forecast_table
+from pricespec.report.runs import run_record
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "'")
 
@@ -18,8 +19,8 @@ def write_evaluation(result: Evaluation, folder: Path) -> None:
     files = {
         "scores.csv": [to_csv(result.scores)],
         "forecasts.csv": _forecast_chunks(result),
-        "run.json": [to_json(evaluation_document(result))],
         "report.html": [evaluation_page(result)],
+        "run.json": [to_json(run_record(result))],  # last, so that a folder which has it is whole
     }
     write_files(folder, files)
 
@@ -41,6 +42,8 @@ def write_files(folder: Path, files: Mapping[str, Iterable[str]]) -> None:
             for name, chunks in files.items():
                 with (Path(scratch) / name).open("w", encoding="utf-8", newline="") as file:
                     file.writelines(chunks)
+            if blocked := [name for name in files if (folder / name).is_dir()]:
+                raise PricespecError(f"{folder / blocked[0]} is a folder; choose another `--out`")
             for name in files:
                 (Path(scratch) / name).replace(folder / name)
     except OSError as error:

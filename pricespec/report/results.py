@@ -14,6 +14,7 @@ from pricespec.graph.graph import ModelKey
 from pricespec.scoring.comparisons import Contest
 from pricespec.scoring.panel import Panel
 from pricespec.scoring.scores import error_correlations, interval_scores, step_scores
+from pricespec.scoring.summary import summarise
 
 
 @dataclass(frozen=True)
@@ -26,7 +27,12 @@ class SeriesRun:
 class Result:
     study: Study
     runs: list[SeriesRun]
+    rejected: dict[str, str]
+    """The series that could not be run, with the reason."""
     warnings: list[str]
+    work: dict[str, int]
+    """How many fits were `computed`, and how many `reused` from the cache."""
+    timings: dict[str, float]
 
     @cached_property
     def forecasts(self) -> pd.DataFrame:
@@ -47,7 +53,7 @@ class Result:
 
     @property
     def ok(self) -> bool:
-        return self.failures.empty
+        return self.failures.empty and not self.rejected
 
     def details(self, model: str, window: str | None = None, series: str | None = None) -> pd.DataFrame:
         """What a model said at each origin: coefficients, orders, weights. Cells can hold arrays."""
@@ -95,6 +101,11 @@ class Evaluation(Result):
         """The mean loss difference of each pair of models, with Diebold-Mariano and Giacomini-White p-values."""
         rows = [row for run in self.runs for row in Contest(run.panel, self.metrics[0]).pairs()]
         return pd.DataFrame(rows, columns=["series", "model", "against", "difference", "DM", "GW"])
+
+    @cached_property
+    def summary(self) -> pd.DataFrame:
+        """Over several series: each model's geometric mean rMAE, its worst, its mean rank and its wins."""
+        return summarise(self.scores) if self.study.data.count > 1 else pd.DataFrame()
 
     def correlations(self, series: str | None = None) -> pd.DataFrame:
         """The correlations of the models' errors."""

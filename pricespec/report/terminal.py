@@ -12,6 +12,9 @@ from pricespec.scoring.comparisons import Contest
 from pricespec.scoring.panel import Panel
 from pricespec.scoring.significance import FEWEST_INDEPENDENT
 
+_MOST_LISTED_SERIES = 12
+
+SUMMARY = "Over the series on which every model was scored; rMAE is the geometric mean."
 TIED = "* cannot be told from the best: in the 95% model confidence set."
 
 
@@ -34,6 +37,12 @@ def leaderboard_rows(scores: pd.DataFrame, metrics: Sequence[str]) -> tuple[list
     return headers, rows, len(labels)
 
 
+def summary_rows(result: Evaluation) -> tuple[list[str], list[list[object]], int]:
+    several_windows = result.summary["window"].nunique() > 1
+    table = result.summary if several_windows else result.summary.drop(columns="window")
+    return [name.replace("_", " ") for name in table], table.astype(object).to_numpy().tolist(), 1 + several_windows
+
+
 def describe_run(run: SeriesRun) -> str:
     panel, grid = run.panel, run.panel.frame.grid
     first, last = (grid.label(int(position))[:10] for position in (panel.positions.min(), panel.positions.max()))
@@ -42,13 +51,18 @@ def describe_run(run: SeriesRun) -> str:
 
 
 def print_evaluation(console: Console, result: Evaluation, steps: bool = False, correlations: bool = False) -> None:
-    for run in result.runs:
+    for run in result.runs if len(result.runs) <= _MOST_LISTED_SERIES else ():
         say(console, describe_run(run) + "\n", "bold")
         scores = result.scores[result.scores["series"] == run.panel.series]
         print_table(console, *leaderboard_rows(scores, result.metrics), best=0)
         if len(run.panel.working) > 1:
             is_tested = scores["tied_with_best"].notna().any()
             say(console, f"{TIED if is_tested else too_short(run.panel)}\n", "dim")
+    if len(result.summary):
+        say(console, f"{SUMMARY}\n", "bold")
+        print_table(console, *summary_rows(result), best=0)
+        if len(result.runs) > _MOST_LISTED_SERIES:
+            say(console, "`--out DIR` or `--json` gives the scores of each series.", "dim")
     if steps:
         _print_steps(console, result)
     if correlations:

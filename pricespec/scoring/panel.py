@@ -66,6 +66,10 @@ class Panel:
         """The rows that every working model is scored on."""
         return np.isfinite(self.actual + sum(self.forecasts[key] for key in self.working))
 
+    @property
+    def forecast_count(self) -> int:
+        return sum(int(np.isfinite(values).sum()) for values in self.forecasts.values())
+
     def label(self, key: ModelKey) -> str:
         """A model's name, with its window if there are several."""
         return f"{key[0]} ({key[1]})" if len({window for _, window in self.forecasts}) > 1 else key[0]

@@ -13,6 +13,7 @@ from pricespec import limits
 from pricespec.errors import Problem, SpecError
 from pricespec.language.tree import Span
 from pricespec.spec.document import Document, Key, Source, read_document
+from pricespec.spec.includes import Reader, resolve_includes
 from pricespec.spec.schema import Settings
 from pricespec.spec.validation import validate
 
@@ -35,8 +36,12 @@ class Spec:
     document: Document
     faulty: set[Key]
     source: Source
-    folder: Path
+    path: Path
     overrides: tuple[str, ...]
+
+    @property
+    def folder(self) -> Path:
+        return self.path.parent
 
     def problem(self, message: str, key: Key, span: Span | None = None) -> Problem:
         return Problem(message, self.document.place(key, span))
@@ -50,20 +55,21 @@ def load_spec(spec: SpecSource, overrides: Iterable[str] = ()) -> Spec:
     """Read a spec. Each override is `dotted.key=value`, with the value in YAML."""
     if isinstance(spec, Mapping):
         text = json.dumps(spec, indent=2, ensure_ascii=False, default=_plain)
-        return parse_spec(Source("<spec>", text), Path(), overrides)
+        return parse_spec(Source("<spec>", text), Path("<spec>"), overrides, read_source)
     path = Path(spec)
-    return parse_spec(read_source(path), path.parent, overrides)
+    return parse_spec(read_source(path), path, overrides, read_source)
 
 
-def parse_spec(source: Source, folder: Path, overrides: Iterable[str] = ()) -> Spec:
+def parse_spec(source: Source, path: Path, overrides: Iterable[str], read: Reader) -> Spec:
     document = read_document(source)
     if not isinstance(document.content, dict):
         raise SpecError(Problem("a spec needs the keys `data` and `models`", source.place(0, 1)))
+    resolve_includes(document, path, read)
     overrides = tuple(overrides)
     for override in overrides:
         _apply(override, document)
     settings, faulty = validate(document)
-    return Spec(settings, document, faulty, source, folder, overrides)
+    return Spec(settings, document, faulty, source, path, overrides)
 
 
 def read_source(path: Path) -> Source:

@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, PlainValidator, model_validator
 
 from pricespec.language.duration import Duration
 from pricespec.spec.fields import Day, Delay, Encoding, HolidayCalendar, Length, Text, Texts, Timezone, Windows, as_list
@@ -59,6 +59,12 @@ def _joins(value: Any) -> Any:
     return [{"path": item} if isinstance(item, str) else item for item in as_list(value)]
 
 
+def _series(value: Any) -> str | tuple[str, ...]:
+    if not value or not all(isinstance(name, str) for name in as_list(value)):
+        raise ValueError("`series` is the name of a key column, or a list of price columns")
+    return value if isinstance(value, str) else tuple(dict.fromkeys(value))
+
+
 Weekday = Literal["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"]
 
 
@@ -81,6 +87,10 @@ class Data(Source):
     """The first day of the weeks of `resample: 1w`."""
     target: Text | None = None
     """The price column. Defaults to the one column that looks like a price."""
+    series: Annotated[str | tuple[str, ...] | None, PlainValidator(_series, json_schema_input_type=str | list[str])] = (
+        None
+    )
+    """Run each node or zone: a key column of a long file, or a list of price columns."""
     holidays: HolidayCalendar | None = None
     """A country code, optionally with a region: ES, NO, US-PA."""
     known: Texts = ()
@@ -162,6 +172,8 @@ Levels = Annotated[
 class Settings(Section):
     """A pricespec spec: the data, the models, and how to score them."""
 
+    include: Texts = ()
+    """YAML files, relative to this one, whose models are added to this spec's."""
     data: Data
     variables: tuple[Variable, ...] = ()
     """The regressors, numbered from 1. Without this list there is a default set."""
@@ -180,4 +192,8 @@ class Settings(Section):
 
 
 def json_schema() -> dict[str, Any]:
-    return {"$schema": "https://json-schema.org/draft/2020-12/schema", **Settings.model_json_schema()}
+    schema = Settings.model_json_schema() | {
+        "required": ["data"],
+        "anyOf": [{"required": ["models"]}, {"required": ["include"]}],
+    }
+    return {"$schema": "https://json-schema.org/draft/2020-12/schema", **schema}

@@ -27,21 +27,21 @@ def example_of(name: str) -> str:
 def check_no_look_ahead(expression: str) -> None:
     """Replace everything that is unknown at an origin with garbage. The forecast must not change."""
     table, origin = _market().copy(), pd.Timestamp(_DAY, tz=demo.TIMEZONE)
-    clean = _values(forecast(_spec(expression), table, at=_DAY, jobs=1))
+    clean = _values(forecast(_spec(expression), table, at=_DAY, jobs=1, cache=False))
     unknown_from = {"price": origin, "gas": origin - _DELAY} | dict.fromkeys(_KNOWN, origin + pd.Timedelta(days=1))
     for column, moment in unknown_from.items():
         unknown = table.index >= moment
         table.loc[unknown, column] = np.random.default_rng(0).normal(0, 1e6, unknown.sum())
-    garbled = _values(forecast(_spec(expression), table, at=_DAY, jobs=1))
+    garbled = _values(forecast(_spec(expression), table, at=_DAY, jobs=1, cache=False))
     np.testing.assert_array_equal(garbled, clean, err_msg=f"`{expression}` looks ahead")
 
 
 def check_one_answer(expression: str, jobs: int = 2) -> None:
     """A day's forecast must be the same from `forecast` and from backtests of any span and worker count."""
     table = _market()
-    alone = _values(forecast(_spec(expression), table, at=_DAY, jobs=1))
+    alone = _values(forecast(_spec(expression), table, at=_DAY, jobs=1, cache=False))
     for start, end, workers in ((_DAY, "2024-10-29", 1), ("2024-10-18", "2024-10-30", jobs)):
-        result = evaluate(_spec(expression, start=start, end=end), table, jobs=workers)
+        result = evaluate(_spec(expression, start=start, end=end), table, jobs=workers, cache=False)
         message = f"`{expression}` answers differently in a backtest from {start} with {workers} workers"
         np.testing.assert_array_equal(_values(result), alone, err_msg=message)
 

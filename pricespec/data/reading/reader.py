@@ -1,6 +1,7 @@
 """One table, read to the end: numbers on real intervals, for each series that it holds."""
 
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -45,6 +46,8 @@ class Reading:
     used: list[str]
     seconds: Ints
     values: dict[str, Floats]
+    """The columns that could be parsed whole. Any other is parsed for each series, so only those at fault fail."""
+    decimal: str | None
     zone: Zone | None
 
     def split(self, key: str | None) -> Iterator[tuple[str, Ints]]:
@@ -61,7 +64,7 @@ class Reading:
         """`names` maps each column to give to the column that was read."""
         if (np.diff(self.seconds[rows]) < 0).any():
             rows = rows[np.argsort(self.seconds[rows], kind="stable")]
-        values = pd.DataFrame({name: self.values[read][rows] for name, read in names.items()}, self.seconds[rows])
+        values = pd.DataFrame({name: self._numbers(read, rows) for name, read in names.items()}, self.seconds[rows])
         filled = values.notna().any(axis=1).to_numpy()
         if not filled.any():
             raise DataError(
@@ -82,6 +85,11 @@ class Reading:
         else:
             values = self._on_period_starts(values, grid, rows)
         return Series(values, lengths, grid)
+
+    def _numbers(self, column: str, rows: Ints) -> Floats:
+        if column in self.values:
+            return self.values[column][rows]
+        return parse_numbers(self.table.take(rows), column, self.decimal)
 
     def _error(self, row: int, problem: str) -> DataError:
         return DataError(f"{self.table.place(row)}: `{time_text(self.table, self.roles, row)}` {problem}", ("path",))
@@ -132,10 +140,15 @@ def read_rows(
         has_value = pc.match_substring_regex(as_text(table.columns[columns[0]]), r"^[^\pL]*\d[^\pL]*$").to_numpy(False)
     readable = readable_rows(table, roles, stamps, has_value, notes)
     table, stamps = table.keep(readable), stamps.keep(readable)
-    values = {name: parse_numbers(table, name, source.decimal) for name in columns}
+    values = {}
+    for name in columns:
+        with suppress(DataError):
+            values[name] = parse_numbers(table, name, source.decimal)
 
     group = table.part.astype(np.int64) * len(table) + (distinct(table.columns[key])[0] if key else 0)
-    rows = Rows(stamps, group, values[columns[0]], marks_ends(roles, stamps, source.stamp, notes))
+    rows = Rows(
+        stamps, group, values.get(columns[0], np.ones(len(table))), marks_ends(roles, stamps, source.stamp, notes)
+    )
     instants, zone = place_rows(table, rows, roles, clocks, notes)
     if (invented := ~instants.exists & np.isfinite(rows.prices)).any():
         notes.append(
@@ -145,4 +158,4 @@ def read_rows(
     keep = slice(None) if instants.exists.all() else instants.exists
     used = [*roles.names, *columns, *filter(None, [key])]
     kept = {name: column[keep] for name, column in values.items()}
-    return Reading(table.keep(instants.exists), roles, used, instants.seconds[keep], kept, zone)
+    return Reading(table.keep(instants.exists), roles, used, instants.seconds[keep], kept, source.decimal, zone)

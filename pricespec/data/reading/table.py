@@ -10,7 +10,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from pricespec.errors import DataError, suggest
-from pricespec.numerics.arrays import Bools
+from pricespec.numerics.arrays import Bools, Ints
 
 Codes = np.typing.NDArray[np.int32]
 
@@ -45,10 +45,10 @@ class Table:
         return [cell for value in as_text(self.columns[name].take(rows)).to_pylist() if (cell := value.strip())]
 
     def keep(self, rows: Bools) -> "Table":
-        if rows.all():
-            return self
-        mask = pa.array(rows)
-        columns = {name: column.filter(mask) for name, column in self.columns.items()}
+        return self if rows.all() else self.take(np.flatnonzero(rows))
+
+    def take(self, rows: Ints) -> "Table":
+        columns = {name: column.take(rows) for name, column in self.columns.items()}
         return replace(self, columns=columns, part=self.part[rows], line=self.line[rows])
 
     def find(self, wanted: str) -> str | None:

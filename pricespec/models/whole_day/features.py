@@ -142,7 +142,6 @@ def features_of(days: Days, rows: Ints, units: Units) -> Features:
         yesterday_moved=forward(moved(prices[rows - 1], "yesterday")),
         week_moved=forward(moved(prices[last_week].mean(axis=1), "week")),
         weekday_moved=forward(moved(weekday, "weekday")),
-        similar=_similar_hours(days, rows, hourly(standard), features),
     )
     angle = 2 * np.pi * days.dates(rows) / 365.2425
     market = [np.arcsinh(week_level / slow[rows - 1] / 3), np.arcsinh((month_level - week_level) / scale)]
@@ -157,26 +156,6 @@ def features_of(days: Days, rows: Ints, units: Units) -> Features:
         series_levels=centre[..., 0].T * units.weights,
     )
     return features
-
-
-def _similar_hours(days: Days, rows: Ints, series: Floats, features: Features) -> Floats:
-    """A local supply curve: the mean price of recent, nearby hours whose series were like the delivery's."""
-    hours = series.shape[2]
-    back = np.arange(1, 2 * WEEK + 1)[:, None]
-    past = np.maximum(rows - back, 0)
-    prices = features.forward(hourly(days.prices)[past]).astype(np.float32)
-    scaled = (series * features.units.weights[:, None, None] / 0.3).astype(np.float32)
-    then, now = scaled[:, past], scaled[:, None, rows + days.lead]
-    is_weekend = days.dates(rows) % WEEK >= 5
-    alike = np.exp(-back / 8) * (1 + (is_weekend == (days.dates(past - days.lead) % WEEK >= 5)))
-    total = weight = np.zeros((len(rows), hours))
-    for shift in range(-2, 3):
-        at = np.clip(np.arange(hours) + shift, 0, hours - 1)
-        weights = (alike * np.exp(-(shift**2) / 2)).astype(np.float32)[..., None] / (
-            1 + ((then[..., at] - now) ** 2).sum(axis=0)
-        ) ** 2
-        total, weight = total + (weights * prices[..., at]).sum(axis=0), weight + weights.sum(axis=0)
-    return np.repeat(total / weight, days.prices.shape[1] // hours, axis=1)
 
 
 def _sensitivity(prices: Floats, series: Floats, scales: Floats) -> Floats:

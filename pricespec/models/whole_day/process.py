@@ -22,7 +22,6 @@ _CURVES = {
     "yesterday_moved": (0.37, 0.21),
     "week_moved": (1.2, 0.21),
     "weekday_moved": (0.15, 0.08),
-    "similar": (0.75, 0.21),
 }
 _SERIES = {
     "delivery": (0.41, 0.42),
@@ -76,7 +75,9 @@ class Process:
     def summary(self) -> Details:
         """`series` are numbered as in the model's `vars`, most relevant first."""
         series = (
-            {"series": self.units.order + 1.0, "series_weights": self.units.weights} if len(self.units.order) else {}
+            {"series": self.units.order.astype(float) + 1, "series_weights": self.units.weights}
+            if len(self.units.order)
+            else {}
         )
         return {"usual_miss": self.usual_miss, **series}
 

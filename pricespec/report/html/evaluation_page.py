@@ -1,6 +1,7 @@
 """`report.html`."""
 
 import io
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -17,7 +18,7 @@ from pricespec.report.html.error_figures import Errors
 from pricespec.report.html.figures import Listing, Section
 from pricespec.report.html.page import render_page
 from pricespec.report.results import Evaluation, SeriesRun
-from pricespec.report.terminal import TIED, describe_run, leaderboard_rows, too_short
+from pricespec.report.terminal import SUMMARY, TIED, describe_run, leaderboard_rows, summary_rows, too_short
 from pricespec.scoring.comparisons import Contest
 from pricespec.scoring.scores import interval_scores
 
@@ -57,14 +58,19 @@ def evaluation_page(result: Evaluation) -> str:
 def _answer(result: Evaluation, run: SeriesRun, scores: pd.DataFrame, keys: list[ModelKey]) -> str:
     if not keys:
         return "No model could be scored; the reasons are under Spec and data."
+    if len(result.summary):
+        top = result.summary.iloc[0]
+        name = run.panel.label((top["model"], top["window"]))
+        return (
+            f"{name} is best over {top['series']} series, with a mean rMAE of {top['rMAE']:.3f} and {top['wins']} wins."
+        )
     panel, best = run.panel, scores.iloc[0]
     metric = next((name for name in result.metrics if np.isfinite(best[name])), result.metrics[0])
-    start = f"On {panel.series}, " if len(result.runs) > 1 else ""
     score = f"{metric} {figure(float(best[metric]))}"
     if len(keys) == 1:
-        return f"{start}{panel.label(keys[0])} scores {score}."
+        return f"{panel.label(keys[0])} scores {score}."
     second = f"{figure(float(scores.iloc[1][metric]))} for {panel.label(keys[1])}"
-    lead = f"{start}{panel.label(keys[0])} is best, with {score} against {second}"
+    lead = f"{panel.label(keys[0])} is best, with {score} against {second}"
     if scores["tied_with_best"].isna().all():
         return f"{lead}, but the test is too short to tell whether that lead is real."
     tied = [panel.label((row.model, row.window)) for row in scores[1:].itertuples() if row.tied_with_best is True]
@@ -74,8 +80,15 @@ def _answer(result: Evaluation, run: SeriesRun, scores: pd.DataFrame, keys: list
 
 def _leaderboards(result: Evaluation, run: SeriesRun, scores: pd.DataFrame) -> list[Listing]:
     is_tested = scores["tied_with_best"].notna().any()
-    caption = "" if len(run.panel.working) < 2 else TIED if is_tested else too_short(run.panel)
+    caption = "" if len(run.panel.working) < 2 or len(result.runs) > 1 else TIED if is_tested else too_short(run.panel)
     listings = [Listing("", caption, *leaderboard_rows(scores, result.metrics))]
+    if len(result.summary):
+        each = result.scores[:2000][["series", "model", "window", *result.metrics, "n", "failed"]]
+        listings = [
+            Listing("All series", SUMMARY, *summary_rows(result)),
+            Listing("The scores of each series", "", list(each), list(each.itertuples(index=False)), 3, is_folded=True),
+            replace(listings[0], title=run.panel.series),
+        ]
     if result.expectations:
         rows = [
             (each["expect"], "holds" if each["holds"] else "FAILED", each["figures"]) for each in result.expectations

@@ -1,0 +1,30 @@
+from contextlib import closing
+
+import typer
+
+from pricespec.cli.options import Json
+from pricespec.cli.streams import terminal
+from pricespec.report.console import say
+
+app = typer.Typer(no_args_is_help=True, help="Look at, or clear, the stored forecasts.")
+
+
+@app.command()
+def info(as_json: Json = False) -> None:
+    """Show where the cache is and how full."""
+    from pricespec.engine.cache import Cache
+
+    with terminal(as_json) as screen, closing(Cache()) as cache:
+        found = cache.info()
+        sizes = f"{found['bytes'] / 1024**2:,.1f} MB of at most {cache.cap / 1024**2:,.0f} MB"
+        screen.show(lambda: found, lambda console: say(console, f"{cache.path}\n{found['entries']:,} entries, {sizes}"))
+
+
+@app.command()
+def clear() -> None:
+    """Remove every stored forecast."""
+    from pricespec.engine.cache import cache_file, clear_cache
+
+    with terminal() as screen:
+        clear_cache()
+        say(screen.out, f"Cleared {cache_file()}")

@@ -1,0 +1,73 @@
+"""Digests of the code and of the data that a forecast depends on."""
+
+import hashlib
+import importlib.metadata
+import sys
+from collections.abc import Iterable
+from functools import cache
+from pathlib import Path
+
+import pricespec.version
+from pricespec.data.market import Market
+from pricespec.graph.nodes import Node, reachable
+
+PACKAGES = (
+    *("numpy", "scipy", "pandas", "scikit-learn", "statsmodels", "pmdarima", "hmmlearn", "minisom", "lightgbm"),
+    *("arch", "holidays"),
+)
+
+
+def digest_of(*parts: bytes) -> bytes:
+    return hashlib.blake2b(b"".join(len(part).to_bytes(8) + part for part in parts), digest_size=16).digest()
+
+
+@cache
+def package_versions() -> dict[str, str]:
+    return {"pricespec": pricespec.version.__version__} | {name: importlib.metadata.version(name) for name in PACKAGES}
+
+
+@cache
+def code_version() -> bytes:
+    """Changes with any line of pricespec, and with the version of any library that models use."""
+    return digest_of(repr(package_versions()).encode(), _source_digest("pricespec"))
+
+
+@cache
+def _source_digest(package: str) -> bytes:
+    """Empty for code that is in no file, such as a notebook's."""
+    module = sys.modules.get(package)
+    if not (file := getattr(module, "__file__", None)) or not Path(file).is_file():
+        return b""
+    is_package = hasattr(module, "__path__")
+    paths = sorted(Path(file).parent.rglob("*.py"), key=Path.as_posix) if is_package else [Path(file)]
+    return digest_of(*(path.read_bytes().replace(b"\r\n", b"\n") for path in paths))
+
+
+def cache_keys(market: Market, node: Node, origins: Iterable[int]) -> dict[int, bytes]:
+    """A key for each origin, from the node, the code, and all that the node and its inputs could see there.
+
+    There are none if the code of some model cannot be identified.
+    """
+    nodes, frame = reachable([node]), node.scope.root.frame
+    sources = [
+        _source_digest(name) for name in sorted({type(each.model).__module__.partition(".")[0] for each in nodes})
+    ]
+    if not all(sources):
+        return {}
+    used = frozenset().union(*(each.columns for each in nodes))
+    reach = {column: market.roles.horizon_of(column, frame.steps) for column in sorted(used & set(market.columns))}
+    fixed = digest_of(code_version(), *sources, repr((node.key, reach, market.start, market.first)).encode())
+    running, seen, keys = {column: hashlib.blake2b() for column in reach}, dict.fromkeys(reach, 0), {}
+    for origin in sorted(origins):
+        for column, hasher in running.items():
+            stop = max(origin + reach[column] - market.start, 0)
+            hasher.update(market.columns[column][seen[column] : stop].tobytes())
+            seen[column] = stop
+        keys[origin] = digest_of(fixed, origin.to_bytes(8), *(hasher.digest() for hasher in running.values()))
+    return keys
+
+
+def data_fingerprint(market: Market) -> dict[str, object]:
+    columns = {name: digest_of(values.tobytes()).hex() for name, values in market.columns.items()}
+    span = {"first": market.prices.index[0], "last": market.prices.index[-1], "values": len(market.prices)}
+    return {"series": market.name, **span, "columns": columns}

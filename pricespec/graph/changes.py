@@ -1,0 +1,119 @@
+"""What differs in meaning between two specs. Spelling, order and layout do not count."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Any
+
+from pricespec.graph.graph import Graph
+from pricespec.graph.labels import argument_texts
+from pricespec.graph.nodes import Node, reachable
+from pricespec.language.duration import Duration
+from pricespec.language.parser import parse_expectation, parse_expression
+from pricespec.language.printer import show
+from pricespec.spec.schema import Settings
+
+
+@dataclass(frozen=True)
+class Change:
+    kind: str
+    """added, removed, renamed or changed"""
+    what: str
+    before: str | None
+    after: str | None
+
+
+@dataclass(frozen=True)
+class Meaning:
+    settings: Settings
+    """With a data set's defaults filled in."""
+    graph: Graph
+
+    def facts(self) -> dict[str, str]:
+        """Every setting but the models, in one spelling."""
+        frame, grid, settings = self.graph.frame, self.graph.frame.grid, self.settings
+
+        def spelt(value: Any) -> str:
+            if isinstance(value, Duration):
+                with suppress(ValueError):
+                    value = grid.duration(grid.periods(value))
+            if isinstance(value, dict):
+                return ", ".join(f"{key}: {spelt(item)}" for key, item in sorted(value.items()) if item)
+            if isinstance(value, tuple):
+                return ", ".join(
+                    spelt(item if isinstance(item, Duration | str | float) else dict(item)) for item in value
+                )
+            return "" if value is None else str(value)
+
+        facts = {
+            f"{section}.{key}": value
+            for section in ("data", "backtest", "battery")
+            for key, value in getattr(settings, section) or ()
+        }
+        facts |= {f"backtest.{name}": grid.duration(getattr(frame, name)) for name in ("horizon", "step", "gap")}
+        facts |= {"data.target": frame.roles.target, "data.known": tuple(sorted(frame.roles.known))}
+        facts |= {"data.observed": {name: str(grid.duration(delay)) for name, delay in frame.roles.observed.items()}}
+        facts |= {
+            "metrics": tuple(name.upper() for name in settings.metrics),
+            "quantiles": settings.quantiles,
+            "seed": settings.seed,
+        }
+        facts["expect"] = tuple(sorted(show(parse_expectation(line)) for line in settings.expect))
+        if settings.variables:
+            facts["variables"] = tuple(entry.variable.text(grid) for entry in self.graph.catalogue if entry.variable)
+        return {key: spelt(value) for key, value in facts.items()}
+
+    def models(self) -> dict[str, frozenset[Node]]:
+        entries = self.graph.entries
+        return {entry.name: frozenset(each.node for each in entries if each.name == entry.name) for entry in entries}
+
+    def expression(self, name: str) -> str:
+        return show(parse_expression(self.settings.models[name]))
+
+
+def changes_between(old: Meaning, new: Meaning) -> list[Change]:
+    before, after = old.facts(), new.facts()
+    changes = [
+        Change(
+            "changed" if before.get(key) and after.get(key) else "added" if after.get(key) else "removed",
+            key,
+            before.get(key) or None,
+            after.get(key) or None,
+        )
+        for key in {**before, **after}
+        if before.get(key, "") != after.get(key, "")
+    ]
+    return changes + list(_model_changes(old, new))
+
+
+def _model_changes(old: Meaning, new: Meaning) -> Iterator[Change]:
+    before, after = old.models(), new.models()
+    gone = [name for name in before if name not in after]
+    for name, nodes in after.items():
+        if name not in before:
+            if former := next((other for other in gone if before[other] == nodes), None):
+                gone.remove(former)
+            yield Change(
+                "renamed" if former else "added", f"models.{name}", former, name if former else new.expression(name)
+            )
+        elif before[name] != nodes:
+            texts = old.expression(name), new.expression(name)
+            if texts[0] == texts[1]:  # it changed through an entry that it refers to, or through a setting
+                texts = _only_in(before[name], nodes, texts[0]), _only_in(nodes, before[name], texts[1])
+            yield Change("changed", f"models.{name}", *texts)
+    for name in gone:
+        yield Change("removed", f"models.{name}", old.expression(name), None)
+
+
+def _only_in(mine: frozenset[Node], theirs: frozenset[Node], expression: str) -> str:
+    """The expression, with the resolved arguments that the other side lacks."""
+
+    def arguments(roots: frozenset[Node]) -> set[str]:
+        return {
+            f"{type(node.model).__name__} {name}={text}" if node.model.listed else f"{name} {text}"
+            for node in reachable(roots)
+            for name, text in argument_texts(node.model, node.scope.frame.grid).items()
+        }
+
+    own = sorted(arguments(mine) - arguments(theirs))
+    return f"{expression}, with {'; '.join(own)}" if own else expression

@@ -1,0 +1,37 @@
+"""Two runs' panels cut down to the periods that they share, so that they can be scored as one."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from pricespec.graph.graph import ModelKey
+from pricespec.numerics.arrays import Ints
+from pricespec.scoring.panel import Panel
+
+
+def shared_rows(old: Panel, new: Panel) -> tuple[Ints, Ints]:
+    """The scored rows, matched by origin and interval; if the origins differ, by each interval's latest forecast."""
+    shapes = [(panel.frame.horizon, panel.frame.gap, panel.frame.step) for panel in (old, new)]
+    if old.frame.grid != new.frame.grid:
+        return np.empty(0, int), np.empty(0, int)
+    tables = []
+    for panel in (old, new):
+        rows = np.arange(len(panel.actual)) if shapes[0] == shapes[1] else panel.freshest()
+        rows = rows[panel.common[rows]]
+        origins = panel.origins[rows] * (shapes[0] == shapes[1])
+        tables.append(pd.DataFrame({"origin": origins, "time": panel.timestamps.asi8[rows], "row": rows}))
+    both = tables[0].merge(tables[1], on=["origin", "time"])
+    return both["row_x"].to_numpy(), both["row_y"].to_numpy()
+
+
+def narrowed(panel: Panel, rows: Ints, key: ModelKey) -> Panel:
+    """One model on some rows."""
+    arrays = {name: getattr(panel, name)[rows] for name in ("origins", "positions", "timestamps", "actual", "naive")}
+    return replace(
+        panel,
+        **arrays,
+        forecasts={key: panel.forecasts[key][rows]},
+        quantiles={key: panel.quantiles[key][:, rows]},
+        _profits={},
+    )
