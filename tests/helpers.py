@@ -1,5 +1,7 @@
 """Small markets and shortcuts that many tests share."""
 
+import subprocess
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -11,6 +13,7 @@ import pricespec
 from pricespec.cli.main import app
 
 ROOT = Path(__file__).parents[1]
+COMMAND = [sys.executable, "-m", "pricespec"]
 
 
 def table_of(prices, freq="h", start="2024-01-01", tz=None, **columns):
@@ -26,6 +29,13 @@ def simulated(days=60, seed=0, per_day=24, start="2024-01-01", tz=None):
     wind = random.uniform(0, 500, size)
     prices = 5 + 0.04 * load - 0.01 * wind + random.normal(size=size)
     return table_of(prices, f"{1440 // per_day}min", start, tz, load=load, wind=wind)
+
+
+def nodes(count, days=30):
+    """A long table of simulated nodes that share one load."""
+    table = simulated(days)[["price", "load"]]
+    noise = np.random.default_rng(1).normal(size=(count, len(table)))
+    return pd.concat([table.assign(price=table["price"] + own, node=f"n{n}") for n, own in enumerate(noise)])
 
 
 def spec_of(models, table=None, data=None, backtest=None, **sections):
@@ -63,6 +73,11 @@ def mistakes(spec, table=None):
 
 def run(*arguments):
     return CliRunner().invoke(app, [str(argument) for argument in arguments], catch_exceptions=False)
+
+
+def git(folder, *arguments):
+    settings = ["-c", "user.name=test", "-c", "user.email=test@example.invalid", "-c", "commit.gpgsign=false"]
+    return subprocess.run(["git", *settings, *arguments], cwd=folder, check=True, capture_output=True, text=True).stdout
 
 
 def write_project(folder, text, table=None):

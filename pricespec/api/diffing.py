@@ -30,9 +30,12 @@ def diff_specs(old: Spec, new: Spec, data: DataSource, models: Sequence[str], re
     changes = changes_between(*(Meaning(each.study.settings, each.study.graph) for each in prepared))
     before, after = (evaluate_prepared(each, resources) for each in prepared)
     metric = next((name for name in after.metrics if not why_unavailable(name, old.settings)), "MAE")
-    warnings = list(dict.fromkeys([*before.warnings, *after.warnings]))
+    warnings = [*before.warnings, *after.warnings]
     renamed = {change.before: change.after for change in changes if change.kind == "renamed"}
-    rows = [row for row in _scores(before, after, renamed, metric, warnings) if not models or row["model"] in models]
+    # A spec that has none of the chosen models was run whole, since one of its models may have been renamed.
+    others = set(names) - {*models, *(renamed.get(name) for name in models)} if models else set()
+    changes = [change for change in changes if change.what not in {f"models.{name}" for name in others}]
+    rows = [row for row in _scores(before, after, renamed, metric, warnings) if row["model"] not in others]
     return {
         "changes": [asdict(change) for change in changes],
         "metric": metric,

@@ -50,6 +50,7 @@ def run_study(study: Study, plan: Plan, resources: Resources) -> dict[str, Any]:
     warnings += [running.cache.trouble] if running.cache and running.cache.trouble else []
     timings = {"preparing": study.seconds, "running": time.perf_counter() - started}
     work = {"computed": running.computed, "reused": running.reused}
+    warnings = list(dict.fromkeys(warnings))
     return {"study": study, "runs": runs, "rejected": rejected, "warnings": warnings, "work": work, "timings": timings}
 
 

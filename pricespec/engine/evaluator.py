@@ -36,6 +36,8 @@ class Evaluator:
                 return Outcome(error=f"{name}: {error}")
             except MemoryError:
                 raise
+            except (ImportError, OSError) as error:
+                return Outcome(error=f"{name}: {error}; check the installation", is_repeatable=False)
             except Exception as error:  # a library's failure at one origin must not end the backtest
                 return Outcome(error=f"{name}: {type(error).__name__}: {error}; try other arguments or another window")
         return replace(outcome, warnings=(*outcome.warnings, *(f"{name}: {text}" for text in heard[:1])))

@@ -78,15 +78,11 @@ class Job:
         """Keep a task's outcomes, and save them at once so that an interrupted run resumes. Returns the fits."""
         for node, outcomes in computed.items():
             self.outcomes[node] |= outcomes
+            if not all(outcome.is_repeatable for outcome in outcomes.values()):
+                self._keys |= {each: {} for each in self._keys if node in reachable([each])}
         if cache:
-            cache.put(
-                {
-                    self._keys[node][at]: each
-                    for node in computed
-                    if self._keys[node]
-                    for at, each in computed[node].items()
-                }
-            )
+            keyed = [(self._keys[node], outcomes) for node, outcomes in computed.items() if self._keys[node]]
+            cache.put({keys[origin]: outcome for keys, outcomes in keyed for origin, outcome in outcomes.items()})
         return sum(len(outcomes) for node, outcomes in computed.items() if not node.model.instant)
 
     def _in_sample(self) -> frozenset[Node]:

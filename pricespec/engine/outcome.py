@@ -19,6 +19,8 @@ class Outcome:
     """In-sample values that end at the origin; kept only for nodes whose residuals are used."""
     details: Details = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
+    is_repeatable: bool = True
+    """False for a failure of the machine, such as a library that will not load. That must not be cached."""
 
 
 Outcomes = dict[Node, dict[int, Outcome]]

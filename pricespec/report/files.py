@@ -13,6 +13,7 @@ from pricespec.report.results import Evaluation, Result, forecast_table
 from pricespec.report.runs import run_record
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "'")
+_OPENING_BYTES = 16
 
 
 def write_evaluation(result: Evaluation, folder: Path) -> None:
@@ -42,14 +43,23 @@ def write_files(folder: Path, files: Mapping[str, Iterable[str]]) -> None:
             for name, chunks in files.items():
                 with (Path(scratch) / name).open("w", encoding="utf-8", newline="") as file:
                     file.writelines(chunks)
-            if blocked := [name for name in files if (folder / name).is_dir()]:
-                raise PricespecError(f"{folder / blocked[0]} is a folder; choose another `--out`")
+            for name in files:
+                if not _may_replace(folder / name, Path(scratch) / name):
+                    raise PricespecError(f"{folder / name} was not written by pricespec; move it, or change `--out`")
             for name in files:
                 (Path(scratch) / name).replace(folder / name)
     except OSError as error:
         raise PricespecError(
             f"cannot write to {folder}: {error.strerror}; free it, or choose another `--out`"
         ) from None
+
+
+def _may_replace(old: Path, new: Path) -> bool:
+    """Each kind of output file has a fixed opening, by which an earlier one is told from a user's own file."""
+    if not old.is_file():
+        return not old.exists()
+    with old.open("rb") as theirs, new.open("rb") as ours:
+        return ours.read(_OPENING_BYTES).startswith(theirs.read(_OPENING_BYTES))
 
 
 def to_csv(table: pd.DataFrame, header: bool = True) -> str:

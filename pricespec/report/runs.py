@@ -71,11 +71,15 @@ def load_run(folder: str | os.PathLike[str]) -> Run:
 
 
 def _read_csv(path: Path) -> pd.DataFrame:
+    """By Arrow, which reads every digit back exactly."""
+    from pyarrow import csv
+
     labels = ("series", "model", "window")
-    table = pd.read_csv(
-        path, dtype=dict.fromkeys(labels, str), keep_default_na=False, na_values=[""], float_precision="round_trip"
-    )
-    return table.assign(**{name: table[name].str.removeprefix("'") for name in labels})
+    texts = csv.ConvertOptions(column_types=dict.fromkeys((*labels, "origin", "timestamp"), "string"), null_values=[""])
+    table = csv.read_csv(path, parse_options=csv.ParseOptions(newlines_in_values=True), convert_options=texts)
+    blank = {field.name: float for field in table.schema if field.type == "null"}
+    frame = table.to_pandas().astype(blank)
+    return frame.assign(**{name: frame[name].str.removeprefix("'") for name in labels})
 
 
 def _times(texts: pd.Series, zone: str | None) -> pd.Series:

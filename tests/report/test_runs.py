@@ -1,0 +1,107 @@
+import json
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+import pricespec
+from pricespec.report.files import write_files
+from tests.helpers import git, run, simulated, write_project
+
+SPEC = """\
+data: {path: prices.csv, known: [load]%s}
+backtest: {last: 3d}
+models: {"=cmd": MLR, "NA": Naive, "007": Naive(lag=7d)}
+quantiles: [0.1, 0.9]
+seed: 4
+"""
+
+
+def stored(spec, *flags):
+    assert run("eval", spec, "--out", spec.parent / "run", "-j1", *flags).exit_code == 0
+    return pricespec.load_run(spec.parent / "run")
+
+
+@pytest.mark.parametrize(
+    ("written", "setting"),
+    [(None, ""), ("Europe/Berlin", ", timezone: Europe/Berlin"), ("Etc/GMT-10", ""), ("UTC", "")],
+)
+def test_a_run_reads_back_as_it_was(tmp_path, written, setting):
+    spec = write_project(tmp_path, SPEC % setting, simulated(30, start="2024-09-29", tz=written))
+    back, result = stored(spec), pricespec.evaluate(spec, jobs=1)
+    for name in ("origin", "timestamp"):
+        assert [each.isoformat() for each in back.forecasts.pop(name)] == [
+            each.isoformat() for each in result.forecasts.pop(name)
+        ]
+    pd.testing.assert_frame_equal(back.forecasts, result.forecasts, check_exact=True, check_dtype=False)
+    pd.testing.assert_frame_equal(back.scores[["model", "MAE"]], result.scores[["model", "MAE"]], check_dtype=False)
+
+
+def test_the_record_says_how_to_run_it_again(tmp_path):
+    spec = write_project(tmp_path, SPEC % "")
+    git(tmp_path, "init")
+    git(tmp_path, "add", "spec.yaml")
+    git(tmp_path, "commit", "-m", "Start")
+    record = stored(spec, "--set", "backtest.last=2d").record
+    assert (record["format_version"], record["seed"]) == (1, 4)
+    assert record["git"] == {"commit": git(tmp_path, "rev-parse", "HEAD").strip(), "dirty": False}
+    assert (record["spec"]["text"], record["spec"]["settings"]["backtest"]["last"]) == (SPEC % "", "2d")
+    assert record["versions"]["pandas"] == pd.__version__
+    assert record["timings"].keys() == {"preparing", "running", "scoring"}
+
+    revised = simulated()
+    revised.iloc[5, 0] += 0.01
+    again = stored(write_project(tmp_path, SPEC % "" + "# edited", revised)).record
+    was, now = (each["data"][0]["columns"] for each in (record, again))
+    assert (was["price"] != now["price"], was["load"] == now["load"], again["git"]["dirty"]) == (True, True, True)
+
+
+def test_a_folder_of_format_1_opens():
+    """Written by the first release from simulated prices. Never regenerate it."""
+    back = pricespec.load_run(Path(__file__).with_name("format_1"))
+    errors = (back.forecasts["forecast"] - back.forecasts["actual"]).abs()
+    assert back.scores["MAE"][0] == pytest.approx(errors.mean())
+    assert back.forecasts["timestamp"][0].isoformat() == "2024-02-27T00:00:00+01:00"
+
+
+def test_a_newer_or_broken_folder_is_refused_with_the_reason(tmp_path):
+    spec = write_project(tmp_path, SPEC % "")
+    record, folder = stored(spec).record, tmp_path / "run"
+    run("forecast", spec, "--at", "2024-02-20", "--out", folder, "-j1")
+    with pytest.raises(pricespec.PricespecError, match="not the one that this run wrote"):
+        pricespec.load_run(folder)
+    (folder / "run.json").write_text(json.dumps(record | {"format_version": 2}))
+    with pytest.raises(pricespec.PricespecError, match="upgrade pricespec"):
+        pricespec.load_run(folder)
+    with pytest.raises(pricespec.PricespecError, match="not a whole run folder"):
+        pricespec.load_run(tmp_path / "nowhere")
+
+
+@pytest.mark.parametrize(
+    ("trouble", "raised"),
+    [(OSError(28, "No space left"), pricespec.PricespecError), (KeyboardInterrupt(), KeyboardInterrupt)],
+)
+def test_a_failed_write_leaves_the_folder_as_it_was(tmp_path, trouble, raised):
+    def failing():
+        yield "half"
+        raise trouble
+
+    (tmp_path / "notes.txt").write_text("mine")
+    write_files(tmp_path, {"a.csv": ["old"], "b.csv": ["old"]})
+    with pytest.raises(raised):
+        write_files(tmp_path, {"a.csv": ["old and new"], "b.csv": failing()})
+    assert {path.name: path.read_text() for path in tmp_path.iterdir()} == {
+        "notes.txt": "mine",
+        "a.csv": "old",
+        "b.csv": "old",
+    }
+
+
+@pytest.mark.parametrize("command", ["eval", "forecast"])
+def test_out_never_replaces_a_file_that_it_did_not_write(tmp_path, command):
+    spec = write_project(tmp_path, "data: {path: prices.csv}\nmodels: {a: Naive}")
+    (tmp_path / "forecasts.csv").write_text("timestamp,vendor\n")
+    done = run(command, spec, "--out", tmp_path)
+    assert (done.exit_code, (tmp_path / "forecasts.csv").read_text()) == (2, "timestamp,vendor\n")
+    assert "was not written by pricespec" in done.stderr
+    assert [run(command, spec, "--out", tmp_path / "run").exit_code for _ in range(2)] == [0, 0]
