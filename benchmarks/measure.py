@@ -4,6 +4,7 @@ import contextlib
 import json
 import os
 import resource
+import subprocess
 import sys
 import tempfile
 import time
@@ -40,11 +41,13 @@ def run_pricespec(*arguments: object, cache: str) -> tuple[Any, float, float]:
     command = [sys.executable, "-m", "pricespec", *map(str, arguments), "--json", "--quiet"]
     with tempfile.TemporaryFile() as output:
         started, peak = time.perf_counter(), 0
-        process = psutil.Popen(command, stdout=output, env=os.environ | {"PRICESPEC_CACHE": cache})
+        process = psutil.Popen(
+            command, stdout=output, stderr=subprocess.DEVNULL, env=os.environ | {"PRICESPEC_CACHE": cache}
+        )
         while process.poll() is None:
             with contextlib.suppress(psutil.Error):
                 peak = max(peak, sum(each.memory_info().rss for each in [process, *process.children(recursive=True)]))
-            time.sleep(0.1)
+            time.sleep(0.02 if time.perf_counter() - started < 10 else 0.2)
         took = time.perf_counter() - started
         output.seek(0)
         return json.load(output), took, peak / 1024**2

@@ -2,6 +2,7 @@
 
 from typing import TYPE_CHECKING, Any
 
+from pricespec import api
 from pricespec.errors import DataError, ModelError, PricespecError, SpecError
 from pricespec.version import __version__
 
@@ -24,9 +25,4 @@ __all__ = [
 
 
 def __getattr__(name: str) -> Any:
-    # Imported on first use, so that `pricespec --help` does not wait for pandas.
-    if name in __all__:
-        import pricespec.api
-
-        return getattr(pricespec.api, name)
-    raise AttributeError(f"module 'pricespec' has no attribute {name!r}")
+    return getattr(api, name)

@@ -7,7 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from pricespec.data.load import Loaded, load_table, open_table
+from pricespec.data.load import load_table, open_table
+from pricespec.data.loaded import Loaded
 from pricespec.data.market import Market
 from pricespec.data.reading.candidates import is_forecast, likeliest_prices, looks_like_price, measurements
 from pricespec.data.reading.duplicates import MixedSeriesError

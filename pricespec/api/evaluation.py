@@ -54,15 +54,22 @@ def evaluate_prepared(prepared: Prepared, resources: Resources) -> Evaluation:
     expected = (metric for line in prepared.expectations for metric, _ in line.references if metric != "failed")
     metrics = tuple(dict.fromkeys([*prepared.metrics, *expected]))
     criteria = (name for panel in panels for found in panel.criteria.values() for name in found)
-    columns, rows = list(dict.fromkeys([*metrics, *criteria])), []
+    extras, rows = [name for name in dict.fromkeys(criteria) if name not in metrics], []
     for panel in panels:
         notes: list[str] = []
-        ranked = leaderboard(panel, columns, notes)
+        ranked = leaderboard(panel, metrics, notes)
+        for row in ranked:
+            row |= {name: panel.criteria[row["model"], row["window"]].get(name, math.nan) for name in extras}
         best = (ranked[0]["model"], ranked[0]["window"])
         standing = Contest(panel, metrics[0]).standing(best) if len(panels) <= MOST_DETAILED_SERIES else {}
         rows += [row | standing.get((row["model"], row["window"]), _UNTESTED) for row in ranked]
         warnings += study.data.about(panel.series, notes)
-    unscored = {"n": 0, "failed": len(period[:: frame.step]), **dict.fromkeys(columns, math.nan), **_UNTESTED}
+    unscored = {
+        "n": 0,
+        "failed": len(period[:: frame.step]),
+        **dict.fromkeys([*metrics, *extras], math.nan),
+        **_UNTESTED,
+    }
     for series in ran["rejected"]:
         rows += [
             {"model": entry.name, "series": series, "window": entry.window} | unscored for entry in study.graph.entries

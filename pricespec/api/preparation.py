@@ -5,12 +5,12 @@ import time
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import TypeAlias
+from typing import TYPE_CHECKING, TypeAlias
 
-import pandas as pd
-
+from pricespec.data.datasets import with_dataset_defaults
 from pricespec.data.grid import Grid
-from pricespec.data.load import Loaded, declared_roles, load_data, with_dataset_defaults
+from pricespec.data.loaded import Loaded
+from pricespec.data.market import Roles
 from pricespec.engine.origins import build_frame, scored_period
 from pricespec.engine.study import Study
 from pricespec.errors import DataError, Problem, SpecError, suggest
@@ -21,7 +21,10 @@ from pricespec.scoring.metrics import METRICS, metric_named, why_unavailable
 from pricespec.spec.loader import Spec, SpecSource, load_spec
 from pricespec.spec.schema import Data
 
-DataSource: TypeAlias = pd.DataFrame | str | os.PathLike[str] | None
+if TYPE_CHECKING:
+    import pandas as pd
+
+DataSource: TypeAlias = "pd.DataFrame | str | os.PathLike[str] | None"
 
 _STAND_IN_GRID = Grid(minutes=60)
 
@@ -54,13 +57,13 @@ def prepare(
     try:
         settings = with_dataset_defaults(settings)
         if read_data and data_is_sound:
-            loaded = load_source(spec, settings, data)
+            loaded = _load(spec, settings, data)
     except DataError as error:
         problems.append(spec.problem(str(error), error.key or ("data",)))
 
     markets = loaded.markets
     grid = markets[0].grid if markets else _STAND_IN_GRID
-    roles = markets[0].roles if markets else declared_roles(settings, settings.target or "price", grid)
+    roles = markets[0].roles if markets else Roles.declared(settings, settings.target or "price", grid)
     frame = build_frame(spec, grid, roles, settings.holidays, bool(markets), problems)
     graph = _only(build_graph(spec, frame, bool(markets), problems), models, spec, problems)
     if backtests and markets and not any(key[0] == "backtest" for key in spec.faulty):
@@ -86,9 +89,11 @@ def prepare(
     return Prepared(study, metrics, expectations)
 
 
-def load_source(spec: Spec, settings: Data, data: DataSource) -> Loaded:
+def _load(spec: Spec, settings: Data, data: DataSource) -> Loaded:
     """`data` stands in for the spec's own file or data set."""
-    if data is None or isinstance(data, pd.DataFrame):
+    from pricespec.data.load import load_data
+
+    if not isinstance(data, str | os.PathLike):
         return load_data(settings, spec.folder, data)
     path = str(Path(data).absolute())
     return load_data(settings.model_copy(update={"path": (path,), "dataset": None}), spec.folder)

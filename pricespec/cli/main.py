@@ -1,5 +1,7 @@
 """The `pricespec` program."""
 
+import atexit
+import gc
 import io
 import sys
 from typing import Annotated
@@ -38,6 +40,9 @@ def _program(
 
 
 def main() -> None:
+    # Scanning the libraries' objects for cycles, while they load and again at exit, is a third of a short command.
+    gc.set_threshold(200_000)
+    atexit.register(gc.freeze)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # a legacy console cannot show every name

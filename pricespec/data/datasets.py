@@ -8,11 +8,10 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-import platformdirs
+from pricespec.errors import DataError, listed, suggest, within
+from pricespec.spec.schema import Data
 
-from pricespec.data import demo
-from pricespec.errors import DataError, listed, suggest
-
+DEMO_TIMEZONE, DEMO_HOLIDAYS = "Europe/Madrid", "ES"
 BENCHMARK_URL = "https://zenodo.org/records/4624805/files"
 _DOWNLOAD_BYTES = 64 * 1024**2
 _KEY = ("dataset",)
@@ -49,8 +48,8 @@ DATASETS = {
         "simulated",
         (*_FORECASTS, "temperature_forecast"),
         _ACTUALS,
-        timezone=demo.TIMEZONE,
-        holidays=demo.HOLIDAYS,
+        timezone=DEMO_TIMEZONE,
+        holidays=DEMO_HOLIDAYS,
     ),
     "epf/NP": _benchmark("NO", "load_forecast", "wind_forecast"),
     "epf/PJM": _benchmark("US", "system_load_forecast", "comed_load_forecast"),
@@ -72,6 +71,8 @@ DATASETS = {
 
 
 def cache_folder() -> Path:
+    import platformdirs
+
     return Path(os.environ.get("PRICESPEC_CACHE") or platformdirs.user_cache_dir("pricespec"))
 
 
@@ -79,6 +80,21 @@ def find_dataset(name: str) -> Dataset:
     if name not in DATASETS:
         raise DataError(f"unknown dataset `{name}`; {suggest(name, DATASETS)}", _KEY)
     return DATASETS[name]
+
+
+def with_dataset_defaults(data: Data) -> Data:
+    """Fill in a data set's clock and roles. A spec that declares any role declares them all."""
+    if data.dataset is None:
+        return data
+    with within("data"):
+        defaults = Data.model_validate(find_dataset(data.dataset).settings)
+    withheld = (
+        {"known", "observed"}
+        if data.model_fields_set & {"known", "observed"} or data.target not in {None, "price"}
+        else set()
+    )
+    unset = defaults.model_fields_set - data.model_fields_set - withheld
+    return data.model_copy(update={name: getattr(defaults, name) for name in unset})
 
 
 def locate(name: str) -> Path:

@@ -3,12 +3,11 @@
 import numpy as np
 import pandas as pd
 
+from pricespec.data.datasets import DEMO_HOLIDAYS, DEMO_TIMEZONE
 from pricespec.data.grid import EPOCH
 from pricespec.data.holidays import is_holiday
 from pricespec.numerics.arrays import Floats
 
-TIMEZONE = "Europe/Madrid"
-HOLIDAYS = "ES"
 FIRST_DAY, LAST_PRICED_DAY = "2021-01-01", "2024-12-31"
 
 _NUCLEAR, _COAL, _GAS = 7_000.0, 8_000.0, 17_000.0  # MW
@@ -17,7 +16,7 @@ _NUCLEAR, _COAL, _GAS = 7_000.0, 8_000.0, 17_000.0  # MW
 def simulate_market(seed: int = 2021) -> pd.DataFrame:
     """Four years of hours. The forecast columns run one day past the prices, as on a trading morning."""
     end = pd.Timestamp(LAST_PRICED_DAY) + pd.Timedelta(days=2)
-    index = pd.date_range(FIRST_DAY, end, freq="h", tz=TIMEZONE, inclusive="left", name="timestamp")
+    index = pd.date_range(FIRST_DAY, end, freq="h", tz=DEMO_TIMEZONE, inclusive="left", name="timestamp")
     noise = _Noise(seed, len(index))
     wall = index.tz_localize(None)
     hour, winter = wall.hour.to_numpy(), np.cos(2 * np.pi * (wall.day_of_year.to_numpy() - 15) / 365.25)
@@ -63,7 +62,7 @@ class _Noise:
 def _demand(wall: pd.DatetimeIndex, temperature: Floats) -> Floats:
     hour, weekday = wall.hour.to_numpy(), wall.day_of_week.to_numpy()
     days = (wall.to_numpy().astype("datetime64[D]") - EPOCH.astype("datetime64[D]")).astype(np.int64)
-    activity = np.where((weekday == 6) | is_holiday(HOLIDAYS, days), 0.45, np.where(weekday == 5, 0.65, 1.0))
+    activity = np.where((weekday == 6) | is_holiday(DEMO_HOLIDAYS, days), 0.45, np.where(weekday == 5, 0.65, 1.0))
     peaks = 9_000 * np.exp(-(((hour - 11.5) / 4.5) ** 2)) + 8_500 * np.exp(-(((hour - 20) / 2.8) ** 2))
     heating, cooling = np.clip(13 - temperature, 0, None), np.clip(temperature - 22, 0, None)
     return 20_000 + activity * (2_000 + peaks) + 300 * heating + 420 * cooling

@@ -3,14 +3,19 @@
 A position counts periods since Monday 1900-01-01, so it names the same period whatever data is loaded.
 """
 
+from __future__ import annotations
+
 import datetime
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
-import pandas as pd
 
 from pricespec.language.duration import MINUTES_IN, MONTHS_IN, Duration
 from pricespec.numerics.arrays import Ints, Times
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 EPOCH = np.datetime64("1900-01-01T00:00", "m")
 DAY_MINUTES = 1440
@@ -118,7 +123,7 @@ class Grid:
 
     def starts(self, positions: Ints) -> pd.DatetimeIndex:
         """One real instant for each period: the earlier of a repeated hour, the end of a skipped one."""
-        wall = pd.DatetimeIndex(self.wall(positions).astype("datetime64[s]"))
+        wall = self._index(positions)
         return wall.tz_localize(self.timezone, ambiguous=np.ones(len(wall), bool), nonexistent="shift_forward")
 
     def intervals(self, start: int, stop: int) -> tuple[pd.DatetimeIndex, Ints]:
@@ -126,7 +131,7 @@ class Grid:
         positions = np.arange(start, stop)
         if self.timezone is None or not 0 < self.minutes <= 60:
             return self.starts(positions), positions
-        wall = pd.DatetimeIndex(self.wall(positions).astype("datetime64[s]"))
+        wall = self._index(positions)
         first, second = (
             wall.tz_localize(self.timezone, ambiguous=np.full(len(wall), summer), nonexistent="NaT")
             for summer in (True, False)
@@ -136,3 +141,8 @@ class Grid:
         instants = first[real].append(second[repeated])
         order = np.argsort(instants.asi8, kind="stable")
         return instants[order], np.concatenate([positions[real], positions[repeated]])[order]
+
+    def _index(self, positions: Ints) -> pd.DatetimeIndex:
+        import pandas as pd  # half a second, which `check --no-data` is spared
+
+        return pd.DatetimeIndex(self.wall(positions).astype("datetime64[s]"))

@@ -1,7 +1,7 @@
 """From the spec's `data` section to markets."""
 
 from collections import Counter
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
 from zoneinfo import ZoneInfo
 
@@ -12,6 +12,7 @@ from pricespec.data.datasets import find_dataset, locate
 from pricespec.data.demo import simulate_market
 from pricespec.data.grid import Grid
 from pricespec.data.joins import Joined, read_joins
+from pricespec.data.loaded import Loaded
 from pricespec.data.market import Market, Roles, build_market, wall_clock
 from pricespec.data.reading.candidates import choose_target
 from pricespec.data.reading.documents import read_frame
@@ -28,48 +29,10 @@ from pricespec.spec.fields import as_list
 from pricespec.spec.schema import Data
 
 
-@dataclass(frozen=True)
-class Loaded:
-    markets: list[Market]
-    notes: tuple[str, ...]
-    """Everything that was assumed, dropped or found odd."""
-    as_read: dict[str, pd.Series]
-    """The first series' columns before any filling, the target first."""
-    time_columns: list[str]
-    rejected: dict[str, str]
-    """The series that could not be read, with the reason."""
-
-    @property
-    def count(self) -> int:
-        return len(self.markets) + len(self.rejected)
-
-    def about(self, series: str, notes: list[str]) -> list[str]:
-        """Notes on one series, saying which if there are several."""
-        return [f"{series}: {note}" for note in notes] if self.count > 1 else notes
-
-
-def with_dataset_defaults(data: Data) -> Data:
-    """Fill in a data set's clock and roles. A spec that declares any role declares them all."""
-    if data.dataset is None:
-        return data
-    with within("data"):
-        defaults = Data.model_validate(find_dataset(data.dataset).settings)
-    withheld = (
-        {"known", "observed"}
-        if data.model_fields_set & {"known", "observed"} or data.target not in {None, "price"}
-        else set()
-    )
-    unset = defaults.model_fields_set - data.model_fields_set - withheld
-    return data.model_copy(update={name: getattr(defaults, name) for name in unset})
-
-
-def declared_roles(data: Data, target: str, grid: Grid) -> Roles:
-    observed = {column: grid.periods_covering(delay) for column, delay in data.observed.items()}
-    return Roles(target, tuple(dict.fromkeys(data.known)), observed)
-
-
 def load_data(data: Data, folder: Path, frame: pd.DataFrame | None = None) -> Loaded:
     """`frame` stands in for the spec's own file or data set."""
+    if frame is not None and not isinstance(frame, pd.DataFrame):
+        raise DataError(f"`data` is a {type(frame).__name__}; give a DataFrame or a path")
     if frame is None and data.dataset and (parts := find_dataset(data.dataset).series):
         each = {name: load_data(data.model_copy(update={"dataset": part}), folder) for name, part in parts.items()}
         markets = [replace(loaded.markets[0], name=name) for name, loaded in each.items()]
@@ -157,7 +120,7 @@ def _market(
         )
     values = to_grid(series, grid, notes)
     as_read = dict((values if data.resample else series.values).items())
-    roles = declared_roles(data, target, grid)
+    roles = Roles.declared(data, target, grid)
     for joined in joins:
         extra = joined.on(grid, notes)
         as_read |= dict(extra.items())

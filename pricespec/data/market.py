@@ -1,14 +1,20 @@
 """One price series with its columns on the grid, and when each column becomes known."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
 import numpy as np
-import pandas as pd
 
 from pricespec.data.grid import Grid
 from pricespec.errors import counted
 from pricespec.numerics.arrays import Bools, Floats, carried_forward, runs
+from pricespec.spec.schema import Data
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 SHORT_GAP_MINUTES = 180
 
@@ -20,6 +26,11 @@ class Roles:
     target: str
     known: tuple[str, ...]
     observed: Mapping[str, int]
+
+    @classmethod
+    def declared(cls, data: Data, target: str, grid: Grid) -> Roles:
+        observed = {column: grid.periods_covering(delay) for column, delay in data.observed.items()}
+        return cls(target, tuple(dict.fromkeys(data.known)), observed)
 
     @property
     def columns(self) -> tuple[str, ...]:

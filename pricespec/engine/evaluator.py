@@ -12,10 +12,12 @@ from pricespec.engine.needs import fitted_at
 from pricespec.engine.outcome import Outcome
 from pricespec.engine.views import InputFailedError, Viewer
 from pricespec.errors import ModelError, ShortHistoryError
-from pricespec.graph.nodes import Node, Transformed
+from pricespec.graph.nodes import Node
 from pricespec.models.base import Combiner, Estimator, Forecaster, Members, Pointwise
 from pricespec.models.view import View
 from pricespec.numerics.arrays import Floats, ending_with
+
+UNEXPECTED = "try other arguments or another window"
 
 
 @dataclass
@@ -39,7 +41,7 @@ class Evaluator:
             except (ImportError, OSError) as error:
                 return Outcome(error=f"{name}: {error}; check the installation", is_repeatable=False)
             except Exception as error:  # a library's failure at one origin must not end the backtest
-                return Outcome(error=f"{name}: {type(error).__name__}: {error}; try other arguments or another window")
+                return Outcome(error=f"{name}: {type(error).__name__}: {error}; {UNEXPECTED}")
         return replace(outcome, warnings=(*outcome.warnings, *(f"{name}: {text}" for text in heard[:1])))
 
     def _compute(self, node: Node, origin: int) -> Outcome:
@@ -83,8 +85,7 @@ class Evaluator:
 
     def _invert(self, node: Node, origin: int) -> Outcome:
         (member,) = node.members
-        assert isinstance(member.scope, Transformed)
-        mapping, start = self.viewer.mapping(member.scope, origin)
+        mapping, start = self.viewer.mapping(member.scope.transforms()[-1], origin)
         inner = self.viewer.success(member, origin)
         assert inner.values is not None
         fitted = None if inner.fitted is None else mapping.inverse(inner.fitted, start - len(inner.fitted))

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from pricespec.data.load import Loaded
+from pricespec.data.loaded import Loaded
 from pricespec.data.market import Market
 from pricespec.graph.graph import Graph
 from pricespec.spec.loader import Spec

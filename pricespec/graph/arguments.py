@@ -12,6 +12,7 @@ from pricespec.language.printer import show
 from pricespec.language.tree import Argument, ExpressionError, Negation, Number, Period, Term, Tree, word_of
 from pricespec.models.base import Model
 from pricespec.models.parameters import Kind, kind_of, takes_list
+from pricespec.spec.descriptions import field_descriptions
 from pricespec.spec.validation import describe
 
 SECOND_STAGES = ("residuals", "errors")
@@ -81,7 +82,7 @@ def instantiate(
             name = str(finding["loc"][0]) if finding["loc"] else ""
             message = describe(finding, name)
             if finding["type"] == "missing":
-                hint = kind.model_fields[name].description
+                hint = field_descriptions(kind)[name]
                 message = f"`{term.name}` needs {'more values for ' if name in named else ''}`{name}`: {hint}"
             errors.append(ExpressionError(message, named[name].span if name in named else term.name_span))
     if errors:

@@ -7,7 +7,7 @@ from functools import partial
 from typing import Any
 
 from pricespec import limits
-from pricespec.errors import Problem, SpecError, counted, suggest
+from pricespec.errors import PricespecError, Problem, SpecError, counted, suggest
 from pricespec.graph.algebra import WeightedSum
 from pricespec.graph.arguments import ArgumentsError, instantiate, name_arguments, split_second_stage
 from pricespec.graph.catalogue import Listed, choose
@@ -32,7 +32,7 @@ from pricespec.language.tree import (
 from pricespec.models.base import Combiner, Model
 from pricespec.models.composites.composite import Composite
 from pricespec.models.parameters import ALL
-from pricespec.models.registry import registry
+from pricespec.models.registry import find_model, model_names
 from pricespec.models.transforms.transform import Transform
 from pricespec.models.variables.availability import why_unavailable
 from pricespec.models.variables.kinds import Variable
@@ -184,19 +184,23 @@ class Builder:
     def _call(self, term: Term, context: Context, label: str) -> WeightedSum:
         name = term.name
         # An entry may share a model's name. Within that entry, and with brackets, the name means the model.
-        means_model = name in registry() and (not term.is_bare or name == context.entries[-1])
-        if name in self.trees and not means_model:
+        may_be_model = name not in self.trees or not term.is_bare or name == context.entries[-1]
+        try:
+            kind = find_model(name) if may_be_model else None
+        except PricespecError as error:
+            raise self.reject(str(error), term.name_span, context) from None
+        if kind is None and name in self.trees:
             return self._reference(term, context)
-        if name not in registry():
+        if kind is None:
             self.each(self.forecast, term.members, context)
-            fix = suggest(name, [*registry(), *(entry for entry in self.trees if entry not in context.entries)])
+            fix = suggest(name, [*model_names(), *(entry for entry in self.trees if entry not in context.entries)])
             if name in context.scope.frame.roles.known:
                 fix = f"to use that column as a forecast, write `Given({name})`"
             raise self.reject(f"unknown model `{name}`; {fix}", term.name_span, context)
         try:
-            model = self._model(registry()[name], term, context)
+            model = self._model(kind, term, context)
         except AlreadyReportedError:
-            if not issubclass(registry()[name], Composite):
+            if not issubclass(kind, Composite):
                 self.each(self.forecast, term.members, context)
             raise
         if isinstance(model, Composite):

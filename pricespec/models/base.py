@@ -27,9 +27,7 @@ Objection = tuple[str, str]
 class Model(BaseModel):
     """What every kind of model shares. Subclass one of the kinds below, not this."""
 
-    model_config = ConfigDict(
-        extra="forbid", frozen=True, use_attribute_docstrings=True, allow_inf_nan=False, defer_build=True
-    )
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
 
     positional: ClassVar[tuple[str, ...]] = ()
     """The arguments that may be given without their keyword, in order."""

@@ -31,8 +31,8 @@ def _periods(value: Any, info: ValidationInfo) -> Any:
         return value
     if isinstance(value, Duration):
         value = info.context["periods"](value)
-    if isinstance(value, int) and value > limits.GRID_PERIODS:
-        raise ValueError(f"this is over the limit of {limits.GRID_PERIODS:,} periods; shorten it")
+    if isinstance(value, int) and value > limits.LAG_PERIODS:
+        raise ValueError(f"this is over the limit of {limits.LAG_PERIODS:,} periods; shorten it")
     return value
 
 

@@ -1,24 +1,64 @@
-"""Finds the models: every concrete `Model` in the folders of this package."""
+"""Finds the models: the classes in this package's folders, and those that other packages declare as entry points."""
 
 import importlib
 import inspect
-import pkgutil
+import re
 from functools import cache
+from importlib import metadata
+from pathlib import Path
+from typing import Any
 
-import pricespec.models
+from pricespec.errors import PricespecError
 from pricespec.models.base import Model
+
+ENTRY_POINTS = "pricespec.models"
+
+
+def registry() -> dict[str, type[Model]]:
+    """Every model by the name that specs call it."""
+    return {name: kind for name in model_names() if (kind := find_model(name))}
+
+
+def model_names() -> list[str]:
+    return sorted({*filter(_own_model, _own_classes()), *_plugins()})
+
+
+def find_model(name: str) -> type[Model] | None:
+    """Imports only that model, which keeps `check` quick. A plugin never replaces one of pricespec's own."""
+    return _own_model(name) or (_load_plugin(_plugins()[name]) if name in _plugins() else None)
 
 
 @cache
-def registry() -> dict[str, type[Model]]:
-    """Every model by the name that specs call it."""
-    found: dict[str, type[Model]] = {}
-    for entry in pkgutil.walk_packages(pricespec.models.__path__, "pricespec.models."):
-        for name, value in vars(importlib.import_module(entry.name)).items():
-            if _is_model(value) and value.__module__ == entry.name and value.listed:
-                found[name] = value
-    return dict(sorted(found.items()))
+def _own_classes() -> dict[str, list[str]]:
+    """The modules that define a subclass of each name, found without importing them."""
+    modules: dict[str, list[str]] = {}
+    for path in Path(__file__).parent.glob("*/*.py"):
+        for name in re.findall(r"^class (\w+)\(", path.read_text(encoding="utf-8"), re.MULTILINE):
+            modules.setdefault(name, []).append(f"{__package__}.{path.parent.name}.{path.stem}")
+    return modules
 
 
-def _is_model(value: object) -> bool:
-    return inspect.isclass(value) and issubclass(value, Model) and value is not Model and not inspect.isabstract(value)
+def _own_model(name: str) -> type[Model] | None:
+    classes = (getattr(importlib.import_module(module), name) for module in _own_classes().get(name, ()))
+    return next((kind for kind in classes if _is_model(kind) and kind.listed), None)
+
+
+@cache
+def _plugins() -> dict[str, metadata.EntryPoint]:
+    return {entry.name: entry for entry in metadata.entry_points(group=ENTRY_POINTS)}
+
+
+def _load_plugin(entry: metadata.EntryPoint) -> type[Model]:
+    try:
+        kind = entry.load()
+    except Exception as error:  # another package's code can raise anything
+        trouble = f"cannot be loaded ({type(error).__name__}: {error})"
+    else:
+        if _is_model(kind) and kind.__name__ == entry.name:
+            return kind
+        trouble = f"must be a model class named `{entry.name}` with no abstract method left"
+    raise PricespecError(f"the plugin `{entry.name} = {entry.value}` {trouble}; mend or uninstall its package")
+
+
+def _is_model(value: Any) -> bool:
+    return inspect.isclass(value) and issubclass(value, Model) and not inspect.isabstract(value)

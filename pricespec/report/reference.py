@@ -14,6 +14,7 @@ from pricespec.models.frame import Frame
 from pricespec.models.parameters import Kind, kind_of
 from pricespec.models.registry import registry
 from pricespec.report.console import print_table, say
+from pricespec.spec.descriptions import field_descriptions
 
 _DAY_AHEAD = Frame(Grid(minutes=60), Roles("price", (), {}), horizon=24, step=24)
 
@@ -27,7 +28,7 @@ def _entry(name: str, kind: type[Model]) -> dict[str, Any]:
     summary, _, rest = inspect.cleandoc(kind.__doc__ or name).partition("\n\n")
     least, most = kind.members
     members = "" if most == 0 else "[a]" if most == 1 else f"[{', '.join('ab'[:least])}, ...]"
-    own = list(inspect.get_annotations(kind))
+    own, descriptions = list(inspect.get_annotations(kind)), field_descriptions(kind)
     fields = sorted(kind.model_fields.items(), key=lambda item: item[0] not in own)
     return {
         "name": name,
@@ -39,7 +40,7 @@ def _entry(name: str, kind: type[Model]) -> dict[str, Any]:
                 "name": argument,
                 "default": _default(kind.defaults(_DAY_AHEAD).get(argument, field.default), field),
                 "choices": list(get_args(field.annotation)) if get_origin(field.annotation) is Literal else [],
-                "description": " ".join((field.description or "").split()),
+                "description": descriptions[argument],
             }
             for argument, field in fields
         ],

@@ -110,7 +110,12 @@ def _profit(scored: Scored) -> float:
 
 
 def _criterion(name: str) -> Metric:
-    return Metric(lambda scored: scored.criteria.get(name, np.nan), f"{name} of the fit at the last origin, if any")
+    def compute(scored: Scored) -> float:
+        if name not in scored.criteria:
+            raise UndefinedError("some model has no likelihood; rank those by their errors")
+        return scored.criteria[name]
+
+    return Metric(compute, f"{name} of the fit at the last origin")
 
 
 METRICS = {

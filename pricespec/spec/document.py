@@ -103,15 +103,25 @@ def read_document(source: Source) -> Document:
     return document
 
 
+class _Composer(yaml.BaseLoader):
+    """Stops at the limits, before a deep document can exhaust the stack."""
+
+    def __init__(self, source: Source) -> None:
+        super().__init__(source.text)
+        self.source, self.depth, self.count = source, 0, 0
+
+    def compose_node(self, parent: yaml.Node | None, index: int) -> yaml.Node | None:
+        self.depth, self.count = self.depth + 1, self.count + 1
+        if self.depth > limits.NESTING or self.count > limits.SPEC_VALUES:
+            raise _too_large(self.source.place(self.index - 1, self.index))
+        node = super().compose_node(parent, index)
+        self.depth -= 1
+        return node
+
+
 def _compose(source: Source) -> yaml.Node | None:
     try:
-        depth = 0
-        for count, event in enumerate(yaml.parse(source.text, yaml.BaseLoader)):
-            depth += isinstance(event, yaml.CollectionStartEvent) - isinstance(event, yaml.CollectionEndEvent)
-            if depth > limits.NESTING or count > limits.SPEC_VALUES:
-                assert event.start_mark
-                raise _too_large(source.place(event.start_mark.index, event.start_mark.index + 1))
-        return yaml.compose(source.text, yaml.BaseLoader)
+        return _Composer(source).get_single_node()
     except yaml.MarkedYAMLError as error:
         mark = error.problem_mark or error.context_mark
         place = source.place(mark.index, mark.index + 1) if mark else None

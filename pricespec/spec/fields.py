@@ -5,8 +5,9 @@ import re
 import zoneinfo
 from typing import Annotated, Any, Literal
 
-from pydantic import AfterValidator, BeforeValidator, PlainSerializer, PlainValidator, WithJsonSchema
+from pydantic import AfterValidator, BeforeValidator, Field, PlainSerializer, PlainValidator, WithJsonSchema
 
+from pricespec import limits
 from pricespec.errors import suggest
 from pricespec.language.duration import Duration
 
@@ -86,7 +87,10 @@ Delay = Annotated[Duration, PlainValidator(_duration), PlainSerializer(str), Wit
 Length = Annotated[Delay, AfterValidator(_positive)]
 Window = Annotated[Duration | Literal["all"], PlainValidator(_window), PlainSerializer(str)]
 Windows = Annotated[
-    tuple[Window, ...], BeforeValidator(as_list), one_or_many({"anyOf": [_DURATION_SCHEMA, {"const": "all"}]})
+    tuple[Window, ...],
+    BeforeValidator(as_list),
+    Field(max_length=limits.WINDOWS),
+    one_or_many({"anyOf": [_DURATION_SCHEMA, {"const": "all"}]}),
 ]
 Day = Annotated[datetime.date, BeforeValidator(parse_day)]
 Timezone = Annotated[str, AfterValidator(_timezone)]

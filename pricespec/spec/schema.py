@@ -5,11 +5,19 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, PlainValidator, model_validator
 
 from pricespec.language.duration import Duration
+from pricespec.spec.descriptions import field_descriptions
 from pricespec.spec.fields import Day, Delay, Encoding, HolidayCalendar, Length, Text, Texts, Timezone, Windows, as_list
 
 
+def _add_descriptions(schema: dict[str, Any], section: type[BaseModel]) -> None:
+    for name, text in field_descriptions(section).items():
+        schema["properties"][name] |= {"description": text} if text else {}
+
+
 class Section(BaseModel):
-    model_config = ConfigDict(extra="forbid", frozen=True, use_attribute_docstrings=True, allow_inf_nan=False)
+    model_config = ConfigDict(
+        extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True, json_schema_extra=_add_descriptions
+    )
 
 
 def _with_delays(value: Any) -> Any:
@@ -177,7 +185,7 @@ class Settings(Section):
     data: Data
     variables: tuple[Variable, ...] = ()
     """The regressors, numbered from 1. Without this list there is a default set."""
-    backtest: Backtest = Backtest()
+    backtest: Backtest = Field(default_factory=Backtest)
     models: Annotated[dict[str, Text], Field(min_length=1)]
     """Names and their expressions, such as `blend: 0.7*ARIMA + 0.3*MLR`."""
     metrics: Texts = ("MAE", "RMSE", "sMAPE", "rMAE")

@@ -55,7 +55,7 @@ def validate(document: Document) -> tuple[Settings, set[Key]]:
                 if not any(gone[: len(key)] == key for gone in dropped):
                     document.problems.append(_problem(document, error))
                 dropped.add(key)
-                _drop(content, key)
+                _drop(content, key[:1] if error["type"] == "missing" else key)
 
 
 def _without_blanks(content: dict[str, Any]) -> dict[str, Any]:

@@ -8,25 +8,19 @@ import pandas as pd
 
 from pricespec.api import evaluate, forecast
 from pricespec.data import demo
-from pricespec.models.registry import registry
+from pricespec.data.datasets import DEMO_HOLIDAYS, DEMO_TIMEZONE
 from pricespec.numerics.arrays import Floats
 from pricespec.report.results import Result
+from pricespec.testing.examples import levels_for
 
 _DAY = "2024-10-28"  # the day after a clock change
 _DELAY = pd.Timedelta(hours=14)
 _KNOWN = ["demand_forecast", "wind_forecast"]
 
 
-def example_of(name: str) -> str:
-    """A working expression for a registered model: its own `example`, or its name with plain members."""
-    kind = registry()[name]
-    members = ["MLR", "Naive"][: kind.members[1]]
-    return kind.example or (f"{name}[{', '.join(members)}]" if members else name)
-
-
 def check_no_look_ahead(expression: str) -> None:
     """Replace everything that is unknown at an origin with garbage. The forecast must not change."""
-    table, origin = _market().copy(), pd.Timestamp(_DAY, tz=demo.TIMEZONE)
+    table, origin = _market().copy(), pd.Timestamp(_DAY, tz=DEMO_TIMEZONE)
     clean = _values(forecast(_spec(expression), table, at=_DAY, jobs=1, cache=False))
     unknown_from = {"price": origin, "gas": origin - _DELAY} | dict.fromkeys(_KNOWN, origin + pd.Timedelta(days=1))
     for column, moment in unknown_from.items():
@@ -52,18 +46,17 @@ def _market() -> pd.DataFrame:
 
 
 def _spec(expression: str, **backtest: str) -> dict[str, Any]:
-    data = {"timezone": demo.TIMEZONE, "holidays": demo.HOLIDAYS, "known": _KNOWN, "observed": {"gas": "14h"}}
-    levels = [0.1, 0.9] if any(word in expression for word in ("Conformal", "QRA", "quantiles=")) else []
+    data = {"timezone": DEMO_TIMEZONE, "holidays": DEMO_HOLIDAYS, "known": _KNOWN, "observed": {"gas": "14h"}}
     return {
         "data": data,
         "backtest": {"window": "21d", **backtest},
         "models": {"checked": expression},
-        "quantiles": levels,
+        "quantiles": levels_for(expression),
     }
 
 
 def _values(result: Result) -> Floats:
     if not result.ok:
         raise AssertionError(f"the model failed: {result.failures['error'].iloc[0]}")
-    rows = result.forecasts[result.forecasts["origin"] == pd.Timestamp(_DAY, tz=demo.TIMEZONE)]
+    rows = result.forecasts[result.forecasts["origin"] == pd.Timestamp(_DAY, tz=DEMO_TIMEZONE)]
     return rows.drop(columns="actual").select_dtypes("number").to_numpy()

@@ -17,6 +17,7 @@ COMPOSED = [
     "MLR(refit=7d, per=slot)",
     "Asinh[Online[MLR(refit=7d), Naive](validation=7d)] + Standardize[Best[Naive, SES](validation=3d)](errors)",
     "Naive + Asinh[Online[MLR, Naive](validation=4d)](residuals)",
+    "Asinh[Stack[MLR, Naive](validation=7d)]",
     "Naive + GRNN(residuals, refit=3d)",
     "HMMCombine[MLR, Naive](validation=7d) + HoltWinters(errors, window=7d)",
 ]

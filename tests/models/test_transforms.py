@@ -66,3 +66,12 @@ def test_ridge_agrees_with_scikit_learn():
         make_pipeline(StandardScaler(), Ridge(500)).fit(train[inputs], train["price"]).predict(TABLE[inputs][-24:])
     )
     np.testing.assert_allclose(values(backtest("Ridge(alpha=500, vars=load,wind)", TABLE, last="1d")), expected)
+
+
+@pytest.mark.parametrize("model", ["Stack[MLR](validation=7d)", "Cascade[MLR]"])
+def test_a_composite_inside_a_linear_transform_is_unchanged_by_it(model):
+    table, data = simulated(40), {"known": ["load"], "observed": ["wind"]}
+    inside, plain = (
+        values(predict(text, table, at="2024-02-05", data=data)) for text in (f"Log[{model}](offset=1e7)", model)
+    )
+    np.testing.assert_allclose(inside, plain, atol=0.01)

@@ -105,3 +105,12 @@ def test_a_legacy_code_page_is_named(tmp_path):
     (tmp_path / "spec.yaml").write_bytes("data:\n  target: März".encode("cp1252"))
     with pytest.raises(SpecError, match=r"spec.yaml:2:12: .* save the spec as UTF-8"):
         load_spec(tmp_path / "spec.yaml")
+
+
+@pytest.mark.parametrize(
+    ("battery", "message"), [("{capacity: 2}", "`power` is required"), ("{power: x, capacity: 2}", "a number")]
+)
+def test_a_section_that_lacks_a_required_key(battery, message):
+    spec = load_spec({"data": {}, "models": {"a": "Naive"}}, [f"battery={battery}"])
+    (problem,) = spec.document.problems
+    assert message in problem.message

@@ -3,6 +3,7 @@
 import glob
 import gzip
 import io
+import re
 import zipfile
 import zlib
 from collections.abc import Iterator, Sequence
@@ -10,6 +11,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from pricespec import limits
+from pricespec.data.reading.layout import refuse_sparse
 from pricespec.errors import DataError, suggest
 
 _CHUNK = 1 << 22
@@ -32,8 +34,17 @@ def blobs(patterns: Sequence[str], folder: Path) -> Iterator[Blob]:
             content = path.read_bytes()
         except OSError as error:
             raise DataError(f"cannot read {path}: {error.strerror}", ("path",)) from None
-        allowance = max(limits.DECOMPRESSED_FLOOR, limits.DECOMPRESSED_RATIO * len(content))
-        yield from _Unpacker(path.name, min(allowance, limits.DECOMPRESSED_BYTES)).unpack(Blob(path.name, content), 0)
+        yield from _Unpacker(path.name, len(content)).unpack(Blob(path.name, content), 0)
+
+
+def refuse_bomb(name: str, packed: int, unpacked: int) -> None:
+    allowance = min(max(limits.DECOMPRESSED_FLOOR, limits.DECOMPRESSED_RATIO * packed), limits.DECOMPRESSED_BYTES)
+    if unpacked > allowance:
+        raise DataError(
+            f"{name} unpacks to over {allowance // 1024**2:,} MiB, the limit for a file of its size; "
+            "if it is genuine, save it without compression",
+            ("path",),
+        )
 
 
 def _matches(pattern: str, folder: Path) -> list[Path]:
@@ -55,10 +66,18 @@ def _matches(pattern: str, folder: Path) -> list[Path]:
     raise DataError(f"no file matches {path}; {fix}", ("path",))
 
 
+def _sheet_extent(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> tuple[int, int]:
+    """The cells that a part of a workbook spans, and how many of them it fills."""
+    with archive.open(member) as part:
+        cells = re.findall(rb'c r="([A-Z]{1,3})(\d{1,9})"[^>/]{0,99}>', part.read(member.file_size))
+    columns = (sum((code - 64) * 26**at for at, code in enumerate(letters[::-1])) for letters in dict(cells))
+    return max(columns, default=0) * max((int(row) for _, row in cells), default=0), len(cells)
+
+
 @dataclass
 class _Unpacker:
     name: str
-    allowance: int
+    packed: int
     used: int = 0
 
     def unpack(self, blob: Blob, depth: int) -> Iterator[Blob]:
@@ -77,15 +96,18 @@ class _Unpacker:
 
     def _gunzip(self, blob: Blob) -> list[Blob]:
         # Measured before it is kept, so that a bomb costs no memory.
-        with gzip.open(io.BytesIO(blob.content)) as stream:
+        with gzip.open(packed := io.BytesIO(blob.content)) as stream:
             while chunk := stream.read(_CHUNK):
                 self._spend(len(chunk))
+                refuse_bomb(blob.name, packed.tell(), stream.tell())
         return [Blob(blob.name, gzip.decompress(blob.content), blob.optional)]
 
     def _unzip(self, blob: Blob) -> list[Blob]:
         with zipfile.ZipFile(io.BytesIO(blob.content)) as archive:
             self._spend(sum(member.file_size for member in archive.infolist()))
             if any(name in _WORKBOOK_MEMBERS for name in archive.namelist()):
+                for part in archive.infolist():
+                    refuse_sparse(blob.name, *_sheet_extent(archive, part))
                 return [Blob(blob.name, blob.content, blob.optional, is_workbook=True)]
             names = sorted(name for name in archive.namelist() if not name.endswith("/") and "__MACOSX" not in name)
             members = []
@@ -98,9 +120,4 @@ class _Unpacker:
 
     def _spend(self, size: int) -> None:
         self.used += size
-        if self.used > self.allowance:
-            raise DataError(
-                f"{self.name} unpacks to over {self.allowance // 1024**2:,} MiB, the limit for a file of its size; "
-                "if it is genuine, unpack it first",
-                ("path",),
-            )
+        refuse_bomb(self.name, self.packed, self.used)

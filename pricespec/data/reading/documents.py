@@ -8,11 +8,14 @@ from html.parser import HTMLParser
 
 import pandas as pd
 import pyarrow as pa
+import pyarrow.compute as pc
 
-from pricespec.data.reading.containers import Blob
-from pricespec.data.reading.layout import Layout, Rows, table_from_columns, unique_names
+from pricespec.data.reading.containers import Blob, refuse_bomb
+from pricespec.data.reading.layout import Layout, Rows, refuse_sparse, table_from_columns, unique_names
 from pricespec.data.reading.table import Table, plain
 from pricespec.errors import DataError, suggest
+
+_READABLE = (pa.types.is_primitive, pa.types.is_string, pa.types.is_large_string, pa.types.is_decimal, pa.types.is_null)
 
 
 def workbook_sheets(blob: Blob, wanted: Sequence[str]) -> Iterator[tuple[str, Rows]]:
@@ -43,8 +46,9 @@ def _cell_text(cell: object) -> str:
 class _TableParser(HTMLParser):
     """Also reads the XML spreadsheets of Excel 2003, which differ only in their tags."""
 
-    def __init__(self) -> None:
+    def __init__(self, name: str) -> None:
         super().__init__()
+        self.name, self.spanned, self.written = name, 0, 0
         self.tables: list[list[list[str]]] = [[]]
         self.cell: int | None = None
 
@@ -60,9 +64,11 @@ class _TableParser(HTMLParser):
             rows.append([])
             self.cell = None
         elif tag in {"td", "th", "cell"} and rows:
-            rows[-1] += [""] * (numbers.get("ss:index", 0) - 1 - len(rows[-1]))
-            self.cell = len(rows[-1])
-            rows[-1] += [""] * max(1, numbers.get("colspan", 1))
+            self.cell = max(numbers.get("ss:index", 0) - 1, len(rows[-1]))
+            added = self.cell - len(rows[-1]) + max(1, numbers.get("colspan", 1))
+            rows[-1] += [""] * added
+            self.spanned, self.written = self.spanned + added, self.written + 1
+            refuse_sparse(self.name, self.spanned, self.written)
         elif tag == "br":
             self.handle_data(" ")
 
@@ -81,8 +87,8 @@ def is_markup(content: bytes) -> bool:
     )
 
 
-def markup_tables(content: bytes) -> list[Rows]:
-    parser = _TableParser()
+def markup_tables(content: bytes, name: str) -> list[Rows]:
+    parser = _TableParser(name)
     parser.feed(content.decode())
     return [rows for rows in parser.tables if rows]
 
@@ -91,10 +97,23 @@ def read_parquet(blob: Blob) -> Table:
     import pyarrow.parquet
 
     try:
-        table = pyarrow.parquet.ParquetFile(pa.BufferReader(blob.content)).read()
+        about = pyarrow.parquet.read_metadata(pa.BufferReader(blob.content))
+        stored = sum(about.row_group(group).total_byte_size for group in range(about.num_row_groups))
+        refuse_bomb(blob.name, len(blob.content), max(stored, 8 * about.num_rows * about.num_columns))
+        leaves = [about.schema.column(index).path for index in range(about.num_columns)]
+        table = pyarrow.parquet.ParquetFile(pa.BufferReader(blob.content), read_dictionary=leaves).read()
+        table.validate(full=True)
+        refuse_bomb(blob.name, len(blob.content), sum(_text_bytes(part) for column in table for part in column.chunks))
     except (pa.ArrowException, OSError, ValueError) as error:
         raise DataError(f"{blob.name} is a damaged Parquet file ({error}); export it again", ("path",)) from None
     return _typed_table(table.column_names, [column.combine_chunks() for column in table.columns], blob.name)
+
+
+def _text_bytes(column: pa.Array) -> int:
+    """What a column that holds each text once will take when they are all spelt out."""
+    if not pa.types.is_dictionary(column.type) or pa.types.is_primitive(column.type.value_type):
+        return 0
+    return pc.sum(pc.binary_length(column.dictionary).take(column.indices)).as_py() or 0
 
 
 def read_frame(frame: pd.DataFrame) -> Table:
@@ -109,17 +128,19 @@ def read_frame(frame: pd.DataFrame) -> Table:
 
 def _arrow(column: pd.Series) -> pa.Array:
     # Arrow would give times with differing offsets the first one's, so objects go through their text.
-    array = pa.array(
-        column.map(str, na_action="ignore").astype(object) if column.dtype == object else column, from_pandas=True
-    )
+    is_native = column.dtype.kind in "iufbM" and not isinstance(column.dtype, pd.SparseDtype)
+    if not (is_native or isinstance(column.dtype, pd.StringDtype | pd.CategoricalDtype)):
+        column = column.astype(object).map(str, na_action="ignore").astype(object)
+    array = pa.array(column, from_pandas=True)
     return array.combine_chunks() if isinstance(array, pa.ChunkedArray) else array
 
 
 def _typed_table(names: Sequence[str], columns: Sequence[pa.Array], name: str) -> Table:
+    decoded = (column.dictionary_decode() if pa.types.is_dictionary(column.type) else column for column in columns)
     flat = {
-        label: column.cast(column.type.value_type) if pa.types.is_dictionary(column.type) else column
-        for label, column in zip(unique_names(names), columns, strict=True)
-        if not pa.types.is_nested(column.type) and not pa.types.is_binary(column.type)
+        label: column
+        for label, column in zip(unique_names(names), decoded, strict=True)
+        if any(is_kind(column.type) for is_kind in _READABLE)
     }
     if not flat or not len(columns[0]):
         raise DataError(f"{name} is empty; supply some rows", ("path",))

@@ -9,6 +9,7 @@ from itertools import zip_longest
 import numpy as np
 import pyarrow as pa
 
+from pricespec import limits
 from pricespec.data.reading.cells import split_stamp
 from pricespec.data.reading.table import Table
 from pricespec.errors import DataError
@@ -77,6 +78,7 @@ def find_layout(rows: Rows, name: str) -> Layout:
 def table_from_rows(rows: Rows, name: str, separator: str = "") -> Table:
     layout = find_layout(rows[:TOP_ROWS], name)
     body, width = rows[layout.first :], len(layout.names)
+    refuse_sparse(name, len(body) * width, sum(map(len, body)))
     for index, row in enumerate(body):
         if len(row) > width and any(map(str.strip, row[width:])) and dated_rows([row])[1]:
             raise DataError(
@@ -94,6 +96,15 @@ def table_from_columns(columns: Sequence[pa.Array], layout: Layout, name: str, s
     named = dict(zip(layout.names, columns, strict=False))
     lines = np.arange(layout.first + 1, layout.first + 1 + size, dtype=np.int32)
     return Table(named, (name,), np.zeros(size, np.int32), lines, separator, layout.has_header)
+
+
+def refuse_sparse(name: str, cells: int, filled: int) -> None:
+    """A small file can describe a vast rectangle, and each of its cells would take memory."""
+    if cells - filled > limits.EMPTY_CELLS and cells > 10 * filled:
+        raise DataError(
+            f"{name} is over the limit of {limits.EMPTY_CELLS:,} empty cells; remove whatever lies far from its table",
+            ("path",),
+        )
 
 
 def unique_names(names: Sequence[str]) -> list[str]:

@@ -49,7 +49,8 @@ def _tables(blob: Blob, source: Source, wanted: Sequence[str], notes: list[str])
     elif blob.content.startswith(b"PAR1"):
         yield read_parquet(blob)
     elif is_markup(content := to_utf8(blob, source.encoding, wanted, notes)):
-        yield from _from_sheets(blob.name, [(f"table {n}", rows) for n, rows in enumerate(markup_tables(content), 1)])
+        numbered = enumerate(markup_tables(content, blob.name), 1)
+        yield from _from_sheets(blob.name, [(f"table {number}", rows) for number, rows in numbered])
     else:
         yield read_delimited(content, blob.name)
 

@@ -36,8 +36,7 @@ class Table:
         return f"{self.parts[self.part[row]]}:{self.line[row]}"
 
     def cell(self, name: str, row: int | np.integer) -> str:
-        value = self.columns[name][int(row)].as_py()
-        return "" if value is None else str(value).strip()
+        return as_text(self.columns[name].slice(int(row), 1))[0].as_py().strip()
 
     def sample(self, name: str) -> list[str]:
         """Some cells that are not empty, from the top and from all the way down."""

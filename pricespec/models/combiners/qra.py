@@ -6,6 +6,7 @@ from pricespec.models.base import Combined, Combiner, Members
 from pricespec.models.frame import Frame
 from pricespec.models.parameters import Length
 from pricespec.models.view import View
+from pricespec.numerics.envelope import Envelope
 from pricespec.numerics.least_squares import Projection
 from pricespec.numerics.quantile_regression import quantile_regression
 
@@ -34,7 +35,8 @@ class QRA(Combiner):
         view.require(int(scored.sum()), 3 * (len(members.names) + 1))
         past, actual = members.past[:, scored].T, members.actual[scored]
         projection = Projection.of(past)  # members that repeat each other would leave the regression undetermined
-        inputs, now = (np.column_stack([np.ones(len(rows)), projection(rows)]) for rows in (past, members.forecasts.T))
+        current = Envelope.of(past).held(members.forecasts.T)
+        inputs, now = (np.column_stack([np.ones(len(rows)), projection(rows)]) for rows in (past, current))
         fits = {level: quantile_regression(inputs, actual, level) for level in {0.5, *levels}}
         weights = projection.axes @ fits[0.5][1:] / projection.scaler.scale
         quantiles = np.array([now @ fits[level] for level in levels]) if levels else None

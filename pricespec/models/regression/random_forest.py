@@ -2,12 +2,10 @@ from typing import Annotated, Any
 
 from pydantic import Field
 
-from pricespec.models.regression.regressor import Regressor
-from pricespec.models.variables.sample import Sample
-from pricespec.numerics.arrays import Floats
+from pricespec.models.regression.scikit import ScikitRegressor
 
 
-class RF(Regressor):
+class RF(ScikitRegressor):
     """A random forest."""
 
     trees: Annotated[int, Field(ge=1, le=10_000)] = 50
@@ -17,13 +15,7 @@ class RF(Regressor):
     features: Annotated[float, Field(gt=0, le=1)] = 0.33
     """The share of the inputs that each split may use."""
 
-    def train(self, sample: Sample) -> Any:
+    def estimator(self) -> Any:
         from sklearn.ensemble import RandomForestRegressor
 
-        forest = RandomForestRegressor(
-            self.trees, min_samples_leaf=self.leaf, max_features=self.features, random_state=sample.seed
-        )
-        return forest.fit(sample.inputs, sample.target)
-
-    def apply(self, trained: Any, sample: Sample) -> Floats:
-        return trained.predict(sample.inputs)
+        return RandomForestRegressor(self.trees, min_samples_leaf=self.leaf, max_features=self.features)

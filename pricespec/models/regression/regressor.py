@@ -2,7 +2,7 @@
 
 from abc import abstractmethod
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 import numpy as np
@@ -15,6 +15,7 @@ from pricespec.models.variables.kinds import Variable
 from pricespec.models.variables.sample import Sample, draw_sample, forecast_sample
 from pricespec.models.view import View
 from pricespec.numerics.arrays import Floats
+from pricespec.numerics.envelope import Envelope
 
 _FEWEST_ROWS = 5
 
@@ -26,6 +27,7 @@ class Lead:
     stop: int
     variables: tuple[Variable, ...]
     states: list[Any]
+    envelopes: list[Envelope]
 
 
 class Regressor(Estimator):
@@ -60,7 +62,8 @@ class Regressor(Estimator):
             sample = draw_sample(variables, view, start, max(start, view.origin - view.provisional)).complete()
             parts = [sample.take(rows) for rows in self._groups(sample)]
             view.require(min(map(len, parts)) * len(parts), max(_FEWEST_ROWS * len(parts), sample.day))
-            leads.append(Lead(stop, variables, [self.train(part) for part in parts]))
+            envelopes = [Envelope.of(part.inputs) for part in parts]
+            leads.append(Lead(stop, variables, [self.train(part) for part in parts], envelopes))
         return leads
 
     def predict(self, state: list[Lead], view: View) -> Floats:
@@ -103,9 +106,9 @@ class Regressor(Estimator):
 
     def _apply_groups(self, lead: Lead, sample: Sample) -> Floats:
         values = np.empty(len(sample))
-        for trained, rows in zip(lead.states, self._groups(sample), strict=True):
-            if rows.any():
-                values[rows] = self.apply(trained, sample.take(rows))
+        for trained, envelope, rows in zip(lead.states, lead.envelopes, self._groups(sample), strict=True):
+            if len(part := sample.take(rows)):
+                values[rows] = self.apply(trained, replace(part, inputs=envelope.held(part.inputs)))
         return values
 
 

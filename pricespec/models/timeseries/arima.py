@@ -12,8 +12,10 @@ from pricespec.models.frame import Frame
 from pricespec.models.parameters import Length, Order, Variables
 from pricespec.models.timeseries.distribution import Distributional, normal_quantiles
 from pricespec.models.timeseries.exogenous import future_inputs, series_with_inputs
+from pricespec.models.timeseries.spikes import without_spikes
 from pricespec.models.view import View
 from pricespec.numerics.arrays import Floats
+from pricespec.numerics.envelope import Envelope
 from pricespec.numerics.least_squares import LinearFit, least_squares
 
 if TYPE_CHECKING:
@@ -28,6 +30,7 @@ _MOST_LAGS, _MOST_SEASONAL_LAGS = 5, 2
 class Fit:
     """The series, differenced at `lags`, is `mean` of its differenced inputs plus `noise`."""
 
+    envelope: Envelope
     lags: tuple[int, ...]
     mean: LinearFit
     noise: Sarma
@@ -75,8 +78,8 @@ class ARIMA(Distributional):
     def predict(self, state: Fit, view: View) -> Floats:
         from pricespec.numerics.sarima import difference, integrate
 
-        series, inputs = self._data(view)
-        future = future_inputs(self.vars, view)
+        series, inputs = self._data(view, state)
+        future = state.envelope.held(future_inputs(self.vars, view))
         if state.pmdarima:
             return _filtered(state, series, inputs).forecast(view.steps, exog=future if self.vars else None)
         mean = state.mean(difference(np.vstack([inputs, future]), state.lags))
@@ -92,7 +95,7 @@ class ARIMA(Distributional):
     def in_sample(self, state: Fit, view: View) -> Floats:
         from pricespec.numerics.sarima import difference
 
-        series, inputs = self._data(view)
+        series, inputs = self._data(view, state)
         if state.pmdarima:
             return _filtered(state, series, inputs).fittedvalues[sum(state.lags) :]
         innovations = state.noise.whiten(difference(series, state.lags) - state.mean(difference(inputs, state.lags)))
@@ -113,9 +116,10 @@ class ARIMA(Distributional):
             **state.criteria,
         }
 
-    def _data(self, view: View) -> tuple[Floats, Floats]:
+    def _data(self, view: View, state: Fit | None = None) -> tuple[Floats, Floats]:
         least = 8 + 2 * sum(self.order or ()) + (self.season * (sum(self.seasonal) + 1) if self.seasonal else 0)
-        return series_with_inputs(self.vars, view, self.window, max(least, view.grid.day))
+        series, inputs = series_with_inputs(self.vars, view, self.window, max(least, view.grid.day))
+        return without_spikes(series, view), state.envelope.held(inputs) if state else inputs
 
     def _bounds(self, season: int, size: int) -> tuple[Orders, Orders]:
         """The lowest and highest p, q, P, Q to try."""
@@ -165,7 +169,7 @@ class ARIMA(Distributional):
         count = sum(noise.orders) + len(mean.slopes) + bool(mean.intercept) + 1
         # Scaled to the whole differenced series, so that criteria do not depend on the burn-in.
         criteria = sarima.information_criteria(variance * len(changes), len(changes), count)
-        return Fit(lags, mean, noise, variance, criteria)
+        return Fit(Envelope.of(inputs), lags, mean, noise, variance, criteria)
 
     def _fit_with_pmdarima(self, series: Floats, inputs: Floats, season: int) -> Fit:
         import pmdarima
@@ -196,6 +200,7 @@ class ARIMA(Distributional):
         terms = np.array([value for name, value in named.items() if name.startswith(("ar.", "ma."))])
         slopes = np.array([value for name, value in named.items() if name.startswith("x")])
         return Fit(
+            Envelope.of(inputs),
             (season,) * seasonal_d + (1,) * d,
             LinearFit(named.get("intercept", 0.0), slopes),
             Sarma((p, q, seasonal_p, seasonal_q), season, terms),

@@ -7,11 +7,14 @@ import numpy as np
 from pricespec.models.base import Details, Estimator, is_flat
 from pricespec.models.frame import Frame
 from pricespec.models.parameters import Length
+from pricespec.models.timeseries.spikes import without_spikes
 from pricespec.models.view import View
 from pricespec.numerics.arrays import Floats
 
 # A multiplicative form divides by the price, so it is unstable near zero as well as undefined below it.
 _POSITIVE_ENOUGH = 0.02
+# It also takes a spike for a rise in the level.
+_CALM_ENOUGH = 20
 
 
 @dataclass(frozen=True)
@@ -25,8 +28,8 @@ class Fit:
 class ETS(Estimator):
     """State-space exponential smoothing, with the error, trend and season chosen by AICc (statsmodels).
 
-    Multiplicative forms are skipped when the window has prices near or below zero. On intraday data there is no
-    trend, which would carry the last hour's slope through the whole day.
+    Multiplicative forms are skipped when the window has prices near or below zero, or a huge spike.
+    On intraday data there is no trend, which would carry the last hour's slope through the whole day.
     """
 
     season: Length
@@ -43,7 +46,7 @@ class ETS(Estimator):
         series = self._series(view)
         if is_flat(series):
             return Fit(view.origin, ("A", "N", "N"), None)
-        signs = ("A", "M") if _is_positive(series) else ("A",)
+        signs = ("A", "M") if _suits_multiplying(series) else ("A",)
         seasons = ("N", *signs) if self.season > 1 and len(series) >= 2 * self.season + 10 else ("N",)
         trends = ("N",) if view.grid.is_intraday else ("N", "A", "Ad")
         forms = [form for form in product(signs, trends, seasons) if (form[0], form[2]) != ("A", "M")]
@@ -64,14 +67,14 @@ class ETS(Estimator):
         return {"form": ",".join(state.form), "AIC": results.aic, "AICc": results.aicc, "BIC": results.bic}
 
     def _series(self, view: View) -> Floats:
-        return view.series(self.window, at_least=10)
+        return without_spikes(view.series(self.window, at_least=10), view)
 
     def _current(self, state: Fit, view: View) -> Any:
         """Between refits the form stays, unless the new data rules it out."""
         if view.origin == state.origin:
             return state.results
         series = self._series(view)
-        if is_flat(series) or state.results is None or ("M" in state.form and not _is_positive(series)):
+        if is_flat(series) or state.results is None or ("M" in state.form and not _suits_multiplying(series)):
             return self.fit(view).results
         return self._estimate(series, state.form)
 
@@ -91,5 +94,7 @@ class ETS(Estimator):
         return model.fit(disp=False)
 
 
-def _is_positive(series: Floats) -> bool:
-    return bool(series.min() > _POSITIVE_ENOUGH * np.abs(series).mean())
+def _suits_multiplying(series: Floats) -> bool:
+    return bool(
+        series.min() > _POSITIVE_ENOUGH * np.abs(series).mean() and series.max() < _CALM_ENOUGH * np.median(series)
+    )

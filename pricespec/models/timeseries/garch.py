@@ -12,6 +12,7 @@ from pricespec.models.timeseries.distribution import Distributional, normal_quan
 from pricespec.models.timeseries.exogenous import future_inputs, series_with_inputs
 from pricespec.models.view import View
 from pricespec.numerics.arrays import Floats, padded
+from pricespec.numerics.envelope import Envelope
 from pricespec.numerics.scaling import Scaler
 
 if TYPE_CHECKING:
@@ -25,6 +26,7 @@ class Fit:
     origin: int
     prices: Scaler
     inputs: Scaler
+    envelope: Envelope
     models: list[Garch]
 
 
@@ -45,12 +47,12 @@ class GARCH(Distributional):
         from pricespec.numerics.garch import fit_garch
 
         series, inputs = self._table(view)
-        prices = Scaler.standard(series)
+        prices, envelope = Scaler.standard(series), Envelope.of(inputs)
         # One scale for each regressor: by slot, a solar forecast at dusk would be magnified without bound.
         scaler = Scaler(inputs.mean(axis=0), Scaler.standard(inputs.reshape(series.size, -1)).scale)
         series, inputs = prices.forward(series), scaler.forward(inputs)
         models = [fit_garch(series[:, slots], inputs[:, slots], *self.order) for slots in self._groups(view)]
-        return Fit(view.origin, prices, scaler, models)
+        return Fit(view.origin, prices, scaler, envelope, models)
 
     def predict(self, state: Fit, view: View) -> Floats:
         return self._moments(state, view)[0]
@@ -72,7 +74,7 @@ class GARCH(Distributional):
 
     def _moments(self, state: Fit, view: View) -> tuple[Floats, Floats]:
         series, inputs, prices, scaler = self._scaled(state, view)
-        width, known = series.shape[1], future_inputs(getattr(self, "vars", ()), view)
+        width, known = series.shape[1], state.envelope.held(future_inputs(getattr(self, "vars", ()), view))
         rows = -(-view.steps // width)
         future = np.array([padded(column, 0, rows * width) for column in known.T]).T
         future = np.nan_to_num(scaler.forward(future.reshape(rows, width, known.shape[1])))
@@ -86,7 +88,7 @@ class GARCH(Distributional):
         slots = self._slots(state, view)
         prices = Scaler(state.prices.centre[slots], state.prices.scale[slots])
         scaler = Scaler(state.inputs.centre[slots], state.inputs.scale)
-        return prices.forward(series), scaler.forward(inputs), prices, scaler
+        return prices.forward(series), scaler.forward(state.envelope.held(inputs)), prices, scaler
 
     def _slots(self, state: Fit, view: View) -> list[int]:
         """The fit's slot for each column of the table, which differ if the origin's time of day has moved."""

@@ -8,6 +8,7 @@ import numpy as np
 
 from pricespec.errors import ModelError
 from pricespec.models.base import Details, Estimator, is_flat
+from pricespec.models.timeseries.spikes import without_spikes
 from pricespec.models.view import View
 from pricespec.numerics.arrays import Floats
 
@@ -53,7 +54,8 @@ class Smoothing(Estimator):
         return {**weights, "AIC": state.results.aic, "AICc": state.results.aicc, "BIC": state.results.bic}
 
     def _series(self, view: View) -> Floats:
-        return view.series(self.window, at_least=max(2 * self.form().get("seasonal_periods", 0), 10))
+        at_least = max(2 * self.form().get("seasonal_periods", 0), 10)
+        return without_spikes(view.series(self.window, at_least), view)
 
     def _current(self, state: Smoothed, view: View) -> Any:
         """Between refits the weights stay, and the states follow the new data."""

@@ -8,6 +8,8 @@ import pandas as pd
 import pytest
 import xlwt
 
+from pricespec.data.load import load_data
+from pricespec.spec.schema import Data
 from tests.data.reading.files import read
 
 BERLIN = "Europe/Berlin"
@@ -200,3 +202,11 @@ def write_days(path):
 def test_containers(tmp_path, name, write):
     write(tmp_path / name)
     assert_same(read(tmp_path, None, path=name, timezone=BERLIN), PRICES)
+
+
+@pytest.mark.parametrize("as_parquet", [False, True])
+def test_unused_columns_of_any_type_do_no_harm(tmp_path, as_parquet):
+    odd = {"lists": [[1]] * 48, "raw": [b"\xff"] * 48, "ranges": pd.interval_range(0, 48), "nothing": None}
+    table = pd.DataFrame({"price": range(48), **odd}, pd.date_range("2024-01-01", periods=48, freq="h"))
+    loaded = read(tmp_path, table.to_parquet()) if as_parquet else load_data(Data(), tmp_path, table.assign(z=1j))
+    assert loaded.markets[0].prices.tolist() == list(range(48))

@@ -1,0 +1,31 @@
+"""What loading gives. Apart from the readers, so that `check --no-data` need not import them."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from pricespec.data.market import Market
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@dataclass(frozen=True)
+class Loaded:
+    markets: list[Market]
+    notes: tuple[str, ...]
+    """Everything that was assumed, dropped or found odd."""
+    as_read: dict[str, pd.Series]
+    """The first series' columns before any filling, the target first."""
+    time_columns: list[str]
+    rejected: dict[str, str]
+    """The series that could not be read, with the reason."""
+
+    @property
+    def count(self) -> int:
+        return len(self.markets) + len(self.rejected)
+
+    def about(self, series: str, notes: list[str]) -> list[str]:
+        """Notes on one series, saying which if there are several."""
+        return [f"{series}: {note}" for note in notes] if self.count > 1 else notes

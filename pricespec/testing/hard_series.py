@@ -1,0 +1,95 @@
+"""Simulated series that break naive code. A model must cope with each, or say why it cannot and what to do."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pricespec.api import evaluate
+from pricespec.engine.evaluator import UNEXPECTED
+from pricespec.errors import PricespecError
+from pricespec.testing.examples import levels_for
+
+_LEVEL = 50.0
+
+
+def _market(days: int = 35, minutes: int = 60, last_day: str = "2024-06-12", zone: str = "UTC") -> pd.DataFrame:
+    end = pd.Timestamp(last_day) + pd.Timedelta(days=1)
+    index = pd.date_range(end - pd.Timedelta(days=days), end, freq=f"{minutes}min", tz=zone, inclusive="left")
+    random, angle = np.random.default_rng(0), 2 * np.pi * (index.hour + index.minute / 60).to_numpy() / 24
+    load = 1000 - 200 * np.cos(angle) + random.normal(0, 30, len(index))
+    wind = random.uniform(0, 300, len(index))
+    price = _LEVEL + 0.05 * (load - 1000) - 0.02 * (wind - 150) + random.normal(size=len(index))
+    return pd.DataFrame({"price": price, "demand_forecast": 25 * load, "wind_forecast": wind}, index)
+
+
+def _priced(change: Callable[[pd.Series], Any], days: int = 35) -> pd.DataFrame:
+    return _market(days).assign(price=lambda table: change(table["price"]))
+
+
+def _at(price: pd.Series, start: int, stop: int) -> pd.Series:
+    """Flags the hours from `start` to `stop`, counted back from the end."""
+    return pd.Series(np.arange(-len(price), 0), price.index).between(-start, -stop, inclusive="left")
+
+
+def _solar() -> pd.DataFrame:
+    table = _market()
+    return table.assign(
+        wind_forecast=table["wind_forecast"].where(pd.Series(table.index.hour, table.index).between(7, 18), 0)
+    )
+
+
+HARD_SERIES: dict[str, Callable[[], pd.DataFrame]] = {
+    "constant": lambda: _priced(lambda price: _LEVEL),
+    "months at a floor": lambda: _priced(lambda price: price.mask(_at(price, 70 * 24, 0), 30.0), days=90),
+    "leaving a floor": lambda: _priced(lambda price: price.mask(_at(price, 90 * 24, 54), 30.0), days=90),
+    "zeros and negatives": lambda: _priced(lambda price: (price - _LEVEL).mask((price - _LEVEL).abs() < 3, 0.0)),
+    "a spike": lambda: _priced(lambda price: price.mask(_at(price, 54, 53), 100 * _LEVEL)),
+    "a spike in the last hour": lambda: _priced(lambda price: price.mask(_at(price, 49, 48), 100 * _LEVEL)),
+    "a regressor that is zero all night": _solar,
+    "a missing week": lambda: _market().loc[lambda table: ~_at(table["price"], 17 * 24, 10 * 24)],
+    "London in spring": lambda: _market(last_day="2024-04-01", zone="Europe/London"),
+    "London in autumn": lambda: _market(last_day="2024-10-28", zone="Europe/London"),
+    "Sydney in spring": lambda: _market(last_day="2024-10-07", zone="Australia/Sydney"),
+    "Sydney in autumn": lambda: _market(last_day="2024-04-08", zone="Australia/Sydney"),
+    "15 minutes": lambda: _market(days=16, minutes=15),
+    "5 minutes": lambda: _market(days=14, minutes=5),
+    "too little history": lambda: _market(days=3),
+}
+
+
+def hard_spec(expression: str, table: pd.DataFrame) -> dict[str, Any]:
+    """The last two days are forecast: for a clock change, that day and the next."""
+    return {
+        "data": {"timezone": str(table.index.tz), "known": list(table)[1:]},
+        "backtest": {"last": "2d"},
+        "models": {"checked": expression},
+        "quantiles": levels_for(expression),
+    }
+
+
+def check_hard_series(expression: str, name: str) -> list[str]:
+    """Backtest on one of `HARD_SERIES`. Returns the model's refusals, if it had any."""
+    table = HARD_SERIES[name]()
+    try:
+        result = evaluate(hard_spec(expression, table), table, jobs=1, cache=False)
+    except PricespecError as error:
+        return _explained([str(error)], name)
+    values = result.forecasts.drop(columns="actual").select_dtypes("number").to_numpy()
+    prices = table["price"].to_numpy()
+    margin = max(float(np.ptp(prices)), 0.02 * _LEVEL)
+    if not ((prices.min() - margin <= values) & (values <= prices.max() + margin)).all():
+        raise AssertionError(f"on {name}, `{expression}` forecasts from {values.min():g} to {values.max():g}")
+    if len(values) and abs(typical := result.forecasts["forecast"].median()) > 4 * _LEVEL:
+        raise AssertionError(f"on {name}, the median forecast of `{expression}` is {typical:g}")
+    if result.ok and len(values) != len(table.loc[f"{table.index[-1] - pd.Timedelta(days=1):%Y-%m-%d}" :]):
+        raise AssertionError(f"on {name}, `{expression}` does not forecast every interval")
+    return _explained(list(result.failures["error"]), name)
+
+
+def _explained(refusals: list[str], name: str) -> list[str]:
+    for refusal in refusals:
+        if UNEXPECTED in refusal or ";" not in refusal:
+            raise AssertionError(f"on {name}, raise a ModelError that reads `cause; remedy`, in place of: {refusal}")
+    return refusals
