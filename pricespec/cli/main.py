@@ -1,7 +1,5 @@
 """The `pricespec` program."""
 
-import atexit
-import gc
 import io
 import sys
 from typing import Annotated
@@ -9,6 +7,7 @@ from typing import Annotated
 import typer
 
 from pricespec.cli import cache, check, diff, evaluate, explain, forecast, init, inspect, models, schema, select
+from pricespec.startup import spare_the_collector
 from pricespec.version import __version__
 
 app = typer.Typer(no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
@@ -40,9 +39,7 @@ def _program(
 
 
 def main() -> None:
-    # Scanning the libraries' objects for cycles, while they load and again at exit, is a third of a short command.
-    gc.set_threshold(200_000)
-    atexit.register(gc.freeze)
+    spare_the_collector()
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # a legacy console cannot show every name

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import groupby
 
 from pricespec.data.market import Market
@@ -50,9 +50,9 @@ class Job:
             self.missing[node] = sorted(wanted[node] - self.outcomes[node].keys())
             self.reused += len(self.outcomes[node])
 
-    def fits(self, nodes: list[Node] | None = None) -> int:
+    def fits(self) -> int:
         """How many forecasts that take real time are missing."""
-        return sum(len(self.missing[node]) for node in nodes or self.missing if not node.model.instant)
+        return sum(len(self.missing[node]) for node in self.missing if not node.model.instant)
 
     def task(self, work: dict[Node, list[int]]) -> Task:
         given: Outcomes = defaultdict(dict)
@@ -60,7 +60,7 @@ class Job:
             for source, needed in needs(node, origins, self.market.first).items():
                 known = self.outcomes[source]
                 given[source] |= {origin: known[origin] for origin in needed if origin in known}
-        return Task(self.market, work, dict(given), self._in_sample())
+        return Task(replace(self.market, prices=None), work, dict(given), self._in_sample())
 
     def blocks(self, node: Node, workers: int) -> Iterator[list[int]]:
         """Runs of origins, small enough to keep every worker busy, that never split one fit between two tasks."""

@@ -9,6 +9,7 @@ from pricespec.engine.cache import Cache
 from pricespec.engine.job import Job
 from pricespec.engine.tasks import Task, run_task
 from pricespec.engine.workers import Workers, dask_workers, local_workers
+from pricespec.graph.nodes import Node
 
 Progress = Callable[[int, int], None]
 """Called with the fits done so far and their expected total."""
@@ -56,8 +57,9 @@ class Scheduler:
         for _, group in groupby(job.missing, key=lambda node: node.depth):
             level = list(group)
             job.accept(run_task(job.task({node: job.missing[node] for node in level if node.model.instant})), None)
-            workers = self.workers if self.workers.is_remote or job.fits(level) >= _WORTH_A_WORKER else Workers()
-            slow = [node for node in level if not node.model.instant]
+            slow = sorted((node for node in level if not node.model.instant), key=_cost, reverse=True)
+            effort = sum(_cost(node) * len(job.missing[node]) for node in slow)
+            workers = self.workers if self.workers.is_remote or effort >= _WORTH_A_WORKER else Workers()
             tasks: Iterator[tuple[None, Task]] = (
                 (None, job.task({node: block})) for node in slow for block in job.blocks(node, workers.count)
             )
@@ -69,6 +71,11 @@ class Scheduler:
         self.computed += fits
         if self.progress:
             self.progress(self.computed, self._expected)
+
+
+def _cost(node: Node) -> int:
+    """A guess in ordinary fits: the costlier a model's full fit, the more rarely it is made to run."""
+    return 1 + getattr(node.model, "update_days", 0) // 10
 
 
 @contextmanager

@@ -16,6 +16,7 @@ _ONE_AT_A_TIME = threading.RLock()
 @dataclass(frozen=True)
 class Task:
     market: Market
+    """Without the prices as read, which would have every worker import pandas."""
     work: dict[Node, list[int]]
     """The origins to compute for each node, inputs first."""
     given: Outcomes
@@ -26,7 +27,8 @@ def run_task(task: Task) -> Outcomes:
     """One BLAS thread a task: workers do not oversubscribe the cores, and sums round alike for any `--jobs`."""
     if not any(task.work.values()):
         return {}
-    import scipy.linalg  # noqa: F401  (SciPy brings its own BLAS, which must be loaded to be limited)
+    if not all(node.model.instant for node in task.work):
+        import scipy.linalg  # noqa: F401  (SciPy brings its own BLAS, which must be loaded to be limited)
     from threadpoolctl import threadpool_limits
 
     known = {node: dict(outcomes) for node, outcomes in task.given.items()}

@@ -1,5 +1,8 @@
 """Where tasks run: in this process, in local worker processes, or on a Dask cluster."""
 
+import os
+import threading
+import time
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
 from contextlib import contextmanager
@@ -11,6 +14,7 @@ from pricespec.engine.fingerprints import code_version
 from pricespec.engine.outcome import Outcomes
 from pricespec.engine.tasks import Task, run_task
 from pricespec.errors import PricespecError
+from pricespec.startup import spare_the_collector
 
 Tag = TypeVar("Tag")
 
@@ -49,7 +53,9 @@ def local_workers(jobs: int | None) -> Iterator[Workers]:
     count = jobs or loky.cpu_count()
 
     def pool() -> loky.ProcessPoolExecutor:
-        return loky.get_reusable_executor(count, timeout=_IDLE_SECONDS, env=_ONE_THREAD)
+        return loky.get_reusable_executor(
+            count, timeout=_IDLE_SECONDS, env=_ONE_THREAD, initializer=_start_worker, initargs=(os.getpid(),)
+        )
 
     try:
         yield Workers(count, (lambda task: pool().submit(run_task, task)) if count > 1 else None)
@@ -61,6 +67,19 @@ def local_workers(jobs: int | None) -> Iterator[Workers]:
         if count > 1:
             pool().shutdown(kill_workers=True)
         raise
+
+
+def _start_worker(parent: int) -> None:
+    """End this worker once its parent is killed. It would otherwise wait for ever to hand in its result."""
+
+    def watch() -> None:
+        while os.getppid() == parent:
+            time.sleep(0.5)
+        os._exit(1)
+
+    spare_the_collector()
+    if os.name == "posix":  # elsewhere an orphan keeps its parent's number
+        threading.Thread(target=watch, daemon=True).start()
 
 
 @contextmanager

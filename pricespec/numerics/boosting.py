@@ -1,7 +1,10 @@
 """LightGBM, set up to be repeatable and to leave the cores to the engine."""
 
+import importlib
+import sys
 from collections.abc import Callable
-from functools import partial
+from functools import cache, partial
+from typing import Any
 
 import numpy as np
 
@@ -20,8 +23,7 @@ def boost(
     seed: int,
 ) -> Callable[[Floats | Singles], Floats]:
     """Trees fitted by Huber loss, which is absolute for errors beyond `huber`. Returns their prediction function."""
-    import lightgbm
-
+    lightgbm = _lightgbm()
     settings = {
         "objective": "huber",
         "alpha": huber,
@@ -31,6 +33,7 @@ def boost(
         "feature_fraction": float(np.clip(10 / inputs.shape[1], 0.3, 1)),
         "extra_trees": True,
         "max_bin": 63,
+        "bin_construct_sample_cnt": 5000,
         "seed": seed,
         "deterministic": True,
         "force_col_wise": True,
@@ -38,3 +41,20 @@ def boost(
         "verbosity": -1,
     }
     return partial(lightgbm.train(settings, lightgbm.Dataset(inputs, target), trees).predict, num_threads=1)
+
+
+@cache
+def _lightgbm() -> Any:
+    """LightGBM imports scikit-learn and pandas for parts that go unused here, which takes as long as the fit.
+
+    This copy is loaded without them and then forgotten by Python, so that anyone else's import gets the whole library.
+    """
+    if "lightgbm" in sys.modules:
+        return sys.modules["lightgbm"]
+    hidden: dict[str, Any] = dict.fromkeys({"sklearn", "pandas", "pyarrow"} - sys.modules.keys())
+    sys.modules.update(hidden)
+    try:
+        return importlib.import_module("lightgbm")
+    finally:
+        for name in [name for name in sys.modules if name.partition(".")[0] in {"lightgbm", *hidden}]:
+            del sys.modules[name]

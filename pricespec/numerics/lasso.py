@@ -10,6 +10,7 @@ import numpy as np
 from pricespec.numerics.arrays import Floats
 
 _RELAXATION = 1.7
+_SINGLE_ENOUGH = 1e-3  # at this tolerance single precision gives the same accuracy in half the time
 
 
 @dataclass(frozen=True)
@@ -35,14 +36,17 @@ class Lassos:
         inverse = upper + np.triu(upper, 1).T
         base, inverse, limit = inverse @ self.cross, inverse * step, penalties / step
         slopes, dual = start, np.clip((self.cross - self.gram @ start) / step, -limit, limit)
+        kind = "f4" if tolerance >= _SINGLE_ENOUGH else "f8"
+        base, inverse, limit, slopes, dual = (each.astype(kind) for each in (base, inverse, limit, slopes, dual))
+        lower = -limit
         for iteration in range(most):
             smooth = base + inverse @ (slopes - dual)
             moved = dual + slopes + _RELAXATION * (smooth - slopes)
-            dual, previous = np.clip(moved, -limit, limit), slopes
+            dual, previous = np.minimum(np.maximum(moved, lower), limit), slopes
             slopes = moved - dual
             if iteration % 5 == 4 and max(np.abs(smooth - slopes).max(), np.abs(slopes - previous).max()) < tolerance:
                 break
-        return slopes
+        return slopes.astype(float)
 
     def squared_errors(self, slopes: Floats) -> Floats:
         """The mean squared residual of each target."""

@@ -6,7 +6,7 @@ from typing import Literal
 
 import numpy as np
 
-from pricespec.numerics.arrays import Floats, Singles
+from pricespec.numerics.arrays import Bools, Floats, Singles
 
 Activation = Literal["relu", "tanh", "sigmoid"]
 
@@ -45,7 +45,9 @@ class Networks:
         for layer, signal in zip(self.layers[::-1], signals[::-1], strict=True):
             gradients.append(np.concatenate([signal.swapaxes(-1, -2) @ slope, slope.sum(1, keepdims=True)], axis=1))
             if signal is not inputs:
-                slope = (slope @ layer[:, :-1].swapaxes(1, 2)) * _derivative(signal, self.activation)
+                back = layer[:, :-1].swapaxes(1, 2)
+                slope = slope * back if back.shape[1] == 1 else slope @ back  # NumPy's outer product is slow
+                slope *= _derivative(signal, self.activation)
         return gradients[::-1]
 
 
@@ -80,7 +82,9 @@ def train(
         order = random.permuted(np.tile(np.arange(len(x)), (members, 1)), axis=1)
         for rows in np.array_split(order, batches, axis=1):
             left = 1.0 if held_out else 1 - adam.steps / (plan.epochs * batches)
-            adam.step(networks.gradients(x[rows], y[rows], plan.huber), plan.rate * left, plan.decay)
+            adam.step(
+                networks.gradients(x.take(rows, axis=0), y.take(rows, axis=0), plan.huber), plan.rate * left, plan.decay
+            )
         if held_out:
             errors = np.abs(networks.signals(held_out[0].astype(np.float32))[-1] - held_out[1]).mean(axis=(1, 2))
             for kept, layer in zip(best, networks.layers, strict=True):
@@ -114,7 +118,7 @@ def _activate(total: Singles, activation: Activation) -> Singles:
     return np.tanh(total) if activation == "tanh" else 0.5 + 0.5 * np.tanh(0.5 * total)
 
 
-def _derivative(output: Singles, activation: Activation) -> Singles:
+def _derivative(output: Singles, activation: Activation) -> Singles | Bools:
     if activation == "relu":
-        return (output > 0).astype(np.float32)
+        return output > 0
     return 1 - output * output if activation == "tanh" else output * (1 - output)

@@ -27,9 +27,9 @@ class Scaler:
     def robust(cls, values: Floats) -> "Scaler":
         """Median and normalised MAD. Where most values are equal, the standard deviation is the scale."""
         columns = np.array(values.T, order="C")
-        median = _median_in_place(columns)
+        median = median_in_place(columns)
         deviation = columns.std(axis=-1)
-        spread = _MAD_TO_DEVIATION * _median_in_place(np.abs(columns - median[..., None]))
+        spread = _MAD_TO_DEVIATION * median_in_place(np.abs(columns - median[..., None]))
         return cls._guarded(median, np.where(spread > 0.05 * deviation, spread, deviation))
 
     @classmethod
@@ -45,7 +45,7 @@ class Scaler:
         return values * self.scale + self.centre
 
 
-def _median_in_place(rows: Floats) -> Floats:
+def median_in_place(rows: Floats) -> Floats:
     """NumPy's vectorised sort is several times quicker here than its median."""
     rows.sort()
     return (rows[..., (rows.shape[-1] - 1) // 2] + rows[..., rows.shape[-1] // 2]) / 2

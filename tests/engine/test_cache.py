@@ -181,7 +181,7 @@ def finish(process):
 
 
 @posix_only
-@pytest.mark.parametrize(("name", "jobs"), [("SIGINT", 1), ("SIGINT", 2), ("SIGKILL", 1)])
+@pytest.mark.parametrize(("name", "jobs"), [("SIGINT", 1), ("SIGINT", 2), ("SIGKILL", 2)])
 def test_an_interrupted_run_resumes(slow, name, jobs):
     spec, mae = slow
     process = start(spec, jobs, start_new_session=True, preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL))
@@ -189,7 +189,8 @@ def test_an_interrupted_run_resumes(slow, name, jobs):
         while not cache.info()["entries"]:
             assert process.poll() is None
             time.sleep(0.02)
-    os.killpg(process.pid, getattr(signal, name))
+    # Ctrl-C reaches the workers too. After a kill they must end by themselves, or the pipes would stay open.
+    (os.killpg if name == "SIGINT" else os.kill)(process.pid, getattr(signal, name))
     assert "Traceback" not in process.communicate(timeout=60)[1]
     assert process.returncode != 0
     resumed = pricespec.evaluate(spec, jobs=1)

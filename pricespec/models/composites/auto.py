@@ -42,5 +42,5 @@ class Auto(Composite):
             return f"Asinh[0.5*{ridge} + 0.5*{trees}](window={grid.duration(min(self.window, 364 * grid.day))})"
         if frame.steps > 2 * grid.day:  # each further day needs its own models, so only the quick ones are used
             return f"0.8*{part('GP', 1456)} + 0.2*{part('LEAR', 364)}"
-        process = part("GP", 1456, *(["parts=3"] if grid.is_intraday else []))
-        return f"0.35*{process} + 0.3*{part('DayGBM', 1456)} + 0.2*{part('DayNN', 1456)} + 0.15*{part('LEAR', 364)}"
+        process = part("GP", 1456, *(["parts=3", "stretch=0.6"] if grid.is_intraday else []))
+        return f"0.3*{process} + 0.35*{part('DayGBM', 1456)} + 0.25*{part('DayNN', 1456)} + 0.1*{part('LEAR', 364)}"

@@ -7,6 +7,7 @@ from pricespec.models.whole_day.day_model import DayModel
 from pricespec.models.whole_day.days import Days
 from pricespec.models.whole_day.features import features_of
 from pricespec.models.whole_day.process import Process
+from pricespec.models.whole_day.slots import by_slot
 from pricespec.numerics.arrays import Floats, Ints
 from pricespec.numerics.boosting import boost
 
@@ -25,12 +26,12 @@ class DayGBM(DayModel):
     update_days: ClassVar = 56
 
     def train(self, days: Days) -> Trained:
-        process, rows = Process.of(days, parts=1, noise=0.3), days.training_rows()
+        process, rows = Process.of(days, parts=1, noise=0.3, stretch=0), days.training_rows()
         features = features_of(days, rows, process.units)
         record = process.record(features)
         errors = (features.forward(days.prices[rows + days.lead]) - record).ravel()
         return process, boost(
-            features.by_slot(record), errors, self.trees, rate=0.1, leaves=24, leaf=60, huber=0.1, seed=days.view.seed
+            by_slot(features, record), errors, self.trees, rate=0.1, leaves=24, leaf=60, huber=0.1, seed=days.view.seed
         )
 
     def retrain(self, trained: Trained, days: Days, since: int) -> Trained:
@@ -40,7 +41,7 @@ class DayGBM(DayModel):
         process, trees = trained
         features = features_of(days, rows, process.units)
         first = process.forecast(days, rows, features)
-        return features.inverse(first + trees(features.by_slot(first)).reshape(first.shape))
+        return features.inverse(first + trees(by_slot(features, first)).reshape(first.shape))
 
     def summarise(self, trained: Trained) -> Details:
         return trained[0].summary()

@@ -1,15 +1,17 @@
 """Each day's inputs, measured from its own recent level and scale so that all years look alike."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from pricespec.models.whole_day.days import WEEK, Days, hourly
-from pricespec.numerics.arrays import Floats, Ints, Singles, decayed_mean, trailing_mean
-from pricespec.numerics.scaling import Scaler
+from pricespec.numerics.arrays import Floats, Ints, decayed_mean, trailing_mean
+from pricespec.numerics.crowding import Stretch, histogram
+from pricespec.numerics.scaling import Scaler, median_in_place
 
 _SOFTNESS = 1.3  # asinh stays nearly linear for this many units of scale
 _MOST_SERIES = 6
+_MEMORY = 150  # days, after which `_sensitivity` has forgotten all that matters
 
 
 @dataclass(frozen=True)
@@ -19,9 +21,10 @@ class Units:
     order: Ints
     scaler: Scaler
     weights: Floats
+    stretch: float
 
     @classmethod
-    def of(cls, days: Days) -> "Units":
+    def of(cls, days: Days, stretch: float = 0.0) -> "Units":
         rows = days.training_rows()
         delivered = days.series[:, rows + days.lead].reshape(len(days.series), len(rows) * days.prices.shape[1]).T
         changes = delivered - days.series[:, rows - 1].reshape(delivered.shape[::-1]).T
@@ -31,7 +34,7 @@ class Units:
         order = np.argsort(-strength, kind="stable")[:_MOST_SERIES]
         shares = strength[order] / len(moves) + 0.05
         weights = np.sqrt(min(len(order), 2) * shares / shares.sum())
-        return cls(order, Scaler.standard(delivered[:, order]), weights)
+        return cls(order, Scaler.standard(delivered[:, order]), weights, stretch)
 
 
 @dataclass(frozen=True)
@@ -47,11 +50,18 @@ class Features:
     units: Units
     level: Floats
     scale: Floats
+    centres: Floats
+    """series x rows x 1: what was taken off each series."""
+    last_week: Floats
+    """rows x days x hours: the prices, latest day first."""
+    stretch: Stretch | None = None
 
     def forward(self, prices: Floats) -> Floats:
-        return _SOFTNESS * np.arcsinh((prices - self.level) / (_SOFTNESS * self.scale))
+        values = _SOFTNESS * np.arcsinh((prices - self.level) / (_SOFTNESS * self.scale))
+        return self.stretch.forward(values) if self.stretch else values
 
     def inverse(self, values: Floats) -> Floats:
+        values = self.stretch.inverse(values) if self.stretch else values
         return self.level + _SOFTNESS * self.scale * np.sinh(np.clip(values / _SOFTNESS, -20, 20))
 
     @property
@@ -61,42 +71,12 @@ class Features:
             0.4 * self.curves["yesterday_moved"] + 0.4 * self.curves["week_moved"] + 0.2 * self.curves["weekday_moved"]
         )
 
-    def by_slot(self, *extra: Floats) -> Singles:
-        """A row for each period: its own slot in every curve, its neighbours, and summaries of the day."""
-        slots = self.guess.shape[1]
-        hour = np.arange(slots) * 24 / slots
-
-        def near(curve: Floats) -> list[Floats]:
-            return [
-                curve[:, np.clip(np.arange(slots) + shift * max(1, slots // 24), 0, slots - 1)]
-                for shift in (-2, -1, 1, 2)
-            ]
-
-        def summary(curve: Floats) -> list[Floats]:
-            return [each[:, None] for each in (curve.mean(axis=1), curve.min(axis=1), curve.max(axis=1), curve[:, -1])]
-
-        yesterday = self.curves["yesterday"]
-        columns = [*self.curves.values(), *near(yesterday), *summary(yesterday), hour / 12, hour % 1]
-        columns += [self.curves[name].mean(axis=1, keepdims=True) for name in ("two_back", "weekday", "week_moved")]
-        for index in range(min(len(self.units.order), 3)):
-            own = {name: values[index] for name, values in self.series.items()}
-            columns += [*own.values(), *near(own["delivery"]), *summary(own["delivery"]), own["delivery"][:, :1]]
-            columns += [own["change"].mean(axis=1, keepdims=True), own["yesterday"][:, -1:]]
-        columns += [column[:, None] for values in self.scalars.values() for column in values.T]
-        columns += [each for curve in extra for each in (curve, curve.mean(axis=1, keepdims=True), curve - yesterday)]
-        table = np.empty((len(columns), len(yesterday), slots), np.float32)
-        for row, column in zip(table, columns, strict=True):
-            row[:] = column
-        return table.reshape(len(columns), -1).T
-
 
 def features_of(days: Days, rows: Ints, units: Units) -> Features:
     prices, hours = days.prices, hourly(days.prices)
     last_week, last_month = (np.maximum(rows[:, None] - np.arange(1, length + 1), 0) for length in (WEEK, 4 * WEEK))
-    week_level, month_level = (
-        np.median(hours[back].reshape(len(rows), -1), axis=1) for back in (last_week, last_month)
-    )
-    medians = np.median(hours, axis=1)
+    week_level, month_level = (median_in_place(hours[back].reshape(len(rows), -1)) for back in (last_week, last_month))
+    medians = median_in_place(hours.copy())
     level = 0.3 * medians[rows - 1] + 0.7 * week_level
 
     # A day's activity is its spread about its median and its distance from the day before.
@@ -108,27 +88,17 @@ def features_of(days: Days, rows: Ints, units: Units) -> Features:
     scales = np.sqrt(fast * slow)
     scale = scales[rows - 1]
 
-    standard = np.clip(units.scaler.forward(days.series[units.order].T).T, -8, 8)
-    weekly = np.reshape(
-        [trailing_mean(each[: days.today], WEEK)[rows - 1] for each in standard],
-        (len(standard), len(rows), prices.shape[1]),
-    )
-    centre = weekly.mean(axis=2, keepdims=True)
-    series = {
-        "delivery": standard[:, rows + days.lead] - centre,
-        "yesterday": standard[:, rows - 1] - centre,
-        "two_back": standard[:, rows - 2] - centre,
-        "weekday": standard[:, rows - days.week_back] - centre,
-        "week": weekly - centre,
-        "change": standard[:, rows + days.lead] - standard[:, rows - 1],
-    }
-    sensitivity = _sensitivity(hours, hourly(standard[:, : days.today]), scales)[rows - 1]
+    series, centre, sensitivity = _series(days, rows, units, scales)
 
     def moved(curve: Floats, since: str) -> Floats:
         """A past curve, shifted by how the series have changed since."""
         return curve + np.einsum("rk,krs->rs", sensitivity, series["delivery"] - series[since])
 
-    features = Features({}, series, {}, units, level[:, None], scale[:, None])
+    features = Features({}, series, {}, units, level[:, None], scale[:, None], centre, hours[last_week])
+    if units.stretch:
+        month = features.forward(hours[last_month].swapaxes(0, 1)).swapaxes(0, 1)
+        counts = histogram(month, 0.5 ** (np.arange(4 * WEEK) / 12))
+        features = replace(features, stretch=Stretch.of(counts, units.stretch))
     forward, weekday = features.forward, prices[rows - days.week_back]
     recent = forward(prices[last_week].swapaxes(0, 1))
     older = rows - days.week_back - WEEK * np.arange(1, 4)[:, None]
@@ -156,6 +126,31 @@ def features_of(days: Days, rows: Ints, units: Units) -> Features:
         series_levels=centre[..., 0].T * units.weights,
     )
     return features
+
+
+def _series(days: Days, rows: Ints, units: Units, scales: Floats) -> tuple[dict[str, Floats], Floats, Floats]:
+    """Each series on several days, less its centre; that centre; and how prices have lately moved with it."""
+    first = max(int(rows.min()) - _MEMORY, 0)
+    rows, known = rows - first, days.today - first
+    standard = np.clip(units.scaler.forward(days.series[units.order, first:].T).T, -8, 8)
+    weekly = np.reshape(
+        [trailing_mean(each[:known], WEEK)[rows - 1] for each in standard],
+        (len(standard), len(rows), standard.shape[2]),
+    )
+    centre = weekly.mean(axis=2, keepdims=True)
+    series = {
+        "delivery": standard[:, rows + days.lead] - centre,
+        "yesterday": standard[:, rows - 1] - centre,
+        "two_back": standard[:, rows - 2] - centre,
+        "weekday": standard[:, rows - days.week_back] - centre,
+        "week": weekly - centre,
+        "change": standard[:, rows + days.lead] - standard[:, rows - 1],
+    }
+    return (
+        series,
+        centre,
+        _sensitivity(hourly(days.prices[first:]), hourly(standard[:, :known]), scales[first:])[rows - 1],
+    )
 
 
 def _sensitivity(prices: Floats, series: Floats, scales: Floats) -> Floats:

@@ -22,9 +22,11 @@ class GP(DayModel):
     """Split the day into this many parts, each with a kernel that attends to its own hours."""
     noise: Positive = 0.3
     """The ridge penalty. More gives smoother forecasts."""
+    stretch: Annotated[float, Field(ge=0, le=0.9)] = 0.4
+    """How much to widen the ranges in which recent prices crowd, which draws forecasts towards them."""
 
     def train(self, days: Days) -> Process:
-        return Process.of(days, self.parts, self.noise)
+        return Process.of(days, self.parts, self.noise, self.stretch)
 
     def retrain(self, trained: Process, days: Days, since: int) -> Process:
         return trained.extended(days, since)

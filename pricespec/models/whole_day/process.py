@@ -52,8 +52,8 @@ class Process:
     parts: list[Posterior]
 
     @classmethod
-    def of(cls, days: Days, parts: int, noise: float) -> "Process":
-        units, rows = Units.of(days), days.training_rows()
+    def of(cls, days: Days, parts: int, noise: float, stretch: float) -> "Process":
+        units, rows = Units.of(days, stretch), days.training_rows()
         features = features_of(days, rows, units)
         targets = features.forward(days.prices[rows + days.lead])
         blank = cls(units, noise, float(np.median(np.abs(targets - features.guess).mean(axis=1))) or 1.0, [])

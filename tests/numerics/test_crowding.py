@@ -1,0 +1,32 @@
+import numpy as np
+import pytest
+
+from pricespec.numerics.crowding import Stretch, attraction, histogram
+
+
+@pytest.fixture
+def prices():
+    """One row of two days: one crowded near 1, one spread widely."""
+    random = np.random.default_rng(0)
+    return np.array([[random.normal(1, 0.05, 24), random.uniform(-3, 3, 24)]])
+
+
+def test_a_stretch_increases_and_undoes_itself(prices):
+    stretch, values = Stretch.of(histogram(prices), 0.6), np.linspace(-20, 20, 999)[None]
+    assert (np.diff(stretch.forward(values)) > 0).all()
+    np.testing.assert_allclose(stretch.inverse(stretch.forward(values)), values, atol=1e-9)
+
+
+def test_a_stretch_widens_the_crowd_and_narrows_the_rest(prices):
+    low, high, far, further = Stretch.of(histogram(prices), 0.6).forward(np.array([[0.95, 1.05, 8, 9]]))[0]
+    assert high - low > 0.12
+    assert further - far == pytest.approx(0.4)
+
+
+def test_attraction_on_the_grid_matches_the_direct_sum(prices):
+    curve = np.array([[0.7, 1.3, -4.5]])
+    distances = prices.ravel() - curve.T
+    weights = np.exp(-0.5 * (distances / 0.25) ** 2)
+    pull, share = attraction(histogram(prices), 0.25, curve)
+    np.testing.assert_allclose(pull[0], (weights * distances).sum(axis=1) / (weights.sum(axis=1) + 0.5), atol=0.01)
+    np.testing.assert_allclose(share[0], weights.mean(axis=1), atol=0.01)
