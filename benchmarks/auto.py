@@ -32,7 +32,8 @@ def report(market: str, folder: Path) -> None:
     table = pd.read_csv(data_file(f"epf/{market}.csv"), index_col=0, parse_dates=True)
     tomorrow = table[-24:].shift(freq="D").assign(price=np.nan)
     pd.concat([table, tomorrow]).to_csv(folder / "longer.csv")
-    print(f"  tomorrow: {run_pricespec('forecast', *best, '--data', folder / 'longer.csv', cache=cache)[1]:.1f} s")
+    ahead = ("forecast", *best, "--data", folder / "longer.csv")
+    print(f"  tomorrow: {run_pricespec(*ahead, cache=cache)[1]:.1f} s")
 
     # The point forecasts are cached by now, so this is the time that quantiles add.
     extra = run_pricespec("eval", *best, "--set", QUANTILES, "--out", folder / "test", cache=cache)[1]

@@ -16,6 +16,6 @@ with tempfile.TemporaryDirectory() as scratch:
     usual = min(run_pricespec("check", folder / "spec.yaml", cache=scratch)[1] for _ in range(3))
     print(f"an ordinary spec: {usual:.2f} s")
     for name in [*SPECS, *FILES]:
-        result, took, peak = run_pricespec("check", write_case(folder, name)[0], cache=scratch)
+        result, took, peak = run_pricespec("check", write_case(folder, name)[0], cache=scratch, poll=0.05)
         verdict = "refused" if result["errors"] else "ACCEPTED"
         print(f"{name:30} {verdict} in {took:.2f} s ({took / usual:.1f} times), {peak:.0f} MB", flush=True)

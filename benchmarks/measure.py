@@ -36,7 +36,7 @@ def peak_megabytes() -> float:
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1024**2 if sys.platform == "darwin" else 1024)
 
 
-def run_pricespec(*arguments: object, cache: str) -> tuple[Any, float, float]:
+def run_pricespec(*arguments: object, cache: str, poll: float = 0.25) -> tuple[Any, float, float]:
     """Run a command with `--json`. Returns its output, its seconds, and the peak megabytes of all its processes."""
     command = [sys.executable, "-m", "pricespec", *map(str, arguments), "--json", "--quiet"]
     with tempfile.TemporaryFile() as output:
@@ -44,10 +44,11 @@ def run_pricespec(*arguments: object, cache: str) -> tuple[Any, float, float]:
         process = psutil.Popen(
             command, stdout=output, stderr=subprocess.DEVNULL, env=os.environ | {"PRICESPEC_CACHE": cache}
         )
-        while process.poll() is None:
+        while process.is_running():
             with contextlib.suppress(psutil.Error):
                 peak = max(peak, sum(each.memory_info().rss for each in [process, *process.children(recursive=True)]))
-            time.sleep(0.02 if time.perf_counter() - started < 10 else 0.2)
+            with contextlib.suppress(psutil.TimeoutExpired):
+                process.wait(poll)
         took = time.perf_counter() - started
         output.seek(0)
         return json.load(output), took, peak / 1024**2

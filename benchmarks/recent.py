@@ -9,7 +9,7 @@ from measure import data_file, run_pricespec
 FINLAND = {"target": "Day-ahead Price (EUR/MWh)", "holidays": "FI"}
 CASES = {
     "Germany 2024": ("smard_grosshandelspreise_2024.csv", {"target": "Deutschland/Luxemburg", "holidays": "DE"}, 300),
-    "Austria 2022": ("entsoe_old_dayahead_AT_2022_excel_requoted.csv", {"holidays": "AT"}, 300),
+    "Austria 2022": ("entsoe_old_dayahead_AT_2022_excel_requoted.csv", {"holidays": "AT"}, 140),
     "Poland 2022": ("entsoe_old_dayahead_PL_2022.csv", {"holidays": "PL"}, 300),
     "Finland 2024": ("entsoe_new_dayahead_FI_2024.csv", FINLAND, 300),
     "Germany 2022, 15min": ("entsoe_old_dayahead_DELU_2022_15min.csv", {"holidays": "DE"}, 300),

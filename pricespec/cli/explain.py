@@ -10,7 +10,7 @@ def command(
     as_json: Json = False,
     quiet: Quiet = False,
 ) -> None:
-    """Show the graph with its defaults, the variables, and what is known when."""
+    """Show the graph, its defaults, and what is known when."""
     from pricespec.api.preparation import prepare
     from pricespec.report.explanation import explanation, print_explanation
     from pricespec.spec.loader import load_spec

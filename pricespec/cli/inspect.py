@@ -16,7 +16,7 @@ def command(
     as_json: Json = False,
     quiet: Quiet = False,
 ) -> None:
-    """Say how the data was read, with its stationarity and seasonality."""
+    """Say how the data was read, and describe the prices."""
     from pricespec.api import inspect
     from pricespec.report.analysis_terminal import print_inspection
     from pricespec.report.documents import inspection_document

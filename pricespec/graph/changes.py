@@ -10,7 +10,8 @@ from pricespec.graph.labels import argument_texts
 from pricespec.graph.nodes import Node, reachable
 from pricespec.language.duration import Duration
 from pricespec.language.parser import parse_expectation, parse_expression
-from pricespec.language.printer import show
+from pricespec.language.printer import show, show_number
+from pricespec.models.combiners.linear import Linear
 from pricespec.spec.schema import Settings
 
 
@@ -67,6 +68,17 @@ class Meaning:
         entries = self.graph.entries
         return {entry.name: frozenset(each.node for each in entries if each.name == entry.name) for entry in entries}
 
+    def forms(self) -> dict[str, set[int]]:
+        """What each entry is, leaving out the settings that all share, such as the seed. Those are among the facts."""
+        forms: dict[Node, int] = {}
+        for node in self.graph.nodes():
+            members, scopes = [forms[member] for member in node.members], node.scope.chain()
+            own: object = (node.text, *members)
+            if isinstance(node.model, Linear):
+                own = node.model.constant, frozenset(zip(node.model.weights, members, strict=True))
+            forms[node] = hash((own, *((scope.text(), *(forms[each] for each in scope.inputs())) for scope in scopes)))
+        return {name: {forms[node] for node in nodes} for name, nodes in self.models().items()}
+
     def expression(self, name: str) -> str:
         return show(parse_expression(self.settings.models[name]))
 
@@ -88,15 +100,16 @@ def changes_between(old: Meaning, new: Meaning) -> list[Change]:
 
 def _model_changes(old: Meaning, new: Meaning) -> Iterator[Change]:
     before, after = old.models(), new.models()
+    was, now = old.forms(), new.forms()
     gone = [name for name in before if name not in after]
     for name, nodes in after.items():
         if name not in before:
-            if former := next((other for other in gone if before[other] == nodes), None):
+            if former := next((other for other in gone if was[other] == now[name]), None):
                 gone.remove(former)
             yield Change(
                 "renamed" if former else "added", f"models.{name}", former, name if former else new.expression(name)
             )
-        elif before[name] != nodes:
+        elif was[name] != now[name]:
             texts = old.expression(name), new.expression(name)
             if texts[0] == texts[1]:  # it changed through an entry that it refers to, or through a setting
                 texts = _only_in(before[name], nodes, texts[0]), _only_in(nodes, before[name], texts[1])
@@ -109,11 +122,15 @@ def _only_in(mine: frozenset[Node], theirs: frozenset[Node], expression: str) ->
     """The expression, with the resolved arguments that the other side lacks."""
 
     def arguments(roots: frozenset[Node]) -> set[str]:
-        return {
-            f"{type(node.model).__name__} {name}={text}" if node.model.listed else f"{name} {text}"
-            for node in reachable(roots)
-            for name, text in argument_texts(node.model, node.scope.frame.grid).items()
-        }
+        found = set()
+        for node in reachable(roots):
+            name, grid = type(node.model).__name__, node.scope.frame.grid
+            if isinstance(node.model, Linear):
+                found.add(f"weights {','.join(map(show_number, sorted(node.model.weights)))}")
+                continue
+            found |= {f"{name} {key}={text}" for key, text in argument_texts(node.model, grid).items() if key != "vars"}
+            found |= {name, *(f"variable {each.text(grid)}" for each in getattr(node.model, "vars", ()))}
+        return found
 
     own = sorted(arguments(mine) - arguments(theirs))
     return f"{expression}, with {'; '.join(own)}" if own else expression

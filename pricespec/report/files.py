@@ -8,15 +8,16 @@ import pandas as pd
 
 from pricespec.errors import PricespecError
 from pricespec.report.documents import to_json
-from pricespec.report.html.evaluation_page import evaluation_page
 from pricespec.report.results import Evaluation, Result, forecast_table
-from pricespec.report.runs import run_record
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "'")
 _OPENING_BYTES = 16
 
 
 def write_evaluation(result: Evaluation, folder: Path) -> None:
+    from pricespec.report.html.evaluation_page import evaluation_page
+    from pricespec.report.runs import run_record
+
     files = {
         "scores.csv": [to_csv(result.scores)],
         "forecasts.csv": _forecast_chunks(result),

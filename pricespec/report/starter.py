@@ -22,7 +22,7 @@ _HINTS = {
 
 def demo_spec() -> str:
     body = ["data:", "  dataset: demo   # a simulated market; `pricespec init FILE` starts from your own prices", ""]
-    return "\n".join([*_HEADING, *body, *_models_and_backtest(days=1000, day=24, last="14d")]) + "\n"
+    return "\n".join([*_HEADING, *body, *_models_and_backtest(days=1000, day=24, last="21d")]) + "\n"
 
 
 def starter_spec(found: Survey) -> str:

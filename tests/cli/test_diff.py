@@ -65,6 +65,15 @@ def test_a_change_reaches_the_entries_that_refer_to_it(old):
     assert "per=slot" in found["changes"][1]["after"]
 
 
+def test_a_shared_setting_is_listed_once_and_a_new_column_with_the_models_that_use_it(old):
+    assert changes(diff(old, OLD + "seed: 3")) == [("changed", "seed")]
+    found = diff(old, OLD.replace("[load, wind]", "[load]"), "--model", "mlr")
+    assert [(change["before"], change["after"]) for change in found["changes"]] == [
+        ("load, wind", "load"),
+        ("MLR, with variable lag(wind, 1d); variable wind", "MLR"),
+    ]
+
+
 def test_renamed_added_and_removed_models(old):
     text = OLD.replace("mlr", "line").replace("blend: 0.5*line + 0.5*", "plain: ")
     found = diff(old, text)

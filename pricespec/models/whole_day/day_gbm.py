@@ -26,10 +26,9 @@ class DayGBM(DayModel):
     update_days: ClassVar = 56
 
     def train(self, days: Days) -> Trained:
-        process, rows = Process.of(days, parts=1, noise=0.3, stretch=0), days.training_rows()
-        features = features_of(days, rows, process.units)
+        process, features = Process.of(days, parts=1, noise=0.3, stretch=0)
         record = process.record(features)
-        errors = (features.forward(days.prices[rows + days.lead]) - record).ravel()
+        errors = (features.forward(days.prices[days.training_rows() + days.lead]) - record).ravel()
         return process, boost(
             by_slot(features, record), errors, self.trees, rate=0.1, leaves=24, leaf=60, huber=0.1, seed=days.view.seed
         )

@@ -26,7 +26,7 @@ class GP(DayModel):
     """How much to widen the ranges in which recent prices crowd, which draws forecasts towards them."""
 
     def train(self, days: Days) -> Process:
-        return Process.of(days, self.parts, self.noise, self.stretch)
+        return Process.of(days, self.parts, self.noise, self.stretch)[0]
 
     def retrain(self, trained: Process, days: Days, since: int) -> Process:
         return trained.extended(days, since)

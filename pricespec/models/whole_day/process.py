@@ -52,12 +52,13 @@ class Process:
     parts: list[Posterior]
 
     @classmethod
-    def of(cls, days: Days, parts: int, noise: float, stretch: float) -> "Process":
+    def of(cls, days: Days, parts: int, noise: float, stretch: float) -> tuple["Process", Features]:
+        """With the features of its training rows."""
         units, rows = Units.of(days, stretch), days.training_rows()
         features = features_of(days, rows, units)
         targets = features.forward(days.prices[rows + days.lead])
         blank = cls(units, noise, float(np.median(np.abs(targets - features.guess).mean(axis=1))) or 1.0, [])
-        return blank._with(days, rows, features, [None] * min(parts, targets.shape[1]))
+        return blank._with(days, rows, features, [None] * min(parts, targets.shape[1])), features
 
     def extended(self, days: Days, since: int) -> "Process":
         rows = days.training_rows(since)
