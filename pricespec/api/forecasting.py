@@ -36,7 +36,7 @@ def forecast(
         if start is None and origin < market.stop:
             last, cut = (frame.grid.label(position) for position in (market.stop - 1, origin))
             notes.append(f"the prices end partway through a delivery period, at {last}; forecasting from {cut}")
-        if start is None and study.settings.data.dataset != "demo" and origin + frame.steps <= _now(frame.grid):
+        if start is None and not study.data.is_simulated and origin + frame.steps <= _now(frame.grid):
             last = frame.grid.label(market.stop - 1)
             notes.append(f"the data is stale: its last price is for {last}, so the period forecast is already over")
         return [origin], origin + frame.steps

@@ -39,7 +39,8 @@ def load_data(data: Data, folder: Path, frame: pd.DataFrame | None = None) -> Lo
         return replace(next(iter(each.values())), markets=markets)
     notes: list[str] = []
     with within("data"):
-        return load_table(open_table(data, folder, frame, notes), data, folder, notes)
+        loaded = load_table(open_table(data, folder, frame, notes), data, folder, notes)
+    return replace(loaded, is_simulated=frame is None and data.dataset == "demo")
 
 
 def open_table(data: Data, folder: Path, frame: pd.DataFrame | None, notes: list[str]) -> Table:

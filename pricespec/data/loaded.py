@@ -21,6 +21,7 @@ class Loaded:
     time_columns: list[str]
     rejected: dict[str, str]
     """The series that could not be read, with the reason."""
+    is_simulated: bool = False
 
     @property
     def count(self) -> int:

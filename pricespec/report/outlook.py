@@ -24,7 +24,7 @@ def print_forecast(console: Console, result: Forecast) -> None:
         panel = run.panel
         if not (keys := _answering(run)):
             continue
-        say(console, describe_run(run) + "\n", "bold")
+        say(console, describe_run(result, run) + "\n", "bold")
         _print_figures(console, panel, keys)
         for key in keys if len(panel.actual) > 2 else ():
             say(console, _extremes(run, key), "bold")

@@ -7,7 +7,7 @@ from rich.console import Console
 
 from pricespec.errors import counted
 from pricespec.report.console import print_table, say
-from pricespec.report.results import Evaluation, SeriesRun
+from pricespec.report.results import Evaluation, Result, SeriesRun
 from pricespec.scoring.comparisons import Contest
 from pricespec.scoring.panel import Panel
 from pricespec.scoring.significance import FEWEST_INDEPENDENT
@@ -43,16 +43,17 @@ def summary_rows(result: Evaluation) -> tuple[list[str], list[list[object]], int
     return [name.replace("_", " ") for name in table], table.astype(object).to_numpy().tolist(), 1 + several_windows
 
 
-def describe_run(run: SeriesRun) -> str:
+def describe_run(result: Result, run: SeriesRun) -> str:
     panel, grid = run.panel, run.panel.frame.grid
     first, last = (grid.label(int(position))[:10] for position in (panel.positions.min(), panel.positions.max()))
     origins = counted(len(run.digest.origins), "origin")
-    return f"{panel.series}, {first} to {last}: {origins}, each {grid.duration(panel.frame.horizon)} ahead"
+    name = f"{panel.series} (simulated)" if result.study.data.is_simulated else panel.series
+    return f"{name}, {first} to {last}: {origins}, each {grid.duration(panel.frame.horizon)} ahead"
 
 
 def print_evaluation(console: Console, result: Evaluation, steps: bool = False, correlations: bool = False) -> None:
     for run in result.runs if len(result.runs) <= _MOST_LISTED_SERIES else ():
-        say(console, describe_run(run) + "\n", "bold")
+        say(console, describe_run(result, run) + "\n", "bold")
         scores = result.scores[result.scores["series"] == run.panel.series]
         print_table(console, *leaderboard_rows(scores, result.metrics), best=0)
         if len(run.panel.working) > 1:

@@ -55,7 +55,6 @@ class Metric:
     summary: str
     badness: Callable[[float], float] = float
     """Turns a value into something that is lower for a better model."""
-    scale_free: bool = False
     needs: Literal["", "quantiles", "interval", "battery"] = ""
 
 
@@ -121,23 +120,21 @@ def _criterion(name: str) -> Metric:
 METRICS = {
     "MAE": Metric(_mae, "mean absolute error"),
     "RMSE": Metric(lambda scored: float(np.sqrt(np.mean(scored.error**2))), "root mean squared error"),
-    "MAPE": Metric(_mape, "mean absolute error as a percentage of each price", scale_free=True),
-    "sMAPE": Metric(_smape, "mean absolute error as a percentage of the mean of price and forecast", scale_free=True),
+    "MAPE": Metric(_mape, "mean absolute error as a percentage of each price"),
+    "sMAPE": Metric(_smape, "mean absolute error as a percentage of the mean of price and forecast"),
     "WAPE": Metric(
         lambda scored: 100 * ratio(_mae(scored), np.abs(scored.actual).mean(), "every price is zero"),
         "MAE as a percentage of the mean absolute price",
-        scale_free=True,
     ),
-    "rMAE": Metric(_rmae, "MAE over that of the weekly naive", scale_free=True),
+    "rMAE": Metric(_rmae, "MAE over that of the weekly naive"),
     "MASE": Metric(
         lambda scored: ratio(_mae(scored), scored.scale, "prices before the test never change from day to day"),
         "MAE over that of `Naive` before the test period",
-        scale_free=True,
     ),
     "bias": Metric(lambda scored: float(scored.error.mean()), "mean of forecast minus actual", badness=abs),
     "SD": Metric(lambda scored: float(scored.error.std()), "standard deviation of the errors"),
-    "R2": Metric(_r_squared, "share of the price's variance explained", operator.neg, scale_free=True),
-    "corr": Metric(_correlation, "linear correlation of forecast and price", operator.neg, scale_free=True),
+    "R2": Metric(_r_squared, "share of the price's variance explained", operator.neg),
+    "corr": Metric(_correlation, "linear correlation of forecast and price", operator.neg),
     "pinball": Metric(
         lambda scored: float(pinball_losses(scored.actual, scored.quantiles, scored.levels).mean()),
         "mean pinball loss over the quantiles",
@@ -151,20 +148,18 @@ METRICS = {
     "coverage": Metric(
         lambda scored: scored.band().coverage(),
         "percentage of prices in the widest interval",
-        scale_free=True,
         needs="interval",
     ),
     "Winkler": Metric(lambda scored: scored.band().winkler(), "Winkler score of the widest interval", needs="interval"),
-    "Kupiec": Metric(_median_statistic(kupiec), "Kupiec's statistic, the median over the steps", scale_free=True),
+    "Kupiec": Metric(_median_statistic(kupiec), "Kupiec's statistic, the median over the steps"),
     "Christoffersen": Metric(
-        _median_statistic(christoffersen), "Christoffersen's statistic, the median over the steps", scale_free=True
+        _median_statistic(christoffersen), "Christoffersen's statistic, the median over the steps"
     ),
     "profit": Metric(_profit, "the battery's profit over the test", operator.neg, needs="battery"),
     "capture": Metric(
         lambda scored: 100 * ratio(_profit(scored), scored.profits()[1], "perfect foresight earns nothing"),
         "profit as a percentage of perfect foresight",
         operator.neg,
-        scale_free=True,
         needs="battery",
     ),
     **{name: _criterion(name) for name in CRITERIA},

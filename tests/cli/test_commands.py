@@ -108,3 +108,9 @@ def test_forecast_shows_the_curve_with_its_band_and_the_extremes(spec):
 
 def test_a_short_test_says_so(spec):
     assert "too short to tell the models apart: 3 days" in run("eval", spec).stdout
+
+
+def test_only_the_simulated_market_is_called_simulated(tmp_path):
+    spec = write_project(tmp_path, "data: {dataset: demo, known: []}\nmodels: {a: Naive}")
+    assert run("forecast", spec).stdout.startswith("price (simulated), 2025-01-01")
+    assert run("forecast", spec, "--data", tmp_path / "prices.csv").stdout.startswith("price, 2024-03-01")

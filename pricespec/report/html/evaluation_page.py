@@ -20,6 +20,7 @@ from pricespec.report.html.page import render_page
 from pricespec.report.results import Evaluation, SeriesRun
 from pricespec.report.terminal import SUMMARY, TIED, describe_run, leaderboard_rows, summary_rows, too_short
 from pricespec.scoring.comparisons import Contest
+from pricespec.scoring.metrics import METRICS
 from pricespec.scoring.scores import interval_scores
 
 _MOST_DRAWN = 14
@@ -30,7 +31,7 @@ def evaluation_page(result: Evaluation) -> str:
     panel, scores = run.panel, result.scores[result.scores["series"] == run.panel.series]
     ranked = [key for key in zip(scores["model"], scores["window"], strict=True) if key in panel.working]
     keys = ranked[:_MOST_DRAWN] if panel.common.any() else []
-    subtitle = describe_run(run) + "."
+    subtitle = describe_run(result, run) + "."
     subtitle += f" The figures show the best {_MOST_DRAWN} models." if len(ranked) > _MOST_DRAWN else ""
     subtitle += " The figures show this series only." if len(result.runs) > 1 else ""
     sections = [Section("Leaderboard", listings=_leaderboards(result, run, scores))]
@@ -81,7 +82,8 @@ def _answer(result: Evaluation, run: SeriesRun, scores: pd.DataFrame, keys: list
 def _leaderboards(result: Evaluation, run: SeriesRun, scores: pd.DataFrame) -> list[Listing]:
     is_tested = scores["tied_with_best"].notna().any()
     caption = "" if len(run.panel.working) < 2 or len(result.runs) > 1 else TIED if is_tested else too_short(run.panel)
-    listings = [Listing("", caption, *leaderboard_rows(scores, result.metrics))]
+    caption += "".join(f" {name}: {METRICS[name].summary}." for name in result.metrics)
+    listings = [Listing("", caption.strip(), *leaderboard_rows(scores, result.metrics))]
     if len(result.summary):
         each = result.scores[:2000][["series", "model", "window", *result.metrics, "n", "failed"]]
         listings = [
