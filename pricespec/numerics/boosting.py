@@ -51,7 +51,7 @@ def _lightgbm() -> Any:
     """
     if "lightgbm" in sys.modules:
         return sys.modules["lightgbm"]
-    hidden: dict[str, Any] = dict.fromkeys({"sklearn", "pandas", "pyarrow"} - sys.modules.keys())
+    hidden: dict[str, Any] = dict.fromkeys({"sklearn", "pandas", "pyarrow", "dask"} - sys.modules.keys())
     sys.modules.update(hidden)
     try:
         return importlib.import_module("lightgbm")

@@ -27,7 +27,8 @@ def spec(tmp_path):
 
 
 def launch(*arguments, **environment):
-    done = subprocess.run([*COMMAND, *arguments], capture_output=True, env=os.environ | environment)
+    plain = {name: value for name, value in os.environ.items() if not name.endswith("_COLOR")}
+    done = subprocess.run([*COMMAND, *arguments], capture_output=True, env=plain | environment)
     assert (done.returncode, b"Traceback" in done.stderr) == (0, False), done.stderr
     return done.stdout
 
@@ -56,8 +57,8 @@ def test_quick_commands_import_no_more_than_they_need(spec, arguments, spared):
 
 def test_a_pipe_gets_no_escapes_and_no_color_gets_no_colour(spec):
     command, colour = ("eval", spec, "--set", "expect=1 < 2"), re.compile(rb"\x1b\[(\d+;)*3\dm")
-    terminal = {"FORCE_COLOR": "1", "TERM": "xterm", "NO_COLOR": ""}
-    assert b"\x1b" not in launch(*command, FORCE_COLOR="")
+    terminal = {"FORCE_COLOR": "1", "TERM": "xterm"}
+    assert b"\x1b" not in launch(*command)
     assert colour.search(launch(*command, **terminal))
     assert not colour.search(launch(*command, **terminal | {"NO_COLOR": "1"}))
 

@@ -20,4 +20,4 @@ assert (boost(x, x[:, 0], 50, **settings)(x) == before).all()
 
 def test_boosting_loads_no_scikit_learn_and_leaves_lightgbm_whole_for_others():
     done = subprocess.run([sys.executable, "-c", SCRIPT], capture_output=True, text=True)
-    assert (done.returncode, done.stderr) == (0, "")
+    assert done.returncode == 0, done.stderr

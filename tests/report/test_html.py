@@ -41,7 +41,7 @@ def opened(browser, path, width=1200):
     """The page, once every chart has marks in it and nothing has gone wrong or been fetched."""
     page, trouble = browser.new_page(viewport={"width": width, "height": 800}, offline=True), []
     page.on("console", lambda message: trouble.append(message.text))
-    page.on("pageerror", trouble.append)
+    page.on("pageerror", lambda error: trouble.append(error))
     page.on("dialog", lambda dialog: (trouble.append("dialog"), dialog.dismiss()))
     page.on("request", lambda request: request.url == path.as_uri() or trouble.append(request.url))
     page.goto(path.as_uri())
