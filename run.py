@@ -21,7 +21,8 @@ def prepare(extras: str) -> Path:
     stamp = folder / f"installed-{hashlib.sha256((ROOT / 'pyproject.toml').read_bytes() + extras.encode()).hexdigest()}"
     if not stamp.exists():
         print(f"Installing pricespec into {folder} ...", file=sys.stderr)
-        venv.create(folder, with_pip=True)
+        if not any(python.parent.glob("pip*")):
+            venv.create(folder, with_pip=True, symlinks=os.name != "nt")
         if subprocess.call([python, "-m", "pip", "install", "--quiet", "-e", f"{ROOT}{extras}"], stdout=sys.stderr):
             sys.exit("The installation failed; pip's message is above.")
         stamp.touch()
