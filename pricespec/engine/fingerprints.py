@@ -56,7 +56,8 @@ def cache_keys(market: Market, node: Node, origins: Iterable[int]) -> dict[int, 
         return {}
     used = frozenset().union(*(each.columns for each in nodes))
     reach = {column: market.roles.horizon_of(column, frame.steps) for column in sorted(used & set(market.columns))}
-    fixed = digest_of(code_version(), *sources, repr((node.key, reach, market.start, market.first)).encode())
+    names = [member.label for each in nodes if getattr(each.model, "quotes_names", False) for member in each.members]
+    fixed = digest_of(code_version(), *sources, repr((node.key, names, reach, market.start, market.first)).encode())
     running, seen, keys = {column: hashlib.blake2b() for column in reach}, dict.fromkeys(reach, 0), {}
     for origin in sorted(origins):
         for column, hasher in running.items():

@@ -144,6 +144,8 @@ class Combiner(Model):
     members: ClassVar[tuple[int, int | None]] = (1, None)
     tolerates_failure: ClassVar[bool] = False
     """Whether `combine` is still called when a member has failed."""
+    quotes_names: ClassVar[bool] = False
+    """Whether its details hold members' names, so that stored ones must not outlive a renaming."""
 
     def member_objections(self, members: Sequence[Model]) -> Iterator[Objection]:
         """Why it cannot combine these members."""

@@ -88,6 +88,13 @@ def test_everything_reported_is_the_same_cold_warm_and_without_the_cache():
         pd.testing.assert_frame_equal(result.details("b"), plain.details("b"))
 
 
+@pytest.mark.parametrize(("combiner", "detail"), [("Best", "chosen"), ("Fallback", "answered_by")])
+def test_stored_details_follow_a_renaming(combiner, detail):
+    for name in ("old", "new"):
+        models = {name: "MLR", "both": f"Conformal[{combiner}[{name}, Naive]](validation=2d)"}
+        assert set(evaluate(models, simulated(60)).details("both")[detail]) == {name}
+
+
 def test_a_failure_of_the_machine_is_not_remembered(monkeypatch):
     models, table = {"safe": "Online[Fallback[MLR, Naive], Naive(lag=7d)](validation=3d)"}, simulated(60)
     with monkeypatch.context() as broken:

@@ -26,6 +26,7 @@ class Best(Combiner):
     """How far back errors are counted. 28 days, or 28 periods of coarser data."""
 
     members: ClassVar = (2, None)
+    quotes_names: ClassVar = True
 
     @classmethod
     def defaults(cls, frame: Frame) -> dict[str, Any]:

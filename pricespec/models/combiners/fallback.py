@@ -14,6 +14,7 @@ class Fallback(Pointwise):
     """
 
     members: ClassVar = (2, None)
+    quotes_names: ClassVar = True
     tolerates_failure: ClassVar = True
 
     def gives_quantiles(self, members: list[bool]) -> bool:
