@@ -51,6 +51,7 @@ SPECS = {
     "a chain of references": (_models([*(f"m{n}: m{n + 1}" for n in range(3000)), "m3000: Naive"]), "references"),
     "nested second stages": (_models(["a: " + "Naive + Mean[" * 14 + "Naive" + "](errors)" * 14]), "references"),
     "graph size": (_models(f"m{n}: Naive(lag={n + 24})" for n in range(2100)), "2,000 nodes"),
+    "members of a graph": (_models(f"m{n}: Mean[Naive(lag={n + 24}), SES]" for n in range(1010)), "2,000 nodes"),
     "windows": (PLAIN + f"backtest: {{window: {list(range(30, 9000))}}}", "`window` takes at most"),
     "horizon": (PLAIN + "backtest: {horizon: 99999d}", "10,000 periods"),
     "lag": (PLAIN + "variables: ['lag(price, 99999y)']", "1,000,000 periods"),

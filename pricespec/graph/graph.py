@@ -5,7 +5,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 
 from pricespec import limits
-from pricespec.errors import Problem
+from pricespec.errors import Problem, SpecError
 from pricespec.graph.builder import Builder
 from pricespec.graph.catalogue import Catalogue, Listed, default_catalogue
 from pricespec.graph.context import AlreadyReportedError, Context
@@ -21,6 +21,7 @@ from pricespec.models.variables.resolve import VariableResolver
 from pricespec.spec.loader import Spec
 
 DEFAULT_WINDOW = "auto"
+_TOO_LARGE = f"the graph is over the limit of {limits.GRAPH_NODES:,} nodes; split the spec"
 
 ModelKey = tuple[str, str]
 """A model's name and window."""
@@ -53,6 +54,8 @@ class Graph:
 
 def build_graph(spec: Spec, frame: Frame, has_data: bool, problems: list[Problem]) -> Graph:
     """Add the spec's mistakes to `problems`. If there are any, the graph holds only the sound entries."""
+    if len(spec.settings.models) > limits.GRAPH_NODES:
+        raise SpecError(*problems, spec.problem(_TOO_LARGE, ("models",)))
     periods = frame.grid.periods if has_data else frame.grid.periods_covering
     catalogue = _catalogue(spec, VariableResolver(frame, periods), problems)
     builder = Builder(spec, _parse_models(spec, problems), periods, has_data, problems)
@@ -69,8 +72,7 @@ def build_graph(spec: Spec, frame: Frame, has_data: bool, problems: list[Problem
             problems.append(spec.variable_problem(reason, entry.index or 0))
     graph = Graph(frame, tuple(entries), catalogue, tuple(dict.fromkeys(builder.warnings)), builder.expansions)
     if len(graph.nodes()) > limits.GRAPH_NODES:
-        message = f"the graph is over the limit of {limits.GRAPH_NODES:,} nodes; split the spec"
-        problems.append(spec.problem(message, ("models",)))
+        problems.append(spec.problem(_TOO_LARGE, ("models",)))
     return graph
 
 
