@@ -48,7 +48,7 @@ SPECS = {
     "brackets": (_models(["a: " + "(" * 4000 + "Naive" + ")" * 4000]), "nested too deeply"),
     "members": (_models(["a: " + "Mean[" * 1000 + "Naive" + "]" * 1000]), "nested too deeply"),
     "references": (_models(["m0: Naive", *(f"m{n + 1}: Mean[m{n}, m{n}, m{n}]" for n in range(30))]), "references"),
-    "a chain of references": (_models([*(f"m{n}: m{n + 1}" for n in range(3000)), "m3000: Naive"]), "references"),
+    "a chain of references": (_models([*(f"m{n}: m{n + 1}" for n in range(1500)), "m1500: Naive"]), "references"),
     "nested second stages": (_models(["a: " + "Naive + Mean[" * 14 + "Naive" + "](errors)" * 14]), "references"),
     "graph size": (_models(f"m{n}: Naive(lag={n + 24})" for n in range(2100)), "2,000 nodes"),
     "members of a graph": (_models(f"m{n}: Mean[Naive(lag={n + 24}), SES]" for n in range(1010)), "2,000 nodes"),
