@@ -7,7 +7,7 @@ from typing import Any
 
 from pricespec.graph.graph import Graph
 from pricespec.graph.labels import argument_texts
-from pricespec.graph.nodes import Node, reachable
+from pricespec.graph.nodes import Node, key_of, reachable
 from pricespec.language.duration import Duration
 from pricespec.language.parser import parse_expectation, parse_expression
 from pricespec.language.printer import show, show_number
@@ -68,15 +68,15 @@ class Meaning:
         entries = self.graph.entries
         return {entry.name: frozenset(each.node for each in entries if each.name == entry.name) for entry in entries}
 
-    def forms(self) -> dict[str, set[int]]:
+    def forms(self) -> dict[str, set[str]]:
         """What each entry is, leaving out the settings that all share, such as the seed. Those are among the facts."""
-        forms: dict[Node, int] = {}
+        forms: dict[Node, str] = {}
         for node in self.graph.nodes():
             members, scopes = [forms[member] for member in node.members], node.scope.chain()
             own: object = (node.text, *members)
             if isinstance(node.model, Linear):
-                own = node.model.constant, frozenset(zip(node.model.weights, members, strict=True))
-            forms[node] = hash((own, *((scope.text(), *(forms[each] for each in scope.inputs())) for scope in scopes)))
+                own = node.model.constant, sorted(zip(node.model.weights, members, strict=True))
+            forms[node] = key_of(own, *((scope.text(), *(forms[each] for each in scope.inputs())) for scope in scopes))
         return {name: {forms[node] for node in nodes} for name, nodes in self.models().items()}
 
     def expression(self, name: str) -> str:

@@ -14,7 +14,7 @@ from pricespec.models.frame import Frame
 from pricespec.models.transforms.transform import Transform
 
 
-def _digest(*parts: object) -> str:
+def key_of(*parts: object) -> str:
     return hashlib.blake2b(repr(parts).encode(), digest_size=16).hexdigest()
 
 
@@ -60,7 +60,7 @@ class Scope:
     def key(self) -> str:
         frame, grid = self.frame, self.frame.grid
         task = (grid.minutes, grid.months, grid.phase, frame.horizon, frame.gap, frame.holidays, frame.seed)
-        return _digest(task, self.parent and self.parent.key, self.text(), [node.key for node in self.inputs()])
+        return key_of(task, self.parent and self.parent.key, self.text(), [node.key for node in self.inputs()])
 
 
 @dataclass(frozen=True, eq=False)
@@ -161,7 +161,7 @@ class Node:
     @cached_property
     def key(self) -> str:
         levels = self.scope.frame.quantiles if self.gives_quantiles else ()
-        return _digest(self.text, [member.key for member in self.members], self.scope.key, levels)
+        return key_of(self.text, [member.key for member in self.members], self.scope.key, levels)
 
     @cached_property
     def gives_quantiles(self) -> bool:

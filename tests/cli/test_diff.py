@@ -117,3 +117,8 @@ def test_a_revision_brings_its_own_includes(tmp_path):
 def test_names_stay_text_in_markdown(old):
     old.with_name("new.yaml").write_text(OLD + '  "a|b`<img>": Naive\n')
     assert "| `` a\\|b`<img> `` |" in run("diff", old, old.with_name("new.yaml"), "--markdown", "-j1").stdout
+
+
+def test_weights_that_python_hashes_alike_still_differ(old):
+    old.write_text(OLD + "  spread: 3*mlr - Naive\n")
+    assert changes(diff(old, OLD + "  spread: 3*mlr - 2*Naive\n")) == [("changed", "models.spread")]
