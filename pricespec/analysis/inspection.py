@@ -43,5 +43,5 @@ def describe_prices(market: Market, stop: int, windows: Sequence[int]) -> dict[s
 
 
 def _unbroken(market: Market, stop: int, length: int) -> Floats:
-    values = carried_forward(market.columns[market.roles.target][: stop - market.start])[-length:]
+    values = carried_forward(market.target[: stop - market.start])[-length:]
     return values[np.isfinite(values)]

@@ -7,6 +7,8 @@ from typing import Any
 
 import numpy as np
 
+from pricespec.analysis.leaks import copied_shift
+from pricespec.data.joins import joined_measurements
 from pricespec.data.load import load_table, open_table
 from pricespec.data.loaded import Loaded
 from pricespec.data.market import Market
@@ -17,7 +19,9 @@ from pricespec.data.reading.sources import SHEET
 from pricespec.data.reading.table import Table, words
 from pricespec.data.reading.time_columns import find_time_columns
 from pricespec.data.reading.timeline import MAYBE_ENDS
+from pricespec.data.vintages import Vintages
 from pricespec.errors import DataError
+from pricespec.numerics.arrays import Floats, padded
 from pricespec.spec.schema import Data
 
 _PREFERRED = re.compile(r"\b(lmp|sys|total|eur|da|day ahead|hub)\b")
@@ -32,7 +36,8 @@ class Survey:
     alternatives: dict[str, list[str]]
     """Other candidates for `target`, and for each column under `where`."""
     known: list[str] = field(default_factory=list)
-    observed: list[str] = field(default_factory=list)
+    observed: dict[str, str] = field(default_factory=dict)
+    """Each with the delay to start from."""
     unused: dict[str, str] = field(default_factory=dict)
     """Numeric columns that get no role, with the reason."""
 
@@ -57,9 +62,10 @@ def survey(data: Data, folder: Path) -> Survey:
     zone = "UTC" if str(grid.timezone) == "UTC" else getattr(grid.timezone, "key", None)
     settings = data.model_dump(exclude_unset=True) | ({"timezone": zone} if zone else {})
     others = [name for name in numeric if name != shaped.find(target) and name not in data.where]
-    loaded, unreadable = _with_columns(table, data, folder, others)
+    joined = [name for name in joined_measurements(data, folder) if not shaped.find(name)]
+    loaded, unreadable = _with_columns(table, data, folder, others + joined)
     found = Survey(settings, loaded.markets[0], notes + list(loaded.notes), alternatives, unused=unreadable)
-    _assign_roles(found)
+    _assign_roles(found, joined)
     return found
 
 
@@ -85,7 +91,7 @@ def _with_columns(table: Table, data: Data, folder: Path, names: list[str]) -> t
 
     def load(columns: list[str]) -> Loaded:
         chosen = filter_rows(table, {SHEET: data.sheet}) if data.sheet and SHEET in table.columns else table
-        return load_table(chosen, data.model_copy(update={"known": tuple(columns), "observed": {}}), folder, [])
+        return load_table(chosen, data.model_copy(update={"known": dict.fromkeys(columns), "observed": {}}), folder, [])
 
     try:
         return load(names), {}
@@ -99,21 +105,33 @@ def _with_columns(table: Table, data: Data, folder: Path, names: list[str]) -> t
         return load([name for name in names if name not in unreadable]), unreadable
 
 
-def _assign_roles(found: Survey) -> None:
-    market = found.market
+def _assign_roles(found: Survey, joined: list[str]) -> None:
+    market, grid = found.market, found.market.grid
     end = market.stop - market.start
     for name in market.roles.known:
-        values = market.columns[name]
-        history, recent = values[:end], values[max(0, end - 60 * market.grid.day) : end]
-        runs_ahead = np.isfinite(values[end:]).sum() >= market.grid.day
-        if np.isnan(recent).mean() > 0.01 or np.isnan(history).mean() > 0.1:
-            found.unused[name] = "has long gaps"
+        values = market.hindsight(name)
+        history, is_daily = values[:end], _is_daily(values, market)
+        runs_ahead = np.isfinite(values[end:]).sum() >= grid.day and name not in joined
+        is_known = (
+            is_forecast(name) or isinstance(market.columns[name], Vintages) or (runs_ahead and not _is_actual(name))
+        )
+        if np.isnan(history).all():
+            found.unused[name] = "has no values"
         elif np.nanmin(history) == np.nanmax(history):
             found.unused[name] = "never changes"
-        elif is_forecast(name) or (runs_ahead and not _is_actual(name)):
+        elif copied_shift(market, name, 1 - grid.day if is_known else 0) is not None:
+            found.unused[name] = f"repeats {market.roles.target}, and would give the answer away"
+        elif is_known:
             found.known.append(name)
         else:
-            found.observed.append(name)
+            # A day's close is struck after the auction for the next day.
+            found.observed[name] = "0" if not grid.is_intraday else "1d" if is_daily else "14h"
+
+
+def _is_daily(values: Floats, market: Market) -> bool:
+    day = market.grid.day
+    days = padded(values, -(market.start % day), len(values) + -(market.start + len(values)) % day).reshape(-1, day)
+    return not (np.fmax.reduce(days, axis=1) > np.fmin.reduce(days, axis=1)).any()
 
 
 def _is_actual(name: str) -> bool:

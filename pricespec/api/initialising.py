@@ -12,17 +12,24 @@ from pricespec.spec.loader import load_spec
 from pricespec.spec.schema import json_schema
 
 
-def initialise(files: Sequence[str], destination: Path, overrides: Iterable[str] = ()) -> list[str]:
+def initialise(
+    files: Sequence[str], destination: Path, overrides: Iterable[str] = (), joins: Sequence[str] = ()
+) -> list[str]:
     """Write a spec for the files, or for the simulated market if there are none. Returns what was assumed."""
     if os.path.lexists(destination):
         raise PricespecError(f"{destination} exists, and is never overwritten; choose another name with `--out`")
     text, notes = demo_spec(), list[str]()
     if files:
-        spec = load_spec({"data": {"path": list(files)}, "models": {"naive": "Naive"}}, overrides)
+        spec = load_spec(
+            {"data": {"path": list(files)} | ({"join": list(joins)} if joins else {}), "models": {"naive": "Naive"}},
+            overrides,
+        )
         if spec.document.problems:
             raise SpecError(*spec.document.problems)
         found = survey(spec.settings.data, Path())
         found.settings["path"] = [_seen_from(destination, file) for file in files]
+        for join in found.settings.get("join", ()):
+            join["path"] = [_seen_from(destination, file) for file in join["path"]]
         text, notes = starter_spec(found), found.notes
     try:
         destination.parent.mkdir(parents=True, exist_ok=True)

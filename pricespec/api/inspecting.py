@@ -36,7 +36,7 @@ def inspect(
         "series": [describe_values(each.name, each.prices) for each in study.markets],
         **describe_prices(market, stop, backtest_windows(study)),
         "residuals": _residuals(study) if models else [],
-        "warnings": list(dict.fromkeys([*study.warnings, *market.gaps.values()])),
+        "warnings": list(dict.fromkeys([*study.warnings, *market.notes.values()])),
     }
 
 

@@ -7,10 +7,11 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeAlias
 
+from pricespec.api.data_warnings import data_warnings
 from pricespec.data.datasets import with_dataset_defaults
 from pricespec.data.grid import Grid
 from pricespec.data.loaded import Loaded
-from pricespec.data.market import Roles
+from pricespec.data.publication import Roles
 from pricespec.engine.origins import build_frame, scored_period
 from pricespec.engine.study import Study
 from pricespec.errors import DataError, Problem, SpecError, suggest
@@ -79,9 +80,7 @@ def prepare(
         raise SpecError(*problems)
 
     warnings = [*(warning.headline() for warning in graph.warnings), *loaded.notes]
-    used = {roles.target}.union(*(node.columns for node in graph.nodes()))
-    for market in markets:
-        warnings += loaded.about(market.name, [note for column, note in market.gaps.items() if column in used])
+    warnings += data_warnings(loaded, graph, settings) if markets else []
     if loaded.count > 1 and "rMAE" not in metrics:
         metrics = (*metrics, "rMAE")  # the summary over series needs it
     resolved = spec.settings.model_copy(update={"data": settings})

@@ -4,6 +4,7 @@ import time
 from collections.abc import Callable
 from typing import Any
 
+from pricespec.api.data_warnings import with_consequences
 from pricespec.data.market import Market
 from pricespec.engine.digest import digest
 from pricespec.engine.job import Job
@@ -44,6 +45,7 @@ def run_study(study: Study, plan: Plan, resources: Resources) -> dict[str, Any]:
             )
             finished[panel.series] = SeriesRun(panel, kept)
     runs = [finished[job.market.name] for job in jobs]
+    warnings = with_consequences(warnings, study, {run.panel.series: run.digest for run in runs})
     for run in runs:
         warnings += study.data.about(run.panel.series, run.digest.warnings + _failure_notes(run))
     warnings += [f"{name} was left out: {reason}" for name, reason in rejected.items()]

@@ -2,12 +2,14 @@
 
 from collections.abc import Iterable
 
+import numpy as np
+
 from pricespec.analysis.selection import Selection, select_variables
 from pricespec.api.preparation import DataSource, backtest_windows, prepare
 from pricespec.engine.origins import scored_period
 from pricespec.models.parameters import ALL
 from pricespec.models.variables.availability import pin
-from pricespec.models.variables.sample import draw_sample
+from pricespec.models.variables.sample import training_sample
 from pricespec.models.view import View
 from pricespec.spec.loader import SpecSource, load_spec
 
@@ -27,7 +29,8 @@ def select(
     for market in study.markets:
         view = View.cut(market, frame, origin, frozenset(market.columns))
         start = view.window_start(max(backtest_windows(study), default=ALL))
-        sample = draw_sample(variables, view, start, origin).complete()
+        empty = [name for name, values in view.measured.columns.items() if np.isnan(values[start - view.start :]).all()]
+        sample = training_sample(variables, view.trusting(empty), start, origin)
         period = (frame.grid.label(start), frame.grid.label(origin - 1))
         selections.append(select_variables(sample, [entry.name for entry in catalogue], size, market.name, period))
     return selections

@@ -33,6 +33,7 @@ def command(
 ) -> None:
     """Forecast the period after the last known price."""
     from pricespec.api import forecast
+    from pricespec.api.data_warnings import ESTIMATED
     from pricespec.report.documents import forecast_document
     from pricespec.report.files import write_forecast
     from pricespec.report.outlook import print_forecast
@@ -55,4 +56,7 @@ def command(
             write_forecast(result, out)
         screen.show(lambda: forecast_document(result), lambda console: print_forecast(console, result))
         if not result.ok:
-            screen.fail_with([*result.failures.drop_duplicates("model")["error"], *result.rejected.values()])
+            estimates = [warning for warning in result.warnings if ESTIMATED in warning]
+            screen.fail_with(
+                [*result.failures.drop_duplicates("model")["error"], *estimates, *result.rejected.values()]
+            )

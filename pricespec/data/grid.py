@@ -6,19 +6,21 @@ A position counts periods since Monday 1900-01-01, so it names the same period w
 from __future__ import annotations
 
 import datetime
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 import numpy as np
 
+from pricespec.data.holidays import is_holiday
 from pricespec.language.duration import MINUTES_IN, MONTHS_IN, Duration
-from pricespec.numerics.arrays import Ints, Times
+from pricespec.numerics.arrays import Bools, Ints, Times
 
 if TYPE_CHECKING:
     import pandas as pd
 
 EPOCH = np.datetime64("1900-01-01T00:00", "m")
 DAY_MINUTES = 1440
+EVERY_DAY = (0, 1, 2, 3, 4, 5, 6)
 _YEAR_DAYS = 365.25
 
 
@@ -30,6 +32,17 @@ class Grid:
     months: int = 0
     phase: int = 0
     timezone: datetime.tzinfo | None = None
+    weekdays: tuple[int, ...] = EVERY_DAY
+    """The days that are traded, from Monday as 0. The others have no positions."""
+    holidays: str | None = field(default=None, compare=False)
+    """A calendar whose holidays keep their positions but deliver nothing, like the hour that a clock change skips."""
+    open_days: tuple[int, ...] = field(default=(), compare=False)
+    """The holidays that were traded all the same."""
+
+    @property
+    def calendar(self) -> Grid:
+        """The same periods on every day."""
+        return Grid(self.minutes, self.months, self.phase, self.timezone)
 
     @property
     def is_intraday(self) -> bool:
@@ -43,7 +56,7 @@ class Grid:
     @property
     def week(self) -> int:
         """Periods in a week; 1 on weekly and coarser data."""
-        return 7 * self.day if 0 < self.minutes <= DAY_MINUTES else 1
+        return len(self.weekdays) * self.day if 0 < self.minutes <= DAY_MINUTES else 1
 
     @property
     def season(self) -> int:
@@ -59,10 +72,13 @@ class Grid:
         if duration.unit in MONTHS_IN:
             months = duration.count * MONTHS_IN[duration.unit]
             if self.minutes:
-                return round(months / 12 * _YEAR_DAYS * DAY_MINUTES / (self.minutes * self.day)) * self.day
+                return self._traded(
+                    round(months / 12 * _YEAR_DAYS * DAY_MINUTES / (self.minutes * self.day)) * self.day
+                )
             count, remainder = divmod(months, self.months)
         elif self.minutes:
             count, remainder = divmod(duration.count * MINUTES_IN[duration.unit], self.minutes)
+            count = self._traded(count)
         else:
             count, remainder = 0, duration.count
         if remainder:
@@ -76,41 +92,75 @@ class Grid:
         """Like `periods`, but rounding up, as a delay must."""
         if duration.unit in MINUTES_IN:
             period = self.minutes or self.months * 28 * DAY_MINUTES
-            return -(-duration.count * MINUTES_IN[duration.unit] // period)
-        if duration.unit and self.months:
-            return -(-duration.count * MONTHS_IN[duration.unit] // self.months)
-        return self.periods(duration)
+            return self._traded(-(-duration.count * MINUTES_IN[duration.unit] // period))
+        if not duration.unit:
+            return duration.count
+        months = duration.count * MONTHS_IN[duration.unit]
+        if self.months:
+            return -(-months // self.months)
+        return self.periods_covering(Duration(months // 12 * 366 + months % 12 * 31, "d"))
 
     def duration(self, periods: int) -> Duration:
         """The plainest way to write a count of periods."""
         if self.months:
             return Duration(periods * self.months, "mo")
-        minutes = periods * self.minutes
+        weeks = periods // self.week if self.weekdays != EVERY_DAY else 0
+        minutes = periods * self.minutes + weeks * (7 - len(self.weekdays)) * DAY_MINUTES
         units = ["w", "d"] if self.minutes > DAY_MINUTES else ["d", "h", "min"]
         unit = next(unit for unit in units if minutes % MINUTES_IN[unit] == 0)
         return Duration(minutes // MINUTES_IN[unit], unit)
 
     def positions(self, wall: Times) -> Ints:
-        """The period that holds each wall-clock time."""
+        """The period that holds each wall-clock time; on a day that is not traded, the next period."""
         if self.months:
             elapsed = wall.astype("datetime64[M]") - EPOCH.astype("datetime64[M]")
         else:
             elapsed = wall.astype("datetime64[m]") - EPOCH
-        return (elapsed.astype(np.int64) - self.phase) // (self.months or self.minutes)
+        return self.from_calendar((elapsed.astype(np.int64) - self.phase) // (self.months or self.minutes))
 
     def position(self, wall: datetime.date) -> int:
         return int(self.positions(np.array([wall], dtype="datetime64[m]"))[0])
 
     def first_from(self, day: datetime.date) -> int:
         """The first period that starts on or after a day."""
-        return int(self.positions(np.array([day], dtype="datetime64[m]") - np.timedelta64(1, "m"))[0]) + 1
+        return int(self.firsts_from(np.array([day], dtype="datetime64[s]"))[0])
+
+    def firsts_from(self, wall: Times) -> Ints:
+        """The first period that starts at or after each wall-clock time."""
+        return self.from_calendar(self.calendar.positions(wall - np.timedelta64(1, "s")) + 1)
+
+    def from_calendar(self, positions: Ints) -> Ints:
+        """This grid's position for each one of `calendar`."""
+        if self.weekdays == EVERY_DAY:
+            return positions
+        days, slots = np.divmod(positions, self.day)
+        traded = days // 7 * len(self.weekdays) + np.searchsorted(self.weekdays, days % 7)
+        return traded * self.day + slots * np.isin(days % 7, self.weekdays)
+
+    def to_calendar(self, positions: Ints) -> Ints:
+        if self.weekdays == EVERY_DAY:
+            return positions
+        weeks, days = np.divmod(positions // self.day, len(self.weekdays))
+        return (weeks * 7 + np.array(self.weekdays)[days]) * self.day + positions % self.day
 
     def wall(self, positions: Ints) -> Times:
         """The wall-clock start of each period."""
         if self.months:
             months = (positions * self.months + self.phase).astype("timedelta64[M]")
             return (EPOCH.astype("datetime64[M]") + months).astype("datetime64[m]")
-        return EPOCH + (positions * self.minutes + self.phase).astype("timedelta64[m]")
+        return EPOCH + (self.to_calendar(positions) * self.minutes + self.phase).astype("timedelta64[m]")
+
+    def wall_at(self, instants: Ints) -> Times:
+        """The wall clock at each Unix time."""
+        import pandas as pd
+
+        times = pd.DatetimeIndex(instants.astype("datetime64[s]"), tz="UTC")
+        return times.tz_convert(self.timezone or "UTC").tz_localize(None).to_numpy()
+
+    def is_closed(self, positions: Ints) -> Bools:
+        """Flag the periods on holidays that are not traded."""
+        days = self.days(positions)
+        return is_holiday(self.holidays, days) & ~np.isin(days, self.open_days)
 
     def days(self, positions: Ints) -> Ints:
         """The day that each period starts on, counted from the epoch; modulo 7, Monday is 0."""
@@ -129,6 +179,7 @@ class Grid:
     def intervals(self, start: int, stop: int) -> tuple[pd.DatetimeIndex, Ints]:
         """The real delivery intervals, with the position of each. A clock change skips or repeats some."""
         positions = np.arange(start, stop)
+        positions = positions[~self.is_closed(positions)] if self.holidays else positions
         if self.timezone is None or not 0 < self.minutes <= 60:
             return self.starts(positions), positions
         wall = self._index(positions)
@@ -141,6 +192,13 @@ class Grid:
         instants = first[real].append(second[repeated])
         order = np.argsort(instants.asi8, kind="stable")
         return instants[order], np.concatenate([positions[real], positions[repeated]])[order]
+
+    def _traded(self, periods: int) -> int:
+        """A length on the calendar as traded periods. Whole weeks are weeks, and the days beyond are trading days."""
+        if self.weekdays == EVERY_DAY:
+            return periods
+        weeks, rest = divmod(periods, 7 * self.day)
+        return weeks * self.week + min(rest, self.week)
 
     def _index(self, positions: Ints) -> pd.DatetimeIndex:
         import pandas as pd  # half a second, which `check --no-data` is spared

@@ -1,14 +1,16 @@
 """Columns from further files, brought to the prices' clock and resolution."""
 
 import datetime
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from pathlib import Path
 from zoneinfo import ZoneInfo
 
 import pandas as pd
 
-from pricespec.data.grid import DAY_MINUTES, Grid
-from pricespec.data.market import Roles
+from pricespec.data.alignment import Aligned, Layout, align
+from pricespec.data.grid import Grid
+from pricespec.data.issues import Issues, align_issues, read_issues
+from pricespec.data.reading.candidates import measurements
 from pricespec.data.reading.reader import Series, read_rows
 from pricespec.data.reading.reshape import filter_rows, unfold_days
 from pricespec.data.reading.sources import read_table
@@ -17,27 +19,35 @@ from pricespec.data.reading.time_columns import find_time_columns
 from pricespec.data.reading.timeline import Clocks
 from pricespec.data.resample import to_grid
 from pricespec.errors import DataError, suggest, within
-from pricespec.language.duration import Duration
 from pricespec.spec.schema import Data, Join
 
 
 @dataclass(frozen=True)
 class Joined:
+    """One further file. What is worked out for one series is kept for the next."""
+
     index: int
     series: Series
+    issues: Issues | None = None
     _on_grids: dict[Grid, pd.DataFrame] = field(default_factory=dict)
+    _aligned: dict[Layout, dict[str, Aligned]] = field(default_factory=dict)
 
-    def on(self, grid: Grid, notes: list[str]) -> pd.DataFrame:
+    def on(self, grid: Grid, data: Data, notes: list[str]) -> pd.DataFrame:
         if grid not in self._on_grids:
-            self._on_grids[grid] = to_grid(self.series, grid, notes)
+            # An observed daily column holds over the days that it lacks, so they leave no period without a value.
+            holds = not self.series.grid.is_intraday and self.series.values.columns.isin(list(data.observed)).all()
+            self._on_grids[grid] = to_grid(self.series, grid, [] if holds else notes)
         return self._on_grids[grid]
 
-    def delayed(self, roles: Roles, grid: Grid) -> Roles:
-        """An actual for a week or a month is not known until that period ends, however finely it is repeated."""
-        own, period = (each.minutes or each.months * 31 * DAY_MINUTES for each in (self.series.grid, grid))
-        wait = grid.periods_covering(Duration(max(own - max(period, DAY_MINUTES), 0), "min"))
-        observed = {name: delay + wait * (name in self.series.values) for name, delay in roles.observed.items()}
-        return replace(roles, observed=observed)
+    def aligned(self, layout: Layout, data: Data) -> dict[str, Aligned]:
+        if layout not in self._aligned:
+            self._aligned.clear()
+            self._aligned[layout] = (
+                align_issues(self.issues, layout, data)
+                if self.issues
+                else align(self.series, self.on(layout.grid.calendar, data, []), layout, data)
+            )
+        return self._aligned[layout]
 
 
 def read_joins(
@@ -54,18 +64,38 @@ def read_joins(
                 raise DataError(f"`{name}` is in both {sources[name]} and {table.parts[0]}; rename one under `columns`")
             sources |= dict.fromkeys(names, table.parts[0])
             if names:
-                roles = find_time_columns(table, join.time, list(names.values()))
-                clocks = Clocks(zone, ZoneInfo(join.timezone) if join.timezone else None)
-                reading = read_rows(table, roles, list(dict.fromkeys(names.values())), None, join, clocks, own_notes)
-                joins.append(Joined(index, reading.series(next(reading.split(None))[1], names, own_notes)))
+                joins.append(_read(index, join, table, names, zone, own_notes))
             else:
                 own_notes.append("none of its columns is used; list them under `known` or `observed`")
         notes += [f"{table.parts[0]}: {note}" for note in own_notes]
     for name in wanted:
         if name not in sources:
-            key = ("known", data.known.index(name)) if name in data.known else ("observed", name)
-            raise DataError(f"the data has no column `{name}`; {suggest(name, offered)}", key)
+            raise DataError(f"the data has no column `{name}`; {suggest(name, offered)}", data.key_of(name))
     return joins
+
+
+def joined_measurements(data: Data, folder: Path) -> list[str]:
+    """The columns of the further files that could be given a role."""
+    names: list[str] = []
+    for index, join in enumerate(data.join):
+        with within("join", index):
+            table = _open(join, folder, [], [])[0]
+            times = [*find_time_columns(table, join.time, [join.issued or ""]).names, join.issued or ""]
+            names += join.columns or measurements(table, times)
+    return list(dict.fromkeys(names))
+
+
+def _read(
+    index: int, join: Join, table: Table, names: dict[str, str], zone: datetime.tzinfo | None, notes: list[str]
+) -> Joined:
+    issued = table.require(join.issued, ("issued",)) if join.issued else None
+    roles = find_time_columns(table, join.time, [*names.values(), issued or ""])
+    clocks = Clocks(zone, ZoneInfo(join.timezone) if join.timezone else None)
+    reading = read_rows(table, roles, list(dict.fromkeys(names.values())), issued, join, clocks, notes)
+    if issued is None:
+        return Joined(index, reading.series(next(reading.split(None))[1], names, notes, may_be_empty=True))
+    issues = read_issues(reading, issued, names, join, clocks, notes)
+    return Joined(index, issues.latest, issues)
 
 
 def _open(join: Join, folder: Path, wanted: list[str], notes: list[str]) -> tuple[Table, dict[str, str]]:

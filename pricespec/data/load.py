@@ -5,24 +5,21 @@ from dataclasses import replace
 from pathlib import Path
 from zoneinfo import ZoneInfo
 
-import numpy as np
 import pandas as pd
 
+from pricespec.data.assembly import assemble
 from pricespec.data.datasets import find_dataset, locate
 from pricespec.data.demo import simulate_market
-from pricespec.data.grid import Grid
 from pricespec.data.joins import Joined, read_joins
 from pricespec.data.loaded import Loaded
-from pricespec.data.market import Market, Roles, build_market, wall_clock
 from pricespec.data.reading.candidates import choose_target
 from pricespec.data.reading.documents import read_frame
-from pricespec.data.reading.reader import Reading, Series, read_rows
+from pricespec.data.reading.reader import Reading, read_rows
 from pricespec.data.reading.reshape import filter_rows, unfold_days
 from pricespec.data.reading.sources import read_table
 from pricespec.data.reading.table import Table
 from pricespec.data.reading.time_columns import find_time_columns
 from pricespec.data.reading.timeline import Clocks
-from pricespec.data.resample import resampling_grid, to_grid
 from pricespec.errors import DataError, listed, within
 from pricespec.numerics.arrays import Ints
 from pricespec.spec.fields import as_list
@@ -86,7 +83,7 @@ def _markets(
     for name, rows, columns in parts:
         own_notes: list[str] = []
         try:
-            market, read = _market(name or "(blank)", reading.series(rows, columns, own_notes), joins, data, own_notes)
+            market, read = assemble(name or "(blank)", reading.series(rows, columns, own_notes), joins, data, own_notes)
         except DataError as error:
             rejected[name or "(blank)"] = str(error)
             if len(rejected) == len(parts):
@@ -101,52 +98,8 @@ def _markets(
     for market in markets:
         if market.grid != usual:
             rejected[market.name] = (
-                f"its periods are not the {usual.duration(1)} ones of the other series; set `resample`"
+                f"its periods are not the {usual.duration(1)} ones of the other series, or not on the same weekdays; "
+                "set `resample`, or run it on its own"
             )
     markets = [market for market in markets if market.name not in rejected]
     return Loaded(markets, tuple(dict.fromkeys(notes)), as_read, reading.roles.names, rejected)
-
-
-def _market(
-    name: str, series: Series, joins: list[Joined], data: Data, notes: list[str]
-) -> tuple[Market, dict[str, pd.Series]]:
-    target, grid = series.values.columns[0], series.grid
-    if data.resample:
-        grid = resampling_grid(data.resample, data.week_starts, grid.timezone)
-    elif grid.is_intraday and (changed := series.lengths != series.lengths[-1]).any():
-        since = series.values.index[np.flatnonzero(changed)[-1] + 1]
-        notes.append(
-            f"the resolution changes to {grid.duration(1)} at {since:%Y-%m-%d %H:%M}; earlier values were repeated or "
-            "averaged to match, and `resample` chooses another"
-        )
-    values = to_grid(series, grid, notes)
-    as_read = dict((values if data.resample else series.values).items())
-    roles = Roles.declared(data, target, grid)
-    for joined in joins:
-        extra = joined.on(grid, notes)
-        as_read |= dict(extra.items())
-        if not extra.dropna(how="all").index.intersection(values[target].dropna().index).size:
-            raise DataError("this file and the prices have no time in common; check its dates", ("join", joined.index))
-        values = values.join(extra[extra.index >= values.index[0]], how="outer")
-        roles = joined.delayed(roles, grid)
-    if values[target].isna().all():
-        raise DataError(
-            f"`{target}` has no values at this resolution; choose another column or other rows", ("target",)
-        )
-    return build_market(name, _without_unpublished(values, target, grid, notes), grid, roles, data.holidays), as_read
-
-
-def _without_unpublished(values: pd.DataFrame, target: str, grid: Grid, notes: list[str]) -> pd.DataFrame:
-    """Some exports show zeros until the auction has cleared. A market that has had such days is believed."""
-    prices = values[target].dropna()
-    nonzero = np.flatnonzero(prices.to_numpy())
-    if not grid.is_intraday or not len(nonzero) or nonzero[-1] == len(prices) - 1:
-        return values
-    days = wall_clock(prices.index).astype("datetime64[D]")
-    blank = days > days[nonzero[-1]]
-    if 2 * blank.sum() < grid.day:
-        return values
-    seen_before = len(np.unique(days[nonzero])) < len(np.unique(days[~blank])) or blank.sum() > 7 * grid.day
-    verdict = "kept, as this market has other such days" if seen_before else "taken as not yet published, and left out"
-    notes.append(f"every price from {days[blank][0]} on is zero; they were {verdict}")
-    return values if seen_before else values.assign(**{target: prices[~blank]})

@@ -1,21 +1,23 @@
 """Move a series to another resolution or clock."""
 
 import datetime
+from dataclasses import replace
 from typing import get_args
 
 import numpy as np
 import pandas as pd
 
 from pricespec import limits
-from pricespec.data.grid import DAY_MINUTES, Grid
+from pricespec.data.grid import DAY_MINUTES, EVERY_DAY, Grid
 from pricespec.data.market import wall_clock
 from pricespec.data.reading.reader import Series
 from pricespec.errors import DataError, counted
 from pricespec.language.duration import MINUTES_IN, MONTHS_IN, Duration
-from pricespec.numerics.arrays import Ints
+from pricespec.numerics.arrays import Floats, Ints
 from pricespec.spec.schema import Weekday
 
-_LEAST_COVER = 0.9
+LEAST_COVER = 0.9
+_LEAST_TRADED_COVER = 0.4  # three days of a week, which holidays can come down to
 
 
 def resampling_grid(duration: Duration, week_starts: str, zone: datetime.tzinfo | None) -> Grid:
@@ -28,49 +30,62 @@ def resampling_grid(duration: Duration, week_starts: str, zone: datetime.tzinfo 
     return Grid(minutes, phase=phase, timezone=zone)
 
 
-def to_grid(series: Series, grid: Grid, notes: list[str]) -> pd.DataFrame:
+def to_grid(series: Series, grid: Grid, notes: list[str], weekdays: tuple[int, ...] = EVERY_DAY) -> pd.DataFrame:
     """The time-weighted mean over each real interval of the grid, which repeats a value if the grid is finer.
 
-    An interval that is less than nine tenths covered has no value, and the last one must be whole.
+    An interval that is less than nine tenths covered has no value, and the last one must be whole. If the
+    series is only traded on some `weekdays`, the others do not count against it.
     """
     index = series.values.index
     if series.grid == grid and (not grid.is_intraday or (series.lengths == series.lengths[0]).all()):
         return series.values
-    starts, ends = _bounds(series, grid)
-    edges = np.array([starts[0], ends[-1] - 1]).astype("datetime64[s]")
-    local = pd.DatetimeIndex(edges, tz="UTC").tz_convert(grid.timezone) if grid.timezone else pd.DatetimeIndex(edges)
-    first, last = grid.positions(wall_clock(local)).tolist()
-    if last - first > limits.GRID_PERIODS:
-        raise DataError(
-            f"that resolution is over the limit of {limits.GRID_PERIODS:,} periods; use a coarser one", ("resample",)
-        )
-    instants = grid.intervals(first, last + grid.day + 2)[0]
-    cuts = instants.as_unit("s").asi8
-    cuts = cuts[: np.searchsorted(cuts, ends[-1]) + 1]
-
-    # Pieces that each lie within one interval of the series and one of the grid.
-    points = np.sort(pd.unique(np.concatenate([starts, ends, cuts])))
-    source, bucket = (np.searchsorted(edge, points[:-1], side="right") - 1 for edge in (starts, cuts))
-    inside = (source >= 0) & (bucket >= 0) & (points[:-1] < ends[source])
-    source, bucket, sizes = source[inside], bucket[inside], np.diff(points)[inside]
-    shares = sizes / np.diff(cuts)[bucket]
+    starts, ends = bounds(series, grid)
+    instants, cuts = intervals_over(int(starts[0]), int(ends[-1]), grid)
+    source, bucket, shares = overlaps(starts, ends, cuts)
+    skips_days = weekdays != EVERY_DAY and grid.week == 1
     columns = {}
     for name, column in series.values.items():
         values = column.to_numpy()[source]
         known = np.isfinite(values)
         cover = np.bincount(bucket[known], shares[known], minlength=len(cuts) - 1)
         total = np.bincount(bucket[known], (shares * values)[known], minlength=len(cuts) - 1)
-        enough = cover >= _LEAST_COVER
-        enough[bucket[known][-1:]] &= cover[bucket[known][-1:]] > 1 - 1e-9
+        enough, last = cover >= (_LEAST_TRADED_COVER if skips_days else LEAST_COVER), bucket[known][-1:]
+        if skips_days:
+            following = replace(series.grid, weekdays=weekdays).firsts_from(grid.wall_at(ends[source[known][-1:]]))
+            enough[last] &= replace(series.grid, weekdays=weekdays).wall(following) >= grid.wall_at(cuts[last + 1])
+        else:
+            enough[last] &= cover[last] > 1 - 1e-9
         columns[name] = total / np.where(enough, cover, np.nan)
         if partial := int(((cover > 0) & ~enough).sum()):
             notes.append(
                 f"`{name}` covers only part of {counted(partial, f'{grid.duration(1)} period')}, left without a value"
             )
-    return pd.DataFrame(columns, instants[: len(cuts) - 1].rename(index.name))
+    return pd.DataFrame(columns, instants.rename(index.name))
 
 
-def _bounds(series: Series, grid: Grid) -> tuple[Ints, Ints]:
+def intervals_over(start: int, end: int, grid: Grid) -> tuple[pd.DatetimeIndex, Ints]:
+    """The grid's real intervals between two Unix times: their starts, and their edges in Unix time."""
+    first, last = grid.positions(grid.wall_at(np.array([start, end - 1]))).tolist()
+    if last - first > limits.GRID_PERIODS:
+        raise DataError(
+            f"that resolution is over the limit of {limits.GRID_PERIODS:,} periods; use a coarser one", ("resample",)
+        )
+    instants = grid.intervals(first - grid.day // 24, last + grid.day + 2)[0]
+    cuts = instants.as_unit("s").asi8
+    since, until = np.searchsorted(cuts, start, side="right") - 1, np.searchsorted(cuts, end)
+    return instants[since:until], cuts[since : until + 1]
+
+
+def overlaps(starts: Ints, ends: Ints, cuts: Ints) -> tuple[Ints, Ints, Floats]:
+    """Each pair of an interval and a bucket between two cuts that overlap, with the share of the bucket covered."""
+    first, stop = np.searchsorted(cuts, starts, side="right") - 1, np.searchsorted(cuts, ends)
+    source = np.repeat(np.arange(len(starts)), stop - first)
+    bucket = np.arange(len(source)) + (stop - np.cumsum(stop - first))[source]
+    sizes = np.minimum(ends[source], cuts[bucket + 1]) - np.maximum(starts[source], cuts[bucket])
+    return source, bucket, sizes / np.diff(cuts)[bucket]
+
+
+def bounds(series: Series, grid: Grid) -> tuple[Ints, Ints]:
     """Each interval's start and end in Unix time. Days and longer periods are those of the market's calendar."""
     own, index = series.grid, series.values.index
     if own.is_intraday:

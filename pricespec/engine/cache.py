@@ -16,6 +16,7 @@ from pricespec.errors import PricespecError
 
 _DEFAULT_MEGABYTES = 1024
 _BATCH = 500
+_WAIT_SECONDS = 20  # for a lock, and only once in a run
 _SCHEMA = """
     PRAGMA auto_vacuum = INCREMENTAL;
     PRAGMA synchronous = OFF;
@@ -49,10 +50,13 @@ class Cache:
         self.trouble: str | None = None
         self._connection: sqlite3.Connection | None = None
         self._is_writable = self._may_restart = True
+        self._is_locked = False
 
     def get(self, keys: Sequence[bytes]) -> dict[bytes, Outcome]:
         """An entry whose checksum is wrong counts as absent, and is written again."""
-        found, now = {}, int(time.time())
+        found, now = dict[bytes, Outcome](), int(time.time())
+        if self._is_locked:
+            return found
         with self._guarded():
             connection, stale = self._open(), []
             for start in range(0, len(keys), _BATCH):
@@ -107,7 +111,7 @@ class Cache:
             self.path.parent.mkdir(parents=True, exist_ok=True)
             if not (ignore := self.path.with_name(".gitignore")).exists():
                 ignore.write_text("*\n", encoding="utf-8")
-            self._connection = sqlite3.connect(self.path, timeout=20, isolation_level="IMMEDIATE")
+            self._connection = sqlite3.connect(self.path, timeout=_WAIT_SECONDS, isolation_level="IMMEDIATE")
             self._connection.executescript(_SCHEMA)
         return self._connection
 
@@ -118,6 +122,10 @@ class Cache:
         except (sqlite3.Error, OSError, UnicodeDecodeError) as error:
             self.close()
             cause = getattr(error, "sqlite_errorname", "SQLITE_CORRUPT")
+            if cause.startswith(("SQLITE_BUSY", "SQLITE_LOCKED")):
+                self._is_locked, self._is_writable = True, False
+                self.trouble = f"the cache at {self.path} is locked by another program, so this run went on without it"
+                return
             if (
                 isinstance(error, OSError)
                 or not cause.startswith(("SQLITE_CORRUPT", "SQLITE_NOTADB", "SQLITE_ERROR"))

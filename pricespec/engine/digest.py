@@ -22,6 +22,8 @@ class Record:
     quantiles: Floats
     """origins x levels x steps."""
     errors: dict[int, str]
+    estimated: dict[int, dict[str, int]]
+    """For each origin that was forecast on estimates: the columns, and the first position that each lacked."""
     details: list[Details]
     """What the outermost term said at each origin, or only at the last."""
     parts: list[tuple[str, Details]]
@@ -41,16 +43,21 @@ class Digest:
     weights: dict[Node, Floats]
     """origins x members, for each combiner that learns weights; averaged over the steps."""
     warnings: list[str]
+    left_out: dict[str, list[int]]
+    """The origins at which some model did without each column."""
 
 
 def digest(graph: Graph, origins: list[int], outcomes: Outcomes, keeps_history: bool) -> Digest:
     """Without `keeps_history`, details of all but the last origin are let go, so that many series fit in memory."""
     records = {entry.key: _record(entry, origins, outcomes, keeps_history) for entry in graph.entries}
-    weights, warnings, seen = {}, [], set()
+    weights, warnings, seen, left_out = {}, [], set(), dict[str, set[int]]()
     for entry in graph.entries:
         for node in [node for node in reachable([entry.node]) if node not in seen]:
             seen.add(node)
             own = [outcomes[node].get(origin, Outcome()) for origin in origins]
+            for origin, outcome in zip(origins, own, strict=True):
+                for column in outcome.left_out:
+                    left_out.setdefault(column, set()).add(origin)
             if keeps_history and len(node.members) > 1 and any("weights" in outcome.details for outcome in own):
                 weights[node] = np.array([_mean_weights(outcome, len(node.members)) for outcome in own])
             if warned := [
@@ -60,7 +67,7 @@ def digest(graph: Graph, origins: list[int], outcomes: Outcomes, keeps_history: 
                 warnings.append(
                     f"`{entry.name}` at {counted(len(warned), 'origin')}, first for {first}: {warned[0][1]}"
                 )
-    return Digest(origins, records, weights, warnings)
+    return Digest(origins, records, weights, warnings, {name: sorted(at) for name, at in left_out.items()})
 
 
 def _record(entry: Entry, origins: list[int], outcomes: Outcomes, keeps_history: bool) -> Record:
@@ -71,6 +78,7 @@ def _record(entry: Entry, origins: list[int], outcomes: Outcomes, keeps_history:
         values=np.array([np.full(frame.steps, np.nan) if each.values is None else each.values for each in own]),
         quantiles=np.array([failed if each.quantiles is None else each.quantiles for each in own]),
         errors={origin: each.error for origin, each in zip(origins, own, strict=True) if each.error},
+        estimated={origin: each.estimated for origin, each in zip(origins, own, strict=True) if each.estimated},
         details=[each.details for each in (own if keeps_history else own[-1:])],
         parts=[(node.label, said) for node, said in last if said and not isinstance(node.model, Conformal)],
     )

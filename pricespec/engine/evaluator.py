@@ -1,20 +1,17 @@
 """Compute one node at one origin, turning any failure into an outcome."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from functools import partial
-from typing import Any
 
 import numpy as np
 
 from pricespec.engine.chatter import overheard
-from pricespec.engine.needs import fitted_at
+from pricespec.engine.estimates import inherited, input_error, lacking_inputs, shortage, widened
 from pricespec.engine.outcome import Outcome
+from pricespec.engine.refits import Fitter
 from pricespec.engine.views import InputFailedError, Viewer
-from pricespec.errors import ModelError, ShortHistoryError
-from pricespec.graph.nodes import Node
-from pricespec.models.base import Combiner, Estimator, Forecaster, Members, Pointwise
-from pricespec.models.view import View
+from pricespec.errors import ModelError
+from pricespec.graph.nodes import Driven, Node
+from pricespec.models.base import Combiner, Forecaster, Members, Pointwise
 from pricespec.numerics.arrays import Floats, ending_with
 
 UNEXPECTED = "try other arguments or another window"
@@ -24,14 +21,16 @@ UNEXPECTED = "try other arguments or another window"
 class Evaluator:
     viewer: Viewer
     in_sample: frozenset[Node]
-    _kept: dict[str, tuple[Node, int, Any]] = field(default_factory=dict, init=False)
+    _fitter: Fitter = field(init=False)
+
+    def __post_init__(self) -> None:
+        self._fitter = Fitter(self.viewer)
 
     def evaluate(self, node: Node, origin: int) -> Outcome:
         name = type(node.model).__name__
         with overheard() as heard:
             try:
-                outcome = self._compute(node, origin)
-                outcome = _checked(outcome, node)
+                outcome = self._finished(_checked(self._compute(node, origin), node), node, origin)
             except InputFailedError as error:
                 return Outcome(error=str(error))
             except ModelError as error:
@@ -46,41 +45,41 @@ class Evaluator:
 
     def _compute(self, node: Node, origin: int) -> Outcome:
         if isinstance(node.model, Forecaster):
-            return self._forecast(node, node.model, origin)
+            return self._forecast(node, origin)
         if isinstance(node.model, Combiner):
             return self._combine(node, node.model, origin)
         return self._invert(node, origin)
 
-    def _view(self, node: Node, origin: int) -> View:
-        return self.viewer.view(node.scope, origin, node.model.columns())
-
-    def _forecast(self, node: Node, model: Forecaster, origin: int) -> Outcome:
-        view = self._view(node, origin)
-        try:
-            state = self._state(node, model, view, origin, *fitted_at(node, origin, self.viewer.market.first))
-        except ShortHistoryError:
-            state = model.fit(view)  # the refit date came too early in the data
+    def _forecast(self, node: Node, origin: int) -> Outcome:
+        view = self.viewer.view_for(node, origin)
+        fit = self._fitter.fit_for(node, origin, view)
+        model, state, view = fit.admission.model, fit.state, fit.admission.applied_to(view)
+        estimated = lacking_inputs(model, view, fit.admission.left_out)
+        if estimated and not view.frame.estimates:
+            raise view.missing(*min(estimated.items(), key=lambda pair: pair[1]))
         values = np.asarray(model.predict(state, view), dtype=float)
         fitted = np.array(model.in_sample(state, view), dtype=float) if node in self.in_sample else None
+
+        drivers = [scope for scope in node.scope.chain() if isinstance(scope, Driven)]
+        driven = {name: source for scope in drivers for name, source in zip(scope.columns, scope.sources, strict=True)}
+        driven = {name: source for name, source in driven.items() if name in model.columns()}
+        # Bands from past errors already hold what is estimated every day, past a column's reach. A model's own do not.
+        uncertain = model.columns() if node.gives_quantiles else {*estimated, *driven}
+        with overheard():
+            error = input_error(model, state, view, sorted(uncertain))
         if model.quotes_prices:
+            error = None if error is None else self.viewer.transformed(values + error, node.scope, origin, 0)
             values = self.viewer.transformed(values, node.scope, origin, 0)
+            error = None if error is None else error - values
             fitted = fitted if fitted is None else self.viewer.transformed(fitted, node.scope, origin, len(fitted))
-        quantiles = model.predict_quantiles(state, view) if node.gives_quantiles else None
-        return Outcome(values, quantiles=quantiles, fitted=fitted, details=model.describe(state))
-
-    def _state(self, node: Node, model: Forecaster, view: View, origin: int, start: int, refit: int) -> Any:
-        """The latest full fit and the latest update are kept, because the next origins share them."""
-
-        def kept(slot: str, at: int, compute: Callable[[View], Any]) -> Any:
-            if slot not in self._kept or self._kept[slot][:2] != (node, at):
-                self._kept[slot] = node, at, compute(view if at == origin else self._view(node, at))
-            return self._kept[slot][2]
-
-        state = kept("fit", start, model.fit)
-        return (
-            kept("update", refit, partial(model.update, state))
-            if isinstance(model, Estimator) and refit > start
-            else state
+        return Outcome(
+            values,
+            quantiles=model.predict_quantiles(state, view) if node.gives_quantiles else None,
+            fitted=fitted,
+            details=model.describe(state),
+            estimated=inherited(self.viewer.outcome(source, origin) for source in driven.values()) | estimated,
+            left_out=fit.admission.left_out,
+            input_error=error,
         )
 
     def _invert(self, node: Node, origin: int) -> Outcome:
@@ -90,36 +89,66 @@ class Evaluator:
         assert inner.values is not None
         fitted = None if inner.fitted is None else mapping.inverse(inner.fitted, start - len(inner.fitted))
         quantiles = None if inner.quantiles is None else mapping.inverse(inner.quantiles, start)
-        return Outcome(mapping.inverse(inner.values, start), quantiles=quantiles, fitted=fitted)
+        error = inner.input_error
+        if error is not None:
+            error = (mapping.inverse(inner.values + error, start) - mapping.inverse(inner.values - error, start)) / 2
+        values = mapping.inverse(inner.values, start)
+        return Outcome(values, quantiles=quantiles, fitted=fitted, estimated=inner.estimated, input_error=error)
 
     def _combine(self, node: Node, model: Combiner, origin: int) -> Outcome:
-        viewer, view, lags = self.viewer, self._view(node, origin), node.lookback()
+        viewer, view, lags = self.viewer, self.viewer.view_for(node, origin), node.readings[0].lags[:-1]
         current = [viewer.outcome(member, origin) for member in node.members]
         errors = [outcome.error for outcome in current if outcome.error]
         if len(errors) == len(current) or (errors and not model.tolerates_failure):
             raise InputFailedError("; and ".join(dict.fromkeys(errors)) if model.tolerates_failure else errors[0])
-        shape = (len(lags), view.steps)
+        forecasts = np.array([viewer.forecasts(reading, origin) for reading in node.readings])
+        actual = [view.measured.past(view.origin - lag, view.origin - lag + view.steps) for lag in lags]
         members = Members(
             names=tuple(member.label for member in node.members),
-            forecasts=np.array([viewer.past_forecast(member, origin, 0) for member in node.members]),
+            forecasts=forecasts[:, -1],
             details=tuple(outcome.details for outcome in current),
             quantiles=tuple(outcome.quantiles for outcome in current),
-            past=np.array(
-                [
-                    np.reshape([viewer.past_forecast(member, origin, lag) for lag in lags], shape)
-                    for member in node.members
-                ]
-            ),
-            actual=np.reshape([view.past(view.origin - lag, view.origin - lag + view.steps) for lag in lags], shape),
+            past=forecasts[:, :-1],
+            actual=np.reshape(actual, (len(lags), view.steps)),
+            estimated=tuple(bool(outcome.estimated) for outcome in current),
         )
         combined = model.combine(members, view)
-        fitted = None
+        fitted = error = None
         if node in self.in_sample and isinstance(model, Pointwise):
             fitted = model.merge(_aligned([outcome.fitted for outcome in current]))
-        notes = (f"{combined.warning} ({errors[0]})" if errors else combined.warning,) if combined.warning else ()
+        used = current if combined.answered_by is None else [current[combined.answered_by]]
+        if any(outcome.input_error is not None for outcome in used):
+            shifts = [np.zeros(view.steps) if each.input_error is None else each.input_error for each in current]
+            shifted = model.combine(replace(members, forecasts=members.forecasts + shifts), view)
+            error = np.abs(shifted.values - combined.values)
+        causes = [outcome.error or shortage(outcome.estimated, view.grid) for outcome in current]
+        cause = next((f" ({text})" for text in causes if text), "") if model.tolerates_failure else ""
         return Outcome(
-            combined.values, quantiles=combined.quantiles, fitted=fitted, details=combined.details, warnings=notes
+            combined.values,
+            quantiles=combined.quantiles,
+            fitted=fitted,
+            details=combined.details,
+            warnings=(combined.warning + cause,) if combined.warning else (),
+            estimated=inherited(used),
+            input_error=error,
         )
+
+    def _finished(self, outcome: Outcome, node: Node, origin: int) -> Outcome:
+        assert outcome.values is not None
+        values, makes_quantiles = outcome.values, node.model.gives_quantiles([False] * len(node.members))
+        if outcome.quantiles is not None and outcome.input_error is not None and makes_quantiles:
+            variance = np.maximum(outcome.input_error**2 - self._usual_input_variance(node, origin), 0)
+            quantiles = widened(outcome.quantiles, values, variance, node.frame.quantiles)
+            outcome = replace(outcome, quantiles=np.sort(quantiles, axis=0))
+        if node.scope.transforms():
+            outcome = replace(outcome, untransformed=self.viewer.untransformed(values, node.scope, origin))
+        return outcome
+
+    def _usual_input_variance(self, node: Node, origin: int) -> Floats | float:
+        """The part that a band from the members' past errors holds already."""
+        past = [self.viewer.outcome(each.source, origin - lag) for each in node.readings for lag in each.lags if lag]
+        past = [outcome for outcome in past if not outcome.error]
+        return sum(each.input_error**2 / len(past) for each in past if each.input_error is not None)
 
 
 def _aligned(fits: list[Floats | None]) -> Floats:

@@ -3,12 +3,15 @@
 import hashlib
 import importlib.metadata
 import sys
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from functools import cache
 from pathlib import Path
 
+import numpy as np
+
 import pricespec.version
 from pricespec.data.market import Market
+from pricespec.graph.identity import fields_of, key_of
 from pricespec.graph.nodes import Node, reachable
 
 PACKAGES = (
@@ -54,21 +57,32 @@ def cache_keys(market: Market, node: Node, origins: Iterable[int]) -> dict[int, 
     ]
     if not all(sources):
         return {}
-    used = frozenset().union(*(each.columns for each in nodes))
-    reach = {column: market.roles.horizon_of(column, frame.steps) for column in sorted(used & set(market.columns))}
+    used = sorted(frozenset().union(*(each.columns for each in nodes)) & set(market.columns))
     names = [member.label for each in nodes if getattr(each.model, "quotes_names", False) for member in each.members]
-    fixed = digest_of(code_version(), *sources, repr((node.key, names, reach, market.start, market.first)).encode())
-    running, seen, keys = {column: hashlib.blake2b() for column in reach}, dict.fromkeys(reach, 0), {}
-    for origin in sorted(origins):
-        for column, hasher in running.items():
-            stop = max(origin + reach[column] - market.start, 0)
-            hasher.update(market.columns[column][seen[column] : stop].tobytes())
-            seen[column] = stop
-        keys[origin] = digest_of(fixed, origin.to_bytes(8), *(hasher.digest() for hasher in running.values()))
-    return keys
+    fixed = digest_of(code_version(), *sources, key_of(node, names, used, market.start, market.first).encode())
+    origins = sorted(origins)
+    digests = [_column_digests(market, name, frame.steps, origins) for name in used]
+    return {
+        origin: digest_of(fixed, origin.to_bytes(8), *seen) for origin, *seen in zip(origins, *digests, strict=True)
+    }
+
+
+def _column_digests(market: Market, name: str, steps: int, origins: list[int]) -> Iterator[bytes]:
+    """For each origin in order: every field of the column, and of each array the entries that it can depend on."""
+    column = market.columns[name]
+    fields = fields_of(column)
+    arrays = [value for value in fields.values() if isinstance(value, np.ndarray)]
+    settings = key_of({field: value for field, value in fields.items() if not isinstance(value, np.ndarray)})
+    records = np.rec.fromarrays(arrays).tobytes()
+    width, hasher, done = sum(array.itemsize for array in arrays), hashlib.sha256(settings.encode()), 0
+    for origin in origins:
+        count = column.records_by(market.cut(name, origin, steps))
+        hasher.update(records[done * width : count * width])
+        done = count
+        yield hasher.digest()
 
 
 def data_fingerprint(market: Market) -> dict[str, object]:
-    columns = {name: digest_of(values.tobytes()).hex() for name, values in market.columns.items()}
+    columns = {name: digest_of(market.hindsight(name).tobytes()).hex() for name in market.columns}
     span = {"first": market.prices.index[0], "last": market.prices.index[-1], "values": len(market.prices)}
     return {"series": market.name, **span, "columns": columns}

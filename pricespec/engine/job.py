@@ -8,8 +8,9 @@ from itertools import groupby
 from pricespec.data.market import Market
 from pricespec.engine.cache import Cache
 from pricespec.engine.fingerprints import cache_keys
-from pricespec.engine.needs import fitted_at, needs, with_in_sample
+from pricespec.engine.needs import needs, with_in_sample
 from pricespec.engine.outcome import Outcomes
+from pricespec.engine.refits import fit_dates
 from pricespec.engine.tasks import Task
 from pricespec.graph.nodes import Node, reachable
 
@@ -66,7 +67,7 @@ class Job:
         """Runs of origins, small enough to keep every worker busy, that never split one fit between two tasks."""
         origins, block = self.missing[node], list[int]()
         size = min(_LARGEST_BLOCK, max(1, len(origins) // (4 * workers)))
-        for _, sharing_a_fit in groupby(origins, key=lambda origin: fitted_at(node, origin, self.market.first)[0]):
+        for _, sharing_a_fit in groupby(origins, key=lambda origin: fit_dates(node, origin, self.market.first).full):
             block += sharing_a_fit
             if len(block) >= size:
                 yield block

@@ -8,7 +8,8 @@ import numpy as np
 
 from pricespec import limits
 from pricespec.data.grid import Grid
-from pricespec.data.market import Market, Roles, wall_clock
+from pricespec.data.market import Market, wall_clock
+from pricespec.data.publication import Roles
 from pricespec.errors import DataError, Problem, counted
 from pricespec.language.duration import Duration
 from pricespec.models.frame import Frame
@@ -34,7 +35,10 @@ def build_frame(
 
     horizon = length("horizon", backtest.horizon, grid.day)
     gap, step = length("gap", backtest.gap, 0), length("step", backtest.step, horizon)
-    return Frame(grid, roles, horizon, gap, step, holidays, spec.settings.seed, spec.settings.quantiles)
+    settings = spec.settings
+    return Frame(
+        grid, roles, horizon, gap, step, holidays, settings.seed, settings.quantiles, settings.data.missing != "fail"
+    )
 
 
 def scored_period(spec: Spec, markets: Sequence[Market], frame: Frame) -> range:
@@ -77,10 +81,10 @@ def backtest_origins(market: Market, frame: Frame, period: range, notes: list[st
     has_price = np.searchsorted(priced, ends) > np.searchsorted(priced, deliveries)
     if not has_price.any():
         raise DataError("there are no prices in the test period; choose another", ("backtest",))
-    if skipped := int((~has_price).sum()):
+    if skipped := int((~has_price & ~frame.grid.is_closed(deliveries)).sum()):
         notes.append(f"skipped for lack of any price to score: {counted(skipped, 'origin')}")
-    rows_end = market.start + len(market.columns[market.roles.target])
-    overruns = has_price & (deliveries + frame.horizon > rows_end) & bool(market.roles.known)
+    reach = max((market.roles.reach_of(column, frame.steps) for column in market.roles.known), default=0)
+    overruns = has_price & (deliveries - frame.gap + reach > market.end)
     if overruns.any() and (has_price & ~overruns).any():
         notes.append(f"skipped because the horizon outruns the known columns: {counted(int(overruns.sum()), 'origin')}")
         has_price &= ~overruns
@@ -92,11 +96,15 @@ def forecast_origin(market: Market, frame: Frame, at: datetime.datetime | None) 
     grid = frame.grid
     latest = market.stop + frame.gap
     latest -= latest % frame.beat
+    while grid.is_closed(np.arange(latest, latest + frame.horizon)).all():
+        latest += frame.beat
     if at is None:
         return latest - frame.gap
     if at.tzinfo and grid.timezone:
         at = at.astimezone(grid.timezone)
     delivery = grid.first_from(at.replace(tzinfo=None))
+    while grid.is_closed(np.arange(delivery, delivery + frame.horizon)).all():
+        delivery += frame.beat
     if delivery % frame.beat:
         raise DataError(f"deliveries start every {grid.duration(frame.beat)}, so not at {at}; give a date alone")
     if not market.first < delivery - frame.gap or delivery > latest:
@@ -105,16 +113,3 @@ def forecast_origin(market: Market, frame: Frame, at: datetime.datetime | None) 
             f"{grid.label(market.stop - 1)}. Choose a day after the first, up to {grid.label(latest)}, or add prices"
         )
     return delivery - frame.gap
-
-
-def refit_origin(origin: int, interval: int | None, frame: Frame, first: int) -> int:
-    """The latest refit date at or before an origin. The dates hang on the calendar, not on the backtest.
-
-    The interval is halved while the history before that date would be shorter than two intervals.
-    """
-    while interval and interval > frame.beat:
-        anchor = origin - (origin + frame.gap) % interval
-        if anchor - first >= 2 * interval:
-            return anchor
-        interval = interval // (2 * frame.beat) * frame.beat
-    return origin

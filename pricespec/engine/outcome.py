@@ -19,6 +19,14 @@ class Outcome:
     """In-sample values that end at the origin; kept only for nodes whose residuals are used."""
     details: Details = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
+    untransformed: Floats | None = None
+    """`values` in the units from before any enclosing transform, if there is one."""
+    estimated: dict[str, int] = field(default_factory=dict)
+    """The known columns that lacked values for the period being forecast, each with the first such position."""
+    left_out: tuple[str, ...] = ()
+    """The columns that had too little history to be used."""
+    input_error: Floats | None = None
+    """For each step, the standard deviation of the error that estimated inputs add."""
     is_repeatable: bool = True
     """False for a failure of the machine, such as a library that will not load. That must not be cached."""
 

@@ -38,4 +38,4 @@ def unpack(packed: bytes) -> Outcome:
         return array.copy()
 
     header = json.loads(packed[:offset], object_hook=restore)
-    return Outcome(**header | {"warnings": tuple(header["warnings"])})
+    return Outcome(**header | {name: tuple(header[name]) for name in ("warnings", "left_out")})

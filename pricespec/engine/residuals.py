@@ -17,7 +17,7 @@ def residuals_of(market: Market, node: Node, origins: list[int]) -> tuple[str, F
     with scheduler(Resources()) as running:
         (job,) = running.run([Job(market, [node], origins, keeps_in_sample=in_sample)])
     outcomes = job.outcomes[node]
-    prices, gap, parts = market.columns[market.roles.target], node.scope.frame.gap, []
+    prices, gap, parts = market.target, node.scope.frame.gap, []
     for origin in origins:
         outcome, at = outcomes[origin], origin - market.start
         if outcome.fitted is not None:

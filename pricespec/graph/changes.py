@@ -6,8 +6,9 @@ from dataclasses import dataclass
 from typing import Any
 
 from pricespec.graph.graph import Graph
+from pricespec.graph.identity import key_of
 from pricespec.graph.labels import argument_texts
-from pricespec.graph.nodes import Node, key_of, reachable
+from pricespec.graph.nodes import Node, reachable
 from pricespec.language.duration import Duration
 from pricespec.language.parser import parse_expectation, parse_expression
 from pricespec.language.printer import show, show_number
@@ -52,7 +53,10 @@ class Meaning:
             for key, value in getattr(settings, section) or ()
         }
         facts |= {f"backtest.{name}": grid.duration(getattr(frame, name)) for name in ("horizon", "step", "gap")}
-        facts |= {"data.target": frame.roles.target, "data.known": tuple(sorted(frame.roles.known))}
+        reach = {name: f": {grid.duration(periods)}" for name, periods in frame.roles.reach.items()}
+        known = [name + reach.get(name, "") for name in frame.roles.known]
+        facts |= {"data.trust": tuple(sorted(settings.data.trust))}
+        facts |= {"data.target": frame.roles.target, "data.known": tuple(sorted(known))}
         facts |= {"data.observed": {name: str(grid.duration(delay)) for name, delay in frame.roles.observed.items()}}
         facts |= {
             "metrics": tuple(name.upper() for name in settings.metrics),

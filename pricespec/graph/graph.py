@@ -65,7 +65,7 @@ def build_graph(spec: Spec, frame: Frame, has_data: bool, problems: list[Problem
         for name in builder.trees:
             with suppress(AlreadyReportedError):
                 node = builder.entry(name, context).node(context.scope, name)
-                entries.append(Entry(name, window, with_quantiles(node, context.scope)))
+                entries.append(Entry(name, window, with_quantiles(node)))
     for entry in catalogue if has_data else ():
         is_unused = entry.index is not None and entry.index not in builder.legal
         if is_unused and entry.variable and (reason := why_unavailable(entry.variable, frame)):

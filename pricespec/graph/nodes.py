@@ -2,39 +2,45 @@
 
 from __future__ import annotations
 
-import hashlib
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import takewhile
 
+from pricespec.graph.identity import Keyed, fields_of
 from pricespec.graph.labels import model_text
 from pricespec.models.base import Combiner, Forecaster, Model, Pointwise
 from pricespec.models.frame import Frame
 from pricespec.models.transforms.transform import Transform
 
 
-def key_of(*parts: object) -> str:
-    return hashlib.blake2b(repr(parts).encode(), digest_size=16).hexdigest()
+@dataclass(frozen=True)
+class Reading:
+    """A declared need: a node's forecasts from so many periods before the origin, where 0 is the origin itself.
+
+    The engine runs what is declared, and hands a model or a scope nothing else.
+    """
+
+    source: Node
+    lags: tuple[int, ...] = (0,)
 
 
 @dataclass(frozen=True, eq=False)
-class Scope:
+class Scope(Keyed):
     """The plain scope models the price. Each subclass derives its views from those of its parent."""
 
     frame: Frame
     parent: Scope | None
 
-    def inputs(self) -> tuple[Node, ...]:
-        """The nodes whose forecasts this scope's own step reads."""
+    def readings(self) -> tuple[Reading, ...]:
+        """The forecasts that this scope's own step reads."""
         return ()
 
-    def lookback(self) -> Iterable[int]:
-        """How many periods before the origin it reads them; 0 is the origin itself."""
-        return (0,)
+    def inputs(self) -> tuple[Node, ...]:
+        return tuple(reading.source for reading in self.readings())
 
     def text(self) -> str:
-        """What this step does, for `explain`. With the inputs, it identifies the step."""
+        """What this step does, for `explain`."""
         return "the price"
 
     def chain(self) -> Iterator[Scope]:
@@ -56,11 +62,8 @@ class Scope:
     def root(self) -> Scope:
         return self.parent.root if self.parent else self
 
-    @cached_property
-    def key(self) -> str:
-        frame, grid = self.frame, self.frame.grid
-        task = (grid.minutes, grid.months, grid.phase, frame.horizon, frame.gap, frame.holidays, frame.seed)
-        return key_of(task, self.parent and self.parent.key, self.text(), [node.key for node in self.inputs()])
+    def identifying(self) -> dict[str, object]:
+        return fields_of(self) | {"frame": self.frame.narrowed((), has_quantiles=False)}
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,8 +72,8 @@ class Residuals(Scope):
 
     left: Node
 
-    def inputs(self) -> tuple[Node, ...]:
-        return (self.left,)
+    def readings(self) -> tuple[Reading, ...]:
+        return (Reading(self.left),)
 
     def text(self) -> str:
         return "the in-sample residuals"
@@ -83,11 +86,8 @@ class Errors(Scope):
     left: Node
     span: int
 
-    def inputs(self) -> tuple[Node, ...]:
-        return (self.left,)
-
-    def lookback(self) -> Iterable[int]:
-        return covering_origins(self.frame, self.span)
+    def readings(self) -> tuple[Reading, ...]:
+        return (Reading(self.left, tuple(covering_origins(self.frame, self.span))),)
 
     def text(self) -> str:
         return f"{self.frame.grid.duration(self.span)} of out-of-sample errors"
@@ -118,8 +118,8 @@ class Driven(Scope):
     columns: tuple[str, ...]
     sources: tuple[Node, ...]
 
-    def inputs(self) -> tuple[Node, ...]:
-        return self.sources
+    def readings(self) -> tuple[Reading, ...]:
+        return tuple(map(Reading, self.sources))
 
     def text(self) -> str:
         return f"forecasts of {', '.join(self.columns)}"
@@ -131,8 +131,8 @@ class Stacked(Driven):
 
     span: int
 
-    def lookback(self) -> Iterable[int]:
-        return (0, *covering_origins(self.frame, self.span))
+    def readings(self) -> tuple[Reading, ...]:
+        return tuple(Reading(source, (0, *covering_origins(self.frame, self.span))) for source in self.sources)
 
     def text(self) -> str:
         return f"{self.frame.grid.duration(self.span)} of out-of-sample forecasts"
@@ -145,13 +145,13 @@ def covering_origins(frame: Frame, span: int) -> range:
 
 
 @dataclass(frozen=True, eq=False)
-class Node:
+class Node(Keyed):
     """A model with every default filled in. Nodes with the same `key` give the same forecasts."""
 
     model: Model
     members: tuple[Node, ...]
     scope: Scope
-    label: str
+    label: str = field(compare=False)
     """The expression as it was first written."""
 
     @cached_property
@@ -159,9 +159,13 @@ class Node:
         return model_text(self.model, self.scope.frame.grid)
 
     @cached_property
-    def key(self) -> str:
-        levels = self.scope.frame.quantiles if self.gives_quantiles else ()
-        return key_of(self.text, [member.key for member in self.members], self.scope.key, levels)
+    def frame(self) -> Frame:
+        """What its model is told of the task."""
+        return self.scope.frame.narrowed(self.columns, self.gives_quantiles)
+
+    def identifying(self) -> dict[str, object]:
+        outer = [scope.frame.roles.only(self.columns) for scope in self.scope.chain()]
+        return fields_of(self) | {"frame": self.frame, "roles": outer}
 
     @cached_property
     def gives_quantiles(self) -> bool:
@@ -191,11 +195,12 @@ class Node:
             return self
         return next(filter(None, (member.without_in_sample for member in self.members)), None)
 
-    def lookback(self) -> range:
-        """How many periods before the origin the members' past forecasts were made, oldest first."""
-        day = self.scope.frame.grid.day
-        span = self.model.lookback() if isinstance(self.model, Combiner) else 0
-        return range(self.scope.frame.whole_days(span), 0, -day)
+    @cached_property
+    def readings(self) -> tuple[Reading, ...]:
+        """Each member's forecasts: those from earlier origins, oldest first, and then this origin's."""
+        frame, span = self.scope.frame, self.model.lookback() if isinstance(self.model, Combiner) else 0
+        lags = tuple(range(frame.whole_days(span), -1, -frame.grid.day))
+        return tuple(Reading(member, lags) for member in self.members)
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Node) and self.key == other.key

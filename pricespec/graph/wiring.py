@@ -3,7 +3,6 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
-from pricespec.data.market import Roles
 from pricespec.graph.algebra import WeightedSum
 from pricespec.graph.catalogue import Listed, default_catalogue
 from pricespec.graph.context import Context
@@ -64,7 +63,7 @@ class GraphWiring:
         roles = root.frame.roles
         # A late column's forecast starts where its values end, so the delay becomes part of the gap.
         frame = replace(
-            root.frame, roles=Roles(column, roles.known, {}), gap=root.frame.gap + roles.observed.get(column, 0)
+            root.frame, roles=replace(roles, target=column, observed={}), gap=root.frame.gap + roles.delay(column)
         )
         scope = ForColumn(frame, root)
         context = replace(self.context, scope=scope, catalogue=default_catalogue(frame), left=None)
@@ -73,4 +72,4 @@ class GraphWiring:
     def _knowing(self, columns: tuple[str, ...]) -> Frame:
         roles = self.frame.roles
         observed = {column: delay for column, delay in roles.observed.items() if column not in columns}
-        return replace(self.frame, roles=Roles(roles.target, (*roles.known, *columns), observed))
+        return replace(self.frame, roles=replace(roles, known=(*roles.known, *columns), observed=observed))

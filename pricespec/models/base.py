@@ -59,6 +59,13 @@ class Model(BaseModel):
         """The columns that the model reads besides its target. Its views hold no others."""
         return frozenset().union(*(variable.columns() for variable in getattr(self, "vars", ())))
 
+    def reads_ahead(self, column: str, view: View) -> int:
+        """How many periods past the origin it reads one of those columns."""
+        variables = [variable for variable in getattr(self, "vars", ()) if column in variable.columns()]
+        last = view.origin + view.steps - 1
+        newest = [at for variable in variables for name, at in variable.newest(view.grid, last) if name == column]
+        return max(newest, default=last) + 1 - view.origin
+
 
 class Forecaster(Model):
     """A model that forecasts from the data."""
@@ -123,6 +130,8 @@ class Members:
     """members x origins x steps, a day apart (a period, on coarser data), oldest first; NaN where one failed."""
     actual: Floats
     """origins x steps; NaN where the outcome is not known yet."""
+    estimated: tuple[bool, ...] = ()
+    """Whether each member's forecast rests on an estimate of a missing input."""
 
     def scored(self) -> Bools:
         """origins x steps: where the outcome is known and every member had a forecast."""
@@ -136,6 +145,8 @@ class Combined:
     warning: str | None = None
     quantiles: Floats | None = None
     """levels x steps."""
+    answered_by: int | None = None
+    """The member whose forecast this is, if it owes nothing to the others' at this origin."""
 
 
 class Combiner(Model):
@@ -146,6 +157,8 @@ class Combiner(Model):
     """Whether `combine` is still called when a member has failed."""
     quotes_names: ClassVar[bool] = False
     """Whether its details hold members' names, so that stored ones must not outlive a renaming."""
+    passes_quantiles: ClassVar[bool] = False
+    """Whether its quantiles are one member's own, so that each member must have them."""
 
     def member_objections(self, members: Sequence[Model]) -> Iterator[Objection]:
         """Why it cannot combine these members."""

@@ -1,10 +1,13 @@
 """The shape of a forecasting task, without its data."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Collection
+from dataclasses import dataclass, replace
 
 from pricespec.data.grid import Grid
-from pricespec.data.market import Roles
+from pricespec.data.publication import Roles
+
+_LEAST_DAYS, _LEAST_PERIODS = 28, 26
 
 
 @dataclass(frozen=True)
@@ -19,6 +22,13 @@ class Frame:
     holidays: str | None = None
     seed: int = 0
     quantiles: tuple[float, ...] = ()
+    estimates: bool = True
+    """Whether a known column's missing values for the period being forecast may be estimated."""
+
+    def narrowed(self, columns: Collection[str], has_quantiles: bool) -> "Frame":
+        """All that a model with these needs is told of the task, and so all that its identity has to hold."""
+        grid = replace(self.grid, holidays=None, open_days=())
+        return replace(self, grid=grid, roles=self.roles.only(columns), quantiles=self.quantiles * has_quantiles)
 
     @property
     def steps(self) -> int:
@@ -37,3 +47,7 @@ class Frame:
     def span(self, days: int, coarse: int) -> int:
         """A default length: so many days of intraday data, or so many periods of coarser data."""
         return days * self.grid.day if self.grid.is_intraday else coarse
+
+    def least_history(self, available: int) -> int:
+        """How many periods it takes to learn a column's effect, where the target has so many."""
+        return min(self.span(_LEAST_DAYS, _LEAST_PERIODS), available // 2)

@@ -1,15 +1,21 @@
 """What a model may see at one origin."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 
+from pricespec.data.columns import Provenance
 from pricespec.data.grid import Grid
 from pricespec.data.market import Market
+from pricespec.data.publication import count_published, own_origins
 from pricespec.errors import ModelError, ShortHistoryError
 from pricespec.models.frame import Frame
-from pricespec.numerics.arrays import Floats, carried_forward, ending_with, folded, padded
+from pricespec.numerics.arrays import Bools, Floats, ending_with, padded
+from pricespec.numerics.imputation import bridged
+
+_AS_PUBLISHED = Provenance()
 
 
 @dataclass(frozen=True)
@@ -17,7 +23,8 @@ class View:
     """Copies of the data, cut where knowledge ends. Nothing here refers back to the market.
 
     Every array begins at position `start`. `target` is the series to model and ends at `origin`: the price,
-    or what an enclosing expression made of it, such as residuals.
+    or what an enclosing expression made of it, such as residuals. Holes hold estimates, so a model need not look for
+    them; one that would rather skip them reads `measured`.
     """
 
     frame: Frame
@@ -27,15 +34,27 @@ class View:
     columns: Mapping[str, Floats]
     provisional: int = 0
     """For how many periods before the origin some column holds a forecast in place of a late actual."""
+    target_holes: Bools | None = None
+    provenance: Mapping[str, Provenance] = field(default_factory=dict)
+    lead: int = 0
+    """How many days further ahead than the first the past is seen from."""
+    lag: int = 0
+    """How far behind its row a variable is reading."""
 
     @classmethod
     def cut(cls, market: Market, frame: Frame, origin: int, columns: frozenset[str]) -> "View":
-        def visible(column: str) -> Floats:
-            stop = origin + market.roles.horizon_of(column, frame.steps)
-            return padded(market.columns[column], 0, stop - market.start)
-
-        seen = {column: visible(column) for column in market.roles.columns if column in columns}
-        return cls(frame, origin, market.start, visible(market.roles.target), seen)
+        target = market.roles.target
+        values, provenance = {}, {}
+        for name in market.roles.columns:
+            if name in columns or name == target:
+                values[name], provenance[name] = market.columns[name].seen(market.cut(name, origin, frame.steps))
+                if name != target:
+                    values[name] = _from_the_start(values[name], frame.least_history(len(values[name])))
+        prices = _without(values[target], provenance[target].holes)
+        if target not in columns:
+            del values[target], provenance[target]
+        view = cls(frame, origin, market.start, prices, values, provenance=provenance)
+        return view.with_target(prices).with_prices(prices) if np.isnan(prices).any() else view
 
     @property
     def grid(self) -> Grid:
@@ -50,32 +69,50 @@ class View:
         """A seed that depends only on the spec's seed and the calendar."""
         return (self.frame.seed * 1_000_003 + self.origin) % (2**31 - 1)
 
+    @property
+    def is_whole(self) -> bool:
+        return self.target_holes is None and all(each.holes is None for each in self.provenance.values())
+
+    @cached_property
+    def measured(self) -> "View":
+        """The same view with NaN in place of every estimate."""
+        if self.is_whole:
+            return self
+        return replace(
+            self,
+            target=_without(self.target, self.target_holes),
+            columns={name: _without(values, self.provenance_of(name).holes) for name, values in self.columns.items()},
+        )
+
+    def provenance_of(self, column: str) -> Provenance:
+        return self.provenance.get(column, _AS_PUBLISHED)
+
     def read(self, column: str, start: int, stop: int) -> Floats:
-        """A column between two positions, with NaN wherever it is missing or not yet known."""
+        """A column between two positions, with NaN before the data and where it is not yet known."""
         if column not in self.columns:
             raise ModelError(f"the model reads `{column}` without naming it in its `columns` method")
-        return padded(self.columns[column], start - self.start, stop - self.start)
+        values, published = self.columns[column], self.provenance_of(column).published
+        if published is None or not self.lag:
+            return padded(values, start - self.start, stop - self.start)
+        # A lag can fall in a week or a month that its row's origin had not seen, which had the one before.
+        positions = np.arange(start, stop)
+        origins = own_origins(positions + self.lag, self.origin, self.steps, self.grid.day, self.lead)
+        at = np.minimum(positions - self.start, count_published(published, origins) - 1)
+        return np.r_[values, np.nan][np.where((at >= 0) & (positions - self.start < len(values)), at, -1)]
 
     def past(self, start: int, stop: int) -> Floats:
-        """The target between two positions, with NaN wherever it is missing or not yet known."""
+        """The target between two positions, with NaN before its first value and where it is not yet known."""
         return padded(self.target, start - self.start, stop - self.start)
 
     def window_start(self, window: int) -> int:
         return min(max(self.start, self.origin - window), self.origin)
 
     def series(self, window: int, at_least: int) -> Floats:
-        """The last `window` values of the target without gaps, for models that need an unbroken series.
-
-        A long gap is bridged with the same time on the last day before it.
-        """
+        """The last `window` values of the target, from its first value on."""
         values = self.past(self.window_start(window), self.origin)
-        self.require(int(np.isfinite(values).sum()), at_least)
-        if np.isnan(values[-1]):
-            raise self.missing(self.frame.roles.target, self.origin - 1)
-        if np.isnan(values).any():
-            values = values[np.isfinite(values).argmax() :]
-            values = carried_forward(carried_forward(folded(values, self.grid.day)).ravel()[-len(values) :])
-        return values
+        count = int(np.isfinite(values).sum())
+        self.require(count if self.target_holes is None else min(count, int((~self.target_holes).sum())), at_least)
+        return values[len(values) - count :]
 
     def require(self, have: int, need: int) -> None:
         """Fail, saying how much history would do, when `have` usable periods are fewer than `need`."""
@@ -92,11 +129,55 @@ class View:
             return ShortHistoryError(f"{where}, before the data begins; start later or supply more history")
         return ModelError(f"{where}, which is missing; supply it, or cover the model with `Fallback[...]`")
 
+    def at_lead(self, lead: int) -> "View":
+        """The view to train on for `lead` days further ahead: its past holds the issues that were out that early."""
+        if not lead or all(not each.leads and each.published is None for each in self.provenance.values()):
+            return self
+        view = replace(self, lead=lead)
+        for name, own in self.provenance.items():
+            if own.leads:
+                values, holes = own.leads[min(lead, len(own.leads)) - 1]
+                values = _from_the_start(values, self.frame.least_history(len(values)))
+                view = view.with_column(name, values, replace(own, holes=None if own.holes is None else holes))
+        return view
+
+    def lagged(self, periods: int) -> "View":
+        """The view for a variable that reads so far behind its row."""
+        is_affected = any(each.published is not None for each in self.provenance.values())
+        return replace(self, lag=self.lag + periods) if is_affected else self
+
+    def trusting(self, columns: Collection[str]) -> "View":
+        """The same view, in which the estimates in these columns count as measured."""
+        trusted = {name: replace(self.provenance_of(name), holes=None) for name in columns}
+        return replace(self, provenance={**self.provenance, **trusted}) if trusted else self
+
+    def with_column(self, name: str, values: Floats, provenance: Provenance = _AS_PUBLISHED) -> "View":
+        return replace(self, columns={**self.columns, name: values}, provenance={**self.provenance, name: provenance})
+
     def with_target(self, target: Floats) -> "View":
-        """The same view with another series to model, which ends at the origin too."""
-        return replace(self, target=ending_with(target, len(self.target)))
+        """The same view with another series to model, which ends at the origin too and may have holes."""
+        target, holes = self._bridged(ending_with(target, len(self.target)))
+        return replace(self, target=target, target_holes=holes)
 
     def with_prices(self, prices: Floats) -> "View":
         """The same view with other values for the target column, as variables read it."""
-        column = self.frame.roles.target
-        return replace(self, columns={**self.columns, column: prices}) if column in self.columns else self
+        if (column := self.frame.roles.target) not in self.columns:
+            return self
+        prices, holes = self._bridged(prices)
+        return self.with_column(column, prices, Provenance(holes))
+
+    def _bridged(self, values: Floats) -> tuple[Floats, Bools | None]:
+        holes = np.isnan(values)
+        return (bridged(values, self.grid.day), holes) if holes.any() else (values, None)
+
+
+def _without(values: Floats, holes: Bools | None) -> Floats:
+    return values if holes is None else np.where(holes, np.nan, values)
+
+
+def _from_the_start(values: Floats, span: int) -> Floats:
+    """Before its first value, a column stands at the mean of its first `span`; an empty one at zero."""
+    if not len(values) or not np.isnan(values[0]):
+        return values
+    late = int(np.isnan(values).sum())
+    return np.r_[np.full(late, values[late : late + max(span, 1)].mean() if late < len(values) else 0.0), values[late:]]

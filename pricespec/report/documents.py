@@ -40,7 +40,9 @@ def forecast_document(result: Forecast) -> dict[str, Any]:
 
 
 def _common(result: Result) -> dict[str, Any]:
-    return {name: getattr(result, name) for name in ("warnings", "failures", "rejected", "work", "timings")}
+    return {
+        name: getattr(result, name) for name in ("warnings", "failures", "estimates", "rejected", "work", "timings")
+    }
 
 
 def inspection_document(found: dict[str, Any]) -> dict[str, Any]:

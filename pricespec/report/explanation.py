@@ -16,10 +16,7 @@ from pricespec.report.console import print_table, printable, say
 
 def explanation(study: Study) -> dict[str, Any]:
     graph, frame, grid = study.graph, study.graph.frame, study.graph.frame.grid
-    roles, numbers = frame.roles, {node: number for number, node in enumerate(graph.nodes(), 1)}
-    known = {roles.target: "up to the origin"} | dict.fromkeys(roles.known, "to the end of the period being forecast")
-    for column, delay in roles.observed.items():
-        known[column] = f"up to {grid.duration(delay)} before the origin" if delay else "up to the origin"
+    numbers = {node: number for number, node in enumerate(graph.nodes(), 1)}
     return {
         "task": {
             "resolution": str(grid.duration(1)),
@@ -28,7 +25,7 @@ def explanation(study: Study) -> dict[str, Any]:
             "holidays": frame.holidays,
             "seed": frame.seed,
         },
-        "known": known,
+        "known": dict(study.markets[0].visibility),
         "variables": [
             {"number": number, "name": entry.name, "expression": entry.variable and entry.variable.text(grid)}
             for number, entry in enumerate(graph.catalogue, 1)
@@ -75,7 +72,7 @@ def print_explanation(console: Console, document: dict[str, Any]) -> None:
         console,
         ", ".join(f"{name} {value}" for name, value in document["task"].items() if value is not None) + "\n",
     )
-    print_table(console, ["column", "is assumed known"], list(document["known"].items()), labels=2)
+    print_table(console, ["column", "is visible at an origin"], list(document["known"].items()), labels=2)
     rows = [
         (
             item["number"],

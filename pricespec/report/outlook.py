@@ -3,6 +3,7 @@
 import numpy as np
 from rich.console import Console
 
+from pricespec.errors import listed
 from pricespec.graph.graph import ModelKey
 from pricespec.models.base import CRITERIA
 from pricespec.report.console import figure, print_table, say
@@ -25,6 +26,9 @@ def print_forecast(console: Console, result: Forecast) -> None:
         if not (keys := _answering(run)):
             continue
         say(console, describe_run(result, run) + "\n", "bold")
+        for key in keys:
+            for columns in run.digest.records[key].estimated.values():
+                say(console, f"{panel.label(key)} rests on ESTIMATED values of {listed(columns)}", "bold yellow")
         _print_figures(console, panel, keys)
         for key in keys if len(panel.actual) > 2 else ():
             say(console, _extremes(run, key), "bold")

@@ -7,7 +7,7 @@ from pydantic.fields import FieldInfo
 from rich.console import Console
 
 from pricespec.data.grid import Grid
-from pricespec.data.market import Roles
+from pricespec.data.publication import Roles
 from pricespec.graph.labels import value_text
 from pricespec.models.base import Model
 from pricespec.models.frame import Frame

@@ -51,6 +51,20 @@ class Result:
         table = pd.DataFrame(rows, columns=["series", "model", "window", "origin", "error"])
         return table.assign(origin=self.study.graph.frame.grid.starts(table["origin"].to_numpy(np.int64)))
 
+    @cached_property
+    def estimates(self) -> pd.DataFrame:
+        """A row for each column that a model had to estimate at an origin, with the first interval that it lacked."""
+        rows = [
+            (run.panel.series, model, window, origin, column, position)
+            for run in self.runs
+            for (model, window), record in run.digest.records.items()
+            for origin, columns in record.estimated.items()
+            for column, position in columns.items()
+        ]
+        table = pd.DataFrame(rows, columns=["series", "model", "window", "origin", "column", "timestamp"])
+        starts = self.study.graph.frame.grid.starts
+        return table.assign(**{name: starts(table[name].to_numpy(np.int64)) for name in ("origin", "timestamp")})
+
     @property
     def ok(self) -> bool:
         return self.failures.empty and not self.rejected
@@ -75,6 +89,11 @@ class Result:
 
 @dataclass(frozen=True, repr=False)
 class Forecast(Result):
+    @property
+    def ok(self) -> bool:
+        """A forecast on estimated inputs counts only if the spec asks for one, with `missing: estimate`."""
+        return super().ok and (self.estimates.empty or self.study.settings.data.missing == "estimate")
+
     def __repr__(self) -> str:
         return repr(self.forecasts)
 

@@ -42,14 +42,13 @@ def starter_spec(found: Survey) -> str:
 
 
 def _roles(found: Survey) -> list[str]:
-    lines, grid = [], found.market.grid
+    lines = []
     if found.known:
         lines += ["  known:      # published before delivery; an actual listed here would leak the future"]
         lines += [f"    - {yaml_text(name)}" for name in found.known]
     if found.observed:
-        delay = "14h" if grid.is_intraday else "0"
         lines += ["  observed:   # actuals, with how late each arrives; move any forecast to `known`"]
-        lines += [f"    {yaml_text(name)}: {delay}" for name in found.observed]
+        lines += [f"    {yaml_text(name)}: {delay}" for name, delay in found.observed.items()]
     for name, reason in found.unused.items():
         lines += _comment(f"Not used: {name} ({reason})")
     return lines
@@ -91,6 +90,8 @@ def _shortened(names: list[str]) -> str:
 
 
 def _yaml(value: Any) -> str:
+    if isinstance(value, dict) and set(value) == {"path"}:
+        return _yaml(value["path"])
     if isinstance(value, dict):
         return "{" + ", ".join(f"{yaml_text(key)}: {_yaml(item)}" for key, item in value.items() if item) + "}"
     if isinstance(value, tuple | list):

@@ -30,7 +30,7 @@ def too_short(panel: Panel) -> str:
 def leaderboard_rows(scores: pd.DataFrame, metrics: Sequence[str]) -> tuple[list[str], list[list[object]], int]:
     """The headers, the rows, and how many of the columns are labels."""
     labels = ["model", "window"] if scores["window"].nunique() > 1 else ["model"]
-    headers = [*labels, *metrics, "n", "failed"]
+    headers = [*labels, *metrics, "n", "failed", *["estimated"] * bool(scores["estimated"].any())]
     rows = scores[headers].astype(object).to_numpy().tolist()
     for row, is_tied in zip(rows, scores["tied_with_best"], strict=True):
         row[0] += " *" if is_tied is True and len(rows) > 1 else ""

@@ -32,6 +32,9 @@ _COMPARISONS = {
     "!=": operator.ne,
 }
 
+COUNTS = ("failed", "estimated")
+"""What an expectation may count besides the metrics."""
+
 Reference = tuple[str, str]
 """A metric and a model."""
 
@@ -89,7 +92,7 @@ def _mistakes(term: Term, settings: Settings) -> Iterator[ExpressionError]:
     if term.members or len(term.arguments) != 1 or term.arguments[0].name:
         yield ExpressionError("write a score as a metric of one model, such as `MAE(model)`", term.span)
         return
-    if term.name != "failed" and not metric_named(term.name):
+    if term.name not in COUNTS and not metric_named(term.name):
         yield ExpressionError(f"unknown metric `{term.name}`; {suggest(term.name, METRICS)}", term.name_span)
     elif (name := metric_named(term.name)) and (reason := why_unavailable(name, settings)):
         yield ExpressionError(reason, term.name_span)

@@ -1,6 +1,6 @@
 """One series' forecasts beside what happened, on real delivery intervals."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property, partial
 from typing import Protocol
@@ -29,6 +29,9 @@ class Forecasts(Protocol):
     @property
     def criteria(self) -> Mapping[str, float]: ...
 
+    @property
+    def estimated(self) -> Collection[int]: ...
+
 
 @dataclass(frozen=True)
 class Panel:
@@ -48,6 +51,8 @@ class Panel:
     quantiles: dict[ModelKey, Floats]
     """levels x rows."""
     criteria: Mapping[ModelKey, Mapping[str, float]]
+    estimated: Mapping[ModelKey, int]
+    """At how many origins a missing input was estimated."""
     battery: Battery | None
     _profits: dict[ModelKey | None, float] = field(default_factory=dict)
 
@@ -132,7 +137,7 @@ def build_panel(
     positions = real[rows]
     lead = positions - starts[origin_index]
 
-    prices = market.columns[market.roles.target]
+    prices = market.target
     week_back = positions - (lead // grid.week + 1) * grid.week - market.start
     naive = padded(prices, 0, stop - market.start)[np.maximum(week_back, 0)]
     before = prices[: origins[0] - market.start]
@@ -149,5 +154,6 @@ def build_panel(
         forecasts={key: model.values[origin_index, lead] for key, model in models.items()},
         quantiles={key: model.quantiles[origin_index, :, lead].T for key, model in models.items()},
         criteria={key: model.criteria for key, model in models.items()},
+        estimated={key: len(model.estimated) for key, model in models.items()},
         battery=battery,
     )

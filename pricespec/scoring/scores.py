@@ -39,7 +39,8 @@ def leaderboard(panel: Panel, metrics: Sequence[str], notes: list[str]) -> list[
     for (model, window), values in panel.forecasts.items():
         failed = len(np.unique(panel.origins[np.isnan(values)]))
         scores = score(panel, (model, window), panel.common, metrics, notes)
-        rows.append({"model": model, "series": panel.series, "window": window, "n": 0, "failed": failed} | scores)
+        counts = {"n": 0, "failed": failed, "estimated": panel.estimated[model, window]}
+        rows.append({"model": model, "series": panel.series, "window": window} | counts | scores)
     notes += _caveats(panel, metrics)
     levels = panel.frame.quantiles
 

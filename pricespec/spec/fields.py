@@ -85,6 +85,11 @@ Text = Annotated[str, WithJsonSchema(_TEXT_SCHEMA)]
 Texts = Annotated[tuple[str, ...], BeforeValidator(as_list), one_or_many(_TEXT_SCHEMA)]
 Delay = Annotated[Duration, PlainValidator(_duration), PlainSerializer(str), WithJsonSchema(_DURATION_SCHEMA)]
 Length = Annotated[Delay, AfterValidator(_positive)]
+Reach = Annotated[
+    Duration | Literal["all"],
+    PlainValidator(lambda value: value if value == "all" else _duration(value)),
+    WithJsonSchema({"anyOf": [_DURATION_SCHEMA, {"const": "all"}]}),
+]
 Window = Annotated[Duration | Literal["all"], PlainValidator(_window), PlainSerializer(str)]
 Windows = Annotated[
     tuple[Window, ...],

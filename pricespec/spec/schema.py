@@ -2,11 +2,33 @@
 
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, PlainValidator, model_validator
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    PlainSerializer,
+    PlainValidator,
+    model_validator,
+)
 
+from pricespec.errors import suggest
 from pricespec.language.duration import Duration
 from pricespec.spec.descriptions import field_descriptions
-from pricespec.spec.fields import Day, Delay, Encoding, HolidayCalendar, Length, Text, Texts, Timezone, Windows, as_list
+from pricespec.spec.fields import (
+    Day,
+    Delay,
+    Encoding,
+    HolidayCalendar,
+    Length,
+    Reach,
+    Text,
+    Texts,
+    Timezone,
+    Windows,
+    as_list,
+)
 
 
 def _add_descriptions(schema: dict[str, Any], section: type[BaseModel]) -> None:
@@ -26,6 +48,18 @@ def _with_delays(value: Any) -> Any:
     if not all(isinstance(column, str) for column in as_list(value)):
         raise ValueError("write a list of columns, or `column: delay` pairs such as {demand: 14h}")
     return dict.fromkeys(as_list(value), "0")
+
+
+def _with_reaches(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {column: None if reach == "" else reach for column, reach in value.items()}
+    if not all(isinstance(column, str) for column in as_list(value)):
+        raise ValueError("write a list of columns, or `column: reach` pairs such as {wind_forecast: 1d}")
+    return dict.fromkeys(as_list(value))
+
+
+def _as_written(known: dict[str, Any]) -> Any:
+    return {column: reach and str(reach) for column, reach in known.items()} if any(known.values()) else list(known)
 
 
 class Source(Section):
@@ -61,6 +95,8 @@ class Join(Source):
     """The clock that this file is written in, if it is not the market's."""
     columns: Annotated[dict[str, str], BeforeValidator(_renamings, json_schema_input_type=dict[str, str] | Texts)] = {}
     """The columns to take, as a list or as `new name: name in the file`. By default, any."""
+    issued: Text | None = None
+    """The column that says when each row was issued, if the file has several forecasts of each period."""
 
 
 def _joins(value: Any) -> Any:
@@ -101,21 +137,43 @@ class Data(Source):
     """Run each node or zone: a key column of a long file, or a list of price columns."""
     holidays: HolidayCalendar | None = None
     """A country code, optionally with a region: ES, NO, US-PA."""
-    known: Texts = ()
-    """Columns published before delivery, usable for the period being forecast."""
+    cutoff: Delay | None = None
+    """How long before the origin forecasts are made. It chooses among the issues of a file with `issued`."""
+    known: Annotated[
+        dict[str, Reach | None],
+        BeforeValidator(_with_reaches, json_schema_input_type=dict[str, Reach | None] | Texts),
+        PlainSerializer(_as_written),
+    ] = {}
+    """Columns published before delivery, each with how far past the origin. A plain list means as far as needed."""
     observed: Annotated[
         dict[str, Delay], BeforeValidator(_with_delays, json_schema_input_type=dict[str, Delay] | Texts)
     ] = {}
     """Actuals, each with how late it arrives. A plain list means no delay."""
+    missing: Literal["estimate", "fail"] | None = None
+    """What to do when a known column lacks values for the period being forecast. Unset: estimate, and exit 1."""
+    trust: Texts = ()
+    """Columns whose zeros and flat lines are never suspect."""
 
     @model_validator(mode="after")
     def _one_source(self) -> Self:
         if self.path and self.dataset:
             raise ValueError("give either `path` or `dataset`, not both")
-        roles = [self.target or "price", *dict.fromkeys(self.known), *self.observed]
+        roles = [self.target or "price", *self.known, *self.observed]
         if twice := [name for name in roles if roles.count(name) > 1]:
             raise ValueError(f"`{twice[0]}` has two roles; keep it under only one of `target`, `known` and `observed`")
+        if self.cutoff is None and any(join.issued for join in self.join):
+            raise ValueError(
+                "`issued` needs `cutoff`: say how long before the origin you forecast, as in `cutoff: 14h`"
+            )
+        for name in set(self.trust) - set(roles) if not self.dataset else ():
+            raise ValueError(f"`{name}` is under `trust` but has no role; {suggest(name, roles[1:])}")
         return self
+
+    def key_of(self, column: str) -> tuple[str | int, ...]:
+        """Where under `data` a column is given its role."""
+        if column not in self.known:
+            return "observed", column
+        return "known", column if any(self.known.values()) else list(self.known).index(column)
 
 
 class Backtest(Section):

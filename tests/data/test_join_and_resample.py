@@ -48,13 +48,7 @@ def test_join_across_clocks_and_resolutions(tmp_path):
     assert loaded.as_read["load"].tolist() == pytest.approx(np.arange(1.5, 388, 4))
     assert loaded.as_read["load"].index[0] == HOURS.index[0]
     assert loaded.as_read["gas"].tolist() == [30] * 24 + [31] * 25 + [32] * 24
-    assert len(loaded.markets[0].columns["load"]) == 4 * 24
-
-
-def test_a_monthly_actual_is_hidden_until_its_month_ends(tmp_path):
-    (tmp_path / "gas.csv").write_text("month,gas\n2025-09,30\n2025-10,31\n")
-    (market,) = read(tmp_path, HOURS.to_csv(), timezone=BERLIN, join="gas.csv", observed=["gas"]).markets
-    assert market.roles.observed["gas"] == 30 * 24
+    assert len(loaded.markets[0].hindsight("load")) == 4 * 24
 
 
 @pytest.mark.parametrize(

@@ -53,7 +53,7 @@ def test_only_an_input_far_outside_its_range_is_held(model):
     table.iloc[-2:, 1] = [2 * highest, 100 * highest]
     result = predict(model, table, at="2024-01-30", window="all")
     assert values(result)[-2:] == pytest.approx([2 * highest / 10, highest / 10], rel=0.01)
-    assert "held at the edge" in result.warnings[0]
+    assert "held at the edge" in result.warnings[-1]
 
 
 @pytest.mark.parametrize("model", ["SES", "ARIMA(order=0,1,0)"])

@@ -21,7 +21,7 @@ def load(tmp_path, text, *overrides):
 
 def test_scalars_stay_text(tmp_path):
     settings = load(tmp_path, "data: {holidays: NO, target: 12:00, known: [off, 007]}\nmodels: {yes: Naive}")
-    assert (settings.data.holidays, settings.data.target, settings.data.known) == ("NO", "12:00", ("off", "007"))
+    assert (settings.data.holidays, settings.data.target, tuple(settings.data.known)) == ("NO", "12:00", ("off", "007"))
     assert list(settings.models) == ["yes"]
 
 

@@ -60,13 +60,13 @@ class Reading:
         order = np.argsort(merged.astype(np.int32)[codes], kind="stable")
         yield from zip(unique, np.split(order, np.cumsum(np.bincount(merged[codes]))[:-1]), strict=True)
 
-    def series(self, rows: Ints, names: Mapping[str, str], notes: list[str]) -> Series:
+    def series(self, rows: Ints, names: Mapping[str, str], notes: list[str], may_be_empty: bool = False) -> Series:
         """`names` maps each column to give to the column that was read."""
         if (np.diff(self.seconds[rows]) < 0).any():
             rows = rows[np.argsort(self.seconds[rows], kind="stable")]
-        values = pd.DataFrame({name: self._numbers(read, rows) for name, read in names.items()}, self.seconds[rows])
+        values = pd.DataFrame({name: self.numbers(read, rows) for name, read in names.items()}, self.seconds[rows])
         filled = values.notna().any(axis=1).to_numpy()
-        if not filled.any():
+        if not (filled.any() or may_be_empty):
             raise DataError(
                 f"`{next(iter(names.values()))}` has no values; choose another column or other rows", ("target",)
             )
@@ -86,7 +86,7 @@ class Reading:
             values = self._on_period_starts(values, grid, rows)
         return Series(values, lengths, grid)
 
-    def _numbers(self, column: str, rows: Ints) -> Floats:
+    def numbers(self, column: str, rows: Ints) -> Floats:
         if column in self.values:
             return self.values[column][rows]
         return parse_numbers(self.table.take(rows), column, self.decimal)

@@ -28,12 +28,16 @@ class Given(Forecaster):
         elif self.column not in roles.known:
             alternative = f", or {suggest(self.column, roles.known)}" if roles.known else ""
             yield "column", f"`{self.column}` is not declared; add it to `data.known`{alternative}"
+        elif (reach := roles.reach_of(self.column, frame.steps)) < frame.steps:
+            yield "column", f"`{self.column}` reaches only {frame.grid.duration(reach)} ahead; shorten the horizon"
 
     def columns(self) -> frozenset[str]:
         return frozenset([self.column])
 
     def predict(self, state: None, view: View) -> Floats:
-        return forecast_sample([Column(self.column)], view, view.origin, view.origin + view.steps).inputs[:, 0]
+        # Beyond a short gap, an estimate would be scored as someone else's forecast.
+        forecast_sample([Column(self.column)], view.measured, view.origin, view.origin + view.steps)
+        return view.read(self.column, view.origin, view.origin + view.steps)
 
     def in_sample(self, state: None, view: View) -> Floats:
-        return view.read(self.column, view.start, view.origin)
+        return view.measured.read(self.column, view.start, view.origin)

@@ -23,8 +23,11 @@ class MovingAverage(Estimator):
 
     def fit(self, view: View) -> tuple[int, Floats]:
         width = self._width(view)
-        rows = folded(view.past(view.window_start(self.window), view.origin), width)
-        means = mean_of_known(rows, axis=0)
+        measured, bridged = (
+            mean_of_known(folded(each.past(view.window_start(self.window), view.origin), width), axis=0)
+            for each in (view.measured, view)
+        )
+        means = np.where(np.isnan(measured), bridged, measured)
         if np.isnan(means).any():
             raise view.missing(view.frame.roles.target, view.origin - width + int(np.isnan(means).argmax()))
         return view.origin, means
@@ -35,7 +38,7 @@ class MovingAverage(Estimator):
 
     def in_sample(self, state: tuple[int, Floats], view: View) -> Floats:
         width = self._width(view)
-        return trailing_mean(folded(view.target, width), self.window // width)[:-1].ravel()
+        return trailing_mean(folded(view.measured.target, width), self.window // width)[:-1].ravel()
 
     def _width(self, view: View) -> int:
         return view.grid.day if self.per == "slot" and self.window >= view.grid.day else 1

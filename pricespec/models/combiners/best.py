@@ -51,7 +51,7 @@ class Best(Combiner):
         best = int(losses.argmin())
         criteria = {name: value for name, value in members.details[best].items() if name in CRITERIA}
         details = {"chosen": members.names[best], "losses": losses, "weights": np.eye(len(losses))[best], **criteria}
-        return Combined(members.forecasts[best], details)
+        return Combined(members.forecasts[best], details, answered_by=best)
 
     def _losses(self, members: Members) -> Floats:
         if self.by in _CRITERIA:

@@ -8,14 +8,16 @@ from pricespec.numerics.arrays import Floats
 
 
 class Fallback(Pointwise):
-    """The first member that does not fail at an origin.
+    """The first member that has all its inputs and does not fail at an origin; else the first that does not fail.
 
-    This is the only way that one forecast ever stands in for another. The output says which member answered.
+    This is the only way that one forecast ever stands in for another. The output says which member answered,
+    and the quantiles are that member's.
     """
 
     members: ClassVar = (2, None)
     quotes_names: ClassVar = True
     tolerates_failure: ClassVar = True
+    passes_quantiles: ClassVar = True
 
     def gives_quantiles(self, members: list[bool]) -> bool:
         return all(members)
@@ -24,10 +26,11 @@ class Fallback(Pointwise):
         return forecasts[_first_answer(forecasts)]
 
     def combine(self, members: Members, view: View) -> Combined:
-        index = _first_answer(members.forecasts)
+        whole = np.where(np.array(members.estimated)[:, None], np.nan, members.forecasts)
+        index = _first_answer(whole if np.isfinite(whole).any() else members.forecasts)
         name = members.names[index]
         warning = f"`{name}` answered in place of `{members.names[0]}`" if index else None
-        return Combined(members.forecasts[index], {"answered_by": name}, warning, members.quantiles[index])
+        return Combined(members.forecasts[index], {"answered_by": name}, warning, members.quantiles[index], index)
 
 
 def _first_answer(forecasts: Floats) -> int:

@@ -12,12 +12,10 @@ from pricespec.models.frame import Frame
 from pricespec.models.parameters import Variables
 from pricespec.models.variables.availability import pin
 from pricespec.models.variables.kinds import Variable
-from pricespec.models.variables.sample import Sample, draw_sample, forecast_sample
+from pricespec.models.variables.sample import FEWEST_ROWS, Sample, forecast_sample, training_sample
 from pricespec.models.view import View
 from pricespec.numerics.arrays import Floats
 from pricespec.numerics.envelope import Envelope
-
-_FEWEST_ROWS = 5
 
 
 @dataclass(frozen=True)
@@ -57,11 +55,12 @@ class Regressor(Estimator):
 
     def fit(self, view: View) -> list[Lead]:
         leads = []
-        for stop, variables in self._leads(view.frame):
+        for stop, variables in self._leads(view):
             start = view.window_start(self.window)
-            sample = draw_sample(variables, view, start, max(start, view.origin - view.provisional)).complete()
+            seen = view.at_lead((stop - 1) // view.grid.day)
+            sample = training_sample(variables, seen, start, max(start, view.origin - view.provisional))
             parts = [sample.take(rows) for rows in self._groups(sample)]
-            view.require(min(map(len, parts)) * len(parts), max(_FEWEST_ROWS * len(parts), sample.day))
+            view.require(min(map(len, parts)) * len(parts), max(FEWEST_ROWS * len(parts), sample.day))
             envelopes = [Envelope.of(part.inputs) for part in parts]
             leads.append(Lead(stop, variables, [self.train(part) for part in parts], envelopes))
         return leads
@@ -81,7 +80,7 @@ class Regressor(Estimator):
 
     def in_sample(self, state: list[Lead], view: View) -> Floats:
         start = view.window_start(self.window)
-        sample = draw_sample(state[0].variables, view, start, view.origin).complete()
+        sample = training_sample(state[0].variables, view, start, view.origin)
         fitted = np.full(view.origin - start, np.nan)
         fitted[sample.positions - start] = self._apply_groups(state[0], sample)
         return fitted
@@ -89,13 +88,14 @@ class Regressor(Estimator):
     def describe(self, state: list[Lead]) -> Details:
         return self.summarise(state[0].states[0]) if len(state[0].states) == 1 else {}
 
-    def _leads(self, frame: Frame) -> list[tuple[int, tuple[Variable, ...]]]:
-        """Days ahead that see the same variables share one model; `latest` makes them differ."""
+    def _leads(self, view: View) -> list[tuple[int, tuple[Variable, ...]]]:
+        """Days ahead that see the same variables share one model; `latest`, or several issues, make them differ."""
+        frame, has_issues = view.frame, any(each.leads for each in view.provenance.values())
         leads: list[tuple[int, tuple[Variable, ...]]] = []
         for start in range(0, frame.steps, frame.grid.day):
             stop = min(start + frame.grid.day, frame.steps)
             variables = tuple(pin(variable, frame, stop, self.strategy == "recursive") for variable in self.vars)
-            if leads and leads[-1][1] == variables:
+            if leads and leads[-1][1] == variables and not has_issues:
                 leads.pop()
             leads.append((stop, variables))
         return leads

@@ -12,10 +12,14 @@ from pricespec.numerics.arrays import Floats, carried_forward
 
 
 def series_with_inputs(variables: Sequence[Variable], view: View, window: int, at_least: int) -> tuple[Floats, Floats]:
-    """The target and its inputs, from the first period that has them all. Later gaps are carried over."""
+    """The target and its inputs, from the first period that has them all. Later gaps hold estimates."""
     series = view.series(window, at_least)
-    inputs = carried_forward(draw_sample(_pinned(variables, view), view, view.origin - len(series), view.origin).inputs)
-    usable = int(np.isfinite(inputs).all(axis=1).sum())
+    inputs, measured = (
+        carried_forward(draw_sample(_pinned(variables, view), each, view.origin - len(series), view.origin).inputs)
+        for each in (view, view.measured)
+    )
+    usable, since_measured = (int(np.isfinite(each).all(axis=1).sum()) for each in (inputs, measured))
+    usable = since_measured if since_measured >= max(at_least, view.frame.least_history(usable)) else usable
     view.require(usable, at_least)
     return series[-usable:], inputs[-usable:]
 

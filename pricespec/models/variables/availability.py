@@ -9,11 +9,9 @@ def pin(variable: Variable, frame: Frame, reach: int, recursive: bool = False) -
     roles = frame.roles
 
     def lag_of(column: str) -> int:
-        if column in roles.known:
-            return 0
         if recursive and column == roles.target:
             return frame.grid.day
-        return frame.whole_days(reach + roles.observed.get(column, 0))
+        return roles.freshest_lag(column, reach, frame.grid.day)
 
     return variable.pinned(lag_of)
 
@@ -46,7 +44,7 @@ def why_unavailable(variable: Variable, frame: Frame, recursive: bool = False) -
     while missing:
         lag += missing
         missing = shortfall(Lag(inner, lag), frame, recursive)[0]
-    delay = frame.roles.observed.get(column, 0)
+    delay = frame.roles.delay(column)
     late = f" and `{column}` arrives {grid.duration(delay)} late" if delay else ""
     usual = frame.whole_days(lag)
     return (

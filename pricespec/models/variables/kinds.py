@@ -131,7 +131,7 @@ class Lag(Derived):
     periods: int
 
     def values(self, view: View, start: int, stop: int) -> Floats:
-        return self.inner.values(view, start - self.periods, stop - self.periods)
+        return self.inner.values(view.lagged(self.periods), start - self.periods, stop - self.periods)
 
     def text(self, grid: Grid) -> str:
         return f"lag({self.inner.text(grid)}, {grid.duration(self.periods)})"

@@ -10,6 +10,8 @@ from pricespec.models.variables.kinds import Variable
 from pricespec.models.view import View
 from pricespec.numerics.arrays import Bools, Floats, Ints
 
+FEWEST_ROWS = 5
+
 
 @dataclass(frozen=True)
 class Sample:
@@ -59,6 +61,20 @@ def draw_sample(variables: Sequence[Variable], view: View, start: int, stop: int
         view.grid.day,
         view.seed,
     )
+
+
+def training_sample(variables: Sequence[Variable], view: View, start: int, stop: int) -> Sample:
+    """The rows with nothing missing. Where holes leave too few of those, the inputs' estimates are used as well."""
+    sample = draw_sample(variables, view.measured, start, stop)
+    complete, priced = sample.complete(), int(np.isfinite(sample.target).sum())
+    if view.is_whole or (2 * len(complete) >= view.frame.least_history(priced) and _covers_the_day(complete)):
+        return complete
+    return replace(draw_sample(variables, view, start, stop), target=sample.target).complete()
+
+
+def _covers_the_day(sample: Sample) -> bool:
+    counts = np.bincount(sample.positions % sample.day, minlength=sample.day)
+    return bool(4 * counts.min() >= max(counts.max(), 4 * FEWEST_ROWS))
 
 
 def forecast_sample(variables: Sequence[Variable], view: View, start: int, stop: int) -> Sample:

@@ -13,6 +13,7 @@ from pricespec.models.view import View
 from pricespec.numerics.arrays import Bools, Floats, Ints, carried_forward
 
 WEEK = 7
+_FEWEST_DAYS = 3
 _WARM_UP = 480  # days before the window that lags and slow averages may use
 
 
@@ -33,29 +34,29 @@ class Days:
 
     @classmethod
     def of(cls, view: View, variables: Sequence[Variable], lead: int, window: int) -> "Days":
-        day, origin = view.grid.day, view.origin
-        known = np.flatnonzero(np.isfinite(view.target))
-        count = min((len(view.target) - known[0]) // day if len(known) else 0, window // day + _WARM_UP)
+        view, day, origin = view.at_lead(lead), view.grid.day, view.origin
+        count = min(int(np.isfinite(view.target).sum()) // day, window // day + _WARM_UP)
         view.require(count * day, (WEEK + lead + 3) * day)
-        if known[-1] < len(view.target) - 1:
-            raise view.missing(view.frame.roles.target, origin - 1)
         first, stop = origin - count * day, min(origin + (lead + 1) * day, origin + view.steps)
         pinned = [pin(variable, view.frame, view.steps) for variable in variables]
-        forecast_sample(pinned, view, origin + lead * day, stop)  # raises if tomorrow's inputs are missing
-        series = np.full((len(pinned), (count + lead + 1) * day), np.nan)
-        for row, variable in zip(series, pinned, strict=True):
-            row[: stop - first] = variable.values(view, first, stop)
-        prices, series = (
-            view.past(first, origin).reshape(count, day),
-            series.reshape(len(pinned), count + lead + 1, day),
-        )
+        forecast_sample(pinned, view, origin + lead * day, stop)  # raises if a variable is undefined
 
-        priced, rows = np.isfinite(prices.sum(axis=1)), np.arange(count - lead)
-        usable = priced[rows + lead] & priced[rows - 1] & np.isfinite(series[:, rows + lead]).all(axis=(0, 2))
-        usable &= (rows >= WEEK) & (rows + lead >= count - window // day)
-        return cls(
-            view, lead, first, _bridged(prices), np.reshape([_bridged(each) for each in series], series.shape), usable
-        )
+        def table(seen: View) -> tuple[Floats, Floats]:
+            series = np.full((len(pinned), (count + lead + 1) * day), np.nan)
+            for row, variable in zip(series, pinned, strict=True):
+                row[: stop - first] = variable.values(seen, first, stop)
+            return seen.past(first, origin).reshape(count, day), series.reshape(len(pinned), count + lead + 1, day)
+
+        prices, series = table(view)
+        measured_prices, measured_series = (prices, series) if view.is_whole else table(view.measured)
+        rows, holes = np.arange(count - lead), np.isnan(measured_prices).mean(axis=1)
+        priced = (holes[rows + lead] < 0.5) & (rows >= WEEK) & (rows + lead >= count - window // day)
+        usable = priced & (holes[rows + lead] + holes[rows - 1] == 0)
+        usable &= np.isfinite(measured_series[:, rows + lead]).all(axis=(0, 2))
+        # Days with holes are trained on only where too few are whole.
+        if usable.sum() < max(_FEWEST_DAYS, view.frame.least_history(int(priced.sum()) * day) // (2 * day)):
+            usable = priced & np.isfinite(series[:, rows + lead]).all(axis=(0, 2))
+        return cls(view, lead, first, prices, np.reshape([_bridged(each) for each in series], series.shape), usable)
 
     @property
     def today(self) -> int:
@@ -64,13 +65,18 @@ class Days:
     @property
     def week_back(self) -> int:
         """How many rows before an origin lies the last known day with its delivery's weekday."""
-        return WEEK - self.lead % WEEK
+        return self.week - self.lead % self.week
+
+    @property
+    def week(self) -> int:
+        """The rows in a week: fewer if weekends are not traded. Coarser data gets seven too."""
+        return len(self.view.grid.weekdays)
 
     def training_rows(self, since: int | None = None) -> Ints:
         """The usable rows; with `since`, only those whose delivery was not yet known at that origin."""
         rows = np.flatnonzero(self.usable)
         if since is None:
-            self.view.require(len(rows) * self.view.grid.day, 3 * self.view.grid.day)
+            self.view.require(len(rows) * self.view.grid.day, _FEWEST_DAYS * self.view.grid.day)
             return rows
         return rows[self.first + (rows + self.lead) * self.view.grid.day >= since]
 

@@ -101,14 +101,14 @@ def features_of(days: Days, rows: Ints, units: Units) -> Features:
         features = replace(features, stretch=Stretch.of(counts, units.stretch))
     forward, weekday = features.forward, prices[rows - days.week_back]
     recent = forward(prices[last_week].swapaxes(0, 1))
-    older = rows - days.week_back - WEEK * np.arange(1, 4)[:, None]
+    older = rows - days.week_back - days.week * np.arange(1, 4)[:, None]
     features.curves.update(
         yesterday=recent[0],
         two_back=recent[1],
         three_back=recent[2],
         weekday=forward(weekday),
         week=recent.mean(axis=0),
-        weekdays=forward(prices[np.where(older >= 0, older, older % WEEK)]).mean(axis=0),
+        weekdays=forward(prices[np.where(older >= 0, older, older % days.week)]).mean(axis=0),
         yesterday_moved=forward(moved(prices[rows - 1], "yesterday")),
         week_moved=forward(moved(prices[last_week].mean(axis=1), "week")),
         weekday_moved=forward(moved(weekday, "weekday")),

@@ -98,9 +98,9 @@ def test_reported(tmp_path, text, count, note):
 
 def test_gaps_are_counted(tmp_path):
     (market,) = read(tmp_path, hourly([1, "", 3, *[""] * 5, 9])).markets
-    np.testing.assert_array_equal(market.columns["price"], [1, 1, 3, 3, 3, 3, np.nan, np.nan, 9])
-    assert "1 value in 1 gap (the first at 2024-01-01 01:00), filled" in market.gaps["price"]
-    assert "5 values in 1 gap (the first at 2024-01-01 03:00), skipped" in market.gaps["price"]
+    np.testing.assert_array_equal(market.target, [1, 1, 3, 3, 3, 3, np.nan, np.nan, 9])
+    assert "1 value in 1 gap (the first at 2024-01-01 01:00), filled" in market.notes["price"]
+    assert "5 values in 1 gap (the first at 2024-01-01 03:00), estimated" in market.notes["price"]
 
 
 def test_a_padded_spring_day_loses_its_invented_hour(tmp_path):

@@ -1,0 +1,138 @@
+"""A column on the grid, with when each value is published, and what an origin sees of it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from pricespec.data.grid import Grid
+from pricespec.data.publication import count_published
+from pricespec.numerics.arrays import Bools, Floats, Ints, carried_forward, padded
+from pricespec.numerics.imputation import impute
+
+SHORT_GAP_MINUTES = 180
+RECENT_DAYS = 182
+"""The history behind an estimate that is made at an origin; periods of coarser data."""
+
+
+@dataclass(frozen=True)
+class Cut:
+    """Where knowledge of one column ends. `reach` and `horizon` count periods past the origin."""
+
+    grid: Grid
+    origin: int
+    steps: int
+    reach: int
+    horizon: int
+
+
+@dataclass(frozen=True)
+class Provenance:
+    """Which of the values that an origin sees are not simply as published."""
+
+    holes: Bools | None = None
+    """Where the values are estimates."""
+    lacking: Ints = field(default_factory=lambda: np.empty(0, np.int64))
+    """The steps past the origin that should have been published, and were not."""
+    spread: Floats | None = None
+    """For each step past the origin, the standard deviation of its estimate; 0 if it was published."""
+    published: Ints | None = None
+    """For a column of longer periods than the market's: the first origin that could see each value."""
+    leads: tuple[tuple[Floats, Bools | None], ...] = ()
+    """For a column with several issues: its values and holes as seen from one, two and more days further ahead."""
+
+
+Seen = tuple[Floats, Provenance]
+
+
+@dataclass(frozen=True)
+class Column:
+    """Every array has an entry for each period from `start`, and no entry depends on a later one's value."""
+
+    start: int
+    values: Floats
+    """Without the suspect values, and with short gaps carried over. NaN in longer ones."""
+    filled: Floats
+    """With estimates in the longer gaps too."""
+    missing: Bools
+    """Where there was no value to trust, however short the gap."""
+    published: Ints
+    """The first origin that may see each value, in order."""
+    reported: Floats
+    """With the suspect values."""
+    pending: Bools
+    """Where a suspect run has not yet lasted long enough to be noticed."""
+    is_coarse: bool = False
+    """Whether it is observed over longer periods than the market's."""
+
+    def records_by(self, cut: Cut) -> int:
+        """How many entries an origin can depend on."""
+        return max(cut.origin + cut.reach - self.start, 0)
+
+    def seen(self, cut: Cut) -> Seen:
+        """A copy from `start` to the cut's horizon."""
+        size, count = max(cut.origin + cut.horizon - self.start, 0), self.records_by(cut)
+        if (published := int(count_published(self.published, cut.origin))) < len(self.published):
+            count = min(count, published)
+        values, holes, missing = self.first(count)
+        if cut.horizon > 0:
+            return with_future(values, holes, missing, cut.origin - self.start, cut)
+        if size > count > 0:  # the last value holds until the next is published
+            values, holes = np.pad(values, (0, size - count), "edge"), np.pad(holes, (0, size - count), "edge")
+        elif size > count:
+            values, holes = np.full(size, np.nan), np.ones(size, bool)
+        schedule = self.published[:count].copy() if self.is_coarse else None
+        return values, Provenance(holes if holes.any() else None, published=schedule)
+
+    def first(self, count: int) -> tuple[Floats, Bools, Bools]:
+        """The first values as they looked before the next arrived; which are estimates; and which were missing."""
+        values, holes = padded(self.filled, 0, count), np.isnan(padded(self.values, 0, count))
+        missing = np.r_[self.missing[:count], np.ones(max(count - len(self.missing), 0), bool)]
+        if 0 < count <= len(self.pending) and self.pending[count - 1]:
+            run = slice(count - int(self.pending[:count][::-1].argmin()), count)
+            values[run] = np.where(np.isnan(self.reported[run]), values[run], self.reported[run])
+            holes[run] &= np.isnan(self.reported[run])
+            missing[run] &= np.isnan(self.reported[run])
+        return carried_forward(values) if count > len(self.values) else values, holes, missing
+
+
+def column_of(
+    start: int,
+    trusted: Floats,
+    reported: Floats,
+    pending: Bools,
+    exists: Bools,
+    published: Ints,
+    grid: Grid,
+    *,
+    estimates: bool = True,
+    is_coarse: bool = False,
+) -> Column:
+    """Deal with the gaps. `exists` is false for the periods that a clock change or a holiday skips."""
+    values = filled = trusted
+    missing = np.isnan(trusted) & exists
+    if np.isnan(trusted).any():
+        values = filled = carried_forward(trusted, short_gap(grid))
+        if estimates and (np.isnan(values) & np.logical_or.accumulate(~np.isnan(values))).any():
+            filled = np.where(np.isnan(values), impute(trusted, grid.day, grid.week).values, values)
+    return Column(start, values, filled, missing, published, reported, pending, is_coarse)
+
+
+def short_gap(grid: Grid) -> int:
+    """For how many periods a value is carried into a gap."""
+    return max(1, SHORT_GAP_MINUTES // grid.minutes) if grid.is_intraday else 1
+
+
+def with_future(values: Floats, holes: Bools, missing: Bools, origin: int, cut: Cut) -> Seen:
+    """A known column's published part, continued to the horizon. What is missing from `origin` on is estimated."""
+    grid, count, size = cut.grid, len(values), origin + cut.horizon
+    lacking = np.flatnonzero(missing[origin:])
+    if count == size and not len(lacking):
+        return values, Provenance(holes if holes.any() else None)
+    values, holes = padded(values, 0, size), np.r_[holes, np.ones(size - count, bool)]
+    values[origin + lacking] = np.nan
+    first = max(origin - RECENT_DAYS * grid.day, 0)
+    imputed = impute(values[first:], grid.day, grid.week)
+    values[first:] = imputed.values
+    return values, Provenance(holes if holes.any() else None, lacking, imputed.spread[origin - first :])

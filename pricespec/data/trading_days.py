@@ -1,0 +1,31 @@
+"""Find out whether a target is traded on every day."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from pricespec.data.grid import EVERY_DAY, Grid
+from pricespec.data.holidays import is_holiday
+from pricespec.numerics.arrays import Times
+
+_FEWEST_WEEKS = 3
+_ALWAYS_TRADED = {0, 1, 2, 3}  # weekends fall on Friday to Sunday everywhere
+_SHUT_SHARE = 0.5  # an exchange trades on some public holidays, and a feed misses the odd one
+
+
+def trading_grid(grid: Grid, priced: Times, holidays: str | None) -> Grid:
+    """The grid without the weekdays that never have a price, and without holidays if they have none either."""
+    if grid.week == 1 or not len(priced):
+        return grid
+    days = np.unique(grid.days(grid.positions(priced)))
+    weekdays = tuple(np.unique(days % 7).tolist())
+    if np.ptp(days) < 7 * _FEWEST_WEEKS or not set(weekdays) >= _ALWAYS_TRADED or weekdays == EVERY_DAY:
+        return grid
+    expected = np.arange(days[0], days[-1] + 1)
+    expected = expected[np.isin(expected % 7, weekdays)]
+    shut = expected[is_holiday(holidays, expected) & ~np.isin(expected, days)]
+    traded = days[is_holiday(holidays, days)]
+    closes = len(shut) > _SHUT_SHARE * (len(shut) + len(traded))
+    return replace(
+        grid, weekdays=weekdays, holidays=holidays if closes else None, open_days=tuple(traded.tolist()) * closes
+    )

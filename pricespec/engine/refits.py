@@ -1,0 +1,88 @@
+"""When a model is estimated, and the state that it forecasts from in between."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from functools import partial
+from typing import Any, NamedTuple
+
+from pricespec.engine.admission import Admission, admit
+from pricespec.engine.views import Viewer
+from pricespec.errors import ModelError
+from pricespec.graph.nodes import Node
+from pricespec.models.base import Estimator, Forecaster
+from pricespec.models.frame import Frame
+from pricespec.models.view import View
+
+
+class FitDates(NamedTuple):
+    full: int
+    """The origin of the full fit that a node starts from."""
+    latest: int
+    """The origin of its latest refit, which updates that fit."""
+
+
+def fit_dates(node: Node, origin: int, first: int) -> FitDates:
+    """`first` is the position of the first price."""
+    if not isinstance(node.model, Estimator):
+        return FitDates(origin, origin)
+    frame = node.scope.root.frame
+    latest = _last_date(origin, node.model.refit, frame, first)
+    return FitDates(_last_date(latest, node.model.update_days * frame.grid.day, frame, first), latest)
+
+
+def _last_date(origin: int, interval: int | None, frame: Frame, first: int) -> int:
+    """The latest refit date at or before an origin. The dates hang on the calendar, not on the backtest.
+
+    The interval is halved while the history before that date would be shorter than two intervals.
+    """
+    while interval and interval > frame.beat:
+        anchor = origin - (origin + frame.gap) % interval
+        if anchor - first >= 2 * interval:
+            return anchor
+        interval = interval // (2 * frame.beat) * frame.beat
+    return origin
+
+
+@dataclass(frozen=True)
+class Fit:
+    admission: Admission
+    state: Any
+
+
+@dataclass
+class Fitter:
+    """The latest full fit and the latest update are kept, because the next origins share them."""
+
+    viewer: Viewer
+    _kept: dict[str, tuple[Node, int, Fit]] = field(default_factory=dict, init=False)
+
+    def fit_for(self, node: Node, origin: int, view: View) -> Fit:
+        """`view` is the node's at that origin."""
+        dates = fit_dates(node, origin, self.viewer.market.first)
+
+        def kept(slot: str, at: int, compute: Callable[[View], Fit]) -> Fit:
+            if slot not in self._kept or self._kept[slot][:2] != (node, at):
+                self._kept[slot] = node, at, compute(view if at == origin else self.viewer.view_for(node, at))
+            return self._kept[slot][2]
+
+        try:
+            fit = kept("full", dates.full, partial(_fitted, node))
+            return kept("latest", dates.latest, partial(_updated, fit)) if dates.latest > dates.full else fit
+        except ModelError:
+            if dates.full == origin:
+                raise
+            return _fitted(
+                node, view
+            )  # a refit date that was too early in the data, or in a hole, costs no later origin
+
+
+def _fitted(node: Node, view: View) -> Fit:
+    assert isinstance(node.model, Forecaster)
+    admission = admit(node.model, view)
+    return Fit(admission, admission.model.fit(admission.applied_to(view)))
+
+
+def _updated(fit: Fit, view: View) -> Fit:
+    model = fit.admission.model
+    assert isinstance(model, Estimator)
+    return replace(fit, state=model.update(fit.state, fit.admission.applied_to(view)))

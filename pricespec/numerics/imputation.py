@@ -1,0 +1,61 @@
+"""Estimates for the missing values of a series, each made only from the values before it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from pricespec.numerics.arrays import Floats, carried_forward, decayed_mean, folded, padded
+
+# Half-lives in days, or in periods of coarser data: long enough to average out the weather, short beside a season.
+_PROFILE_LIFE, _SPREAD_LIFE, _WEEKDAY_LIFE = 14, 28, 42
+_PERSISTENCE = (0.01, 0.99)  # from one day to the next; even the least carries most of a deviation over an hour
+_LARGEST_DEVIATION = 4.0
+
+
+@dataclass(frozen=True)
+class Imputed:
+    values: Floats
+    """With no gap after the first known value."""
+    spread: Floats
+    """The standard deviation of each estimate's error; 0 for a known value."""
+
+
+def impute(values: Floats, day: int, week: int) -> Imputed:
+    """The usual value for the time of day and the weekday, plus what is left of the last known deviation from it."""
+    table = padded(values, 0, -(-len(values) // week) * week).reshape(-1, day)
+    usual = _mean_before(table, _PROFILE_LIFE)
+    if week > day:
+        by_week = (table - usual).reshape(-1, week)
+        weekday = np.nan_to_num(_mean_before(by_week, _WEEKDAY_LIFE * day / week)).reshape(table.shape)
+        usual = usual + weekday * _slope_before(weekday, table - usual).clip(0, 1)
+    size = np.nan_to_num(np.sqrt(_mean_before((table - usual) ** 2, _SPREAD_LIFE)))
+    deviation = ((table - usual) / np.where(size > 0, size, np.inf)).clip(-_LARGEST_DEVIATION, _LARGEST_DEVIATION)
+    yesterday = np.vstack([np.full(day, np.nan), deviation[:-1]])
+    persistence = np.repeat(_slope_before(yesterday, deviation).clip(*_PERSISTENCE), day)[: len(values)]
+
+    positions, is_known = np.arange(len(values)), ~np.isnan(values)
+    last = np.maximum.accumulate(np.where(is_known, positions, 0))
+    left = persistence ** ((positions - last) / day)
+    usual, size = usual.ravel()[: len(values)], size.ravel()[: len(values)]
+    estimates = usual + size * left * np.nan_to_num(deviation.ravel()[last])
+    estimates = np.clip(estimates, np.fmin.accumulate(values), np.fmax.accumulate(values))
+    return Imputed(carried_forward(np.where(is_known, values, estimates)), size * np.sqrt(1 - left**2))
+
+
+def bridged(values: Floats, day: int) -> Floats:
+    """Each gap takes the same time on the last day before it, or else the last value."""
+    return carried_forward(carried_forward(folded(values, day)).ravel()[-len(values) :])
+
+
+def _mean_before(table: Floats, half_life: float) -> Floats:
+    """For each row, the exponentially weighted mean of the known values in the rows before it."""
+    weight = decayed_mean(np.isfinite(table).astype(float), half_life)
+    means = carried_forward(decayed_mean(np.nan_to_num(table), half_life) / np.where(weight > 0, weight, np.nan))
+    return np.vstack([np.full(table.shape[1], np.nan), means[:-1]])
+
+
+def _slope_before(inputs: Floats, outputs: Floats) -> Floats:
+    """rows x 1: the slope of a regression through zero on all the rows before."""
+    products = inputs * outputs
+    cross, square = (np.cumsum(np.where(np.isnan(products), 0, each).sum(axis=1)) for each in (products, inputs**2))
+    return np.r_[0, cross / np.where(square > 0, square, np.inf)][:-1, None]
