@@ -29,16 +29,17 @@ class Admission:
 
 
 def admit(model: Forecaster, view: View) -> Admission:
-    holes = {
-        name: own.holes[: len(view.target)]
-        for name, own in sorted(view.provenance.items())
-        if own.holes is not None and name != view.frame.roles.target
-    }
-    if not holes:
+    inputs = sorted(view.columns.keys() - {view.frame.roles.target})
+    if not inputs:
         return Admission(model)
     window = getattr(model, "window", ALL)
     least = max(view.frame.least_history(int(np.isfinite(view.measured.target[-window:]).sum())), 1)
-    left_out = tuple(name for name in holes if (~holes[name][-window:]).sum() < least)
+    holes = {name: view.provenance_of(name).holes for name in inputs}
+    past = {
+        name: np.zeros(min(len(view.columns[name]), len(view.target)), bool) if own is None else own[: len(view.target)]
+        for name, own in holes.items()
+    }
+    left_out = tuple(name for name in inputs if (~past[name][-window:]).sum() < least)
     variables = getattr(model, "vars", None)
     if variables is None:  # such a model cannot do without a column, but need not wait for an empty one
         empty = tuple(name for name in left_out if np.isnan(view.measured.columns[name]).all())
@@ -47,7 +48,7 @@ def admit(model: Forecaster, view: View) -> Admission:
         kept = tuple(variable for variable in variables if variable.columns().isdisjoint(left_out))
         needs_one = type(model).model_fields["vars"].is_required() and "vars" not in model.defaults(view.frame)
         model = model.model_copy(update={"vars": kept or (Constant(0.0),) * needs_one})
-    used = {name: each for name, each in holes.items() if name not in left_out}
+    used = {name: past[name] for name in inputs if holes[name] is not None and name not in left_out}
     return Admission(model, left_out, _lenient(used, view, window))
 
 

@@ -92,13 +92,18 @@ class View:
         if column not in self.columns:
             raise ModelError(f"the model reads `{column}` without naming it in its `columns` method")
         values, published = self.columns[column], self.provenance_of(column).published
+        result = padded(values, start - self.start, stop - self.start)
         if published is None or not self.lag:
-            return padded(values, start - self.start, stop - self.start)
+            return result
         # A lag can fall in a week or a month that its row's origin had not seen, which had the one before.
-        positions = np.arange(start, stop)
-        origins = own_origins(positions + self.lag, self.origin, self.steps, self.grid.day, self.lead)
-        at = np.minimum(positions - self.start, count_published(published, origins) - 1)
-        return np.r_[values, np.nan][np.where((at >= 0) & (positions - self.start < len(values)), at, -1)]
+        first = max(start, self.start)
+        own = published[first - self.start : max(stop - self.start, 0)]
+        origins = own_origins(
+            np.arange(first, first + len(own)) + self.lag, self.origin, self.steps, self.grid.day, self.lead
+        )
+        if len(unseen := np.flatnonzero(own > origins)):
+            result[first - start + unseen] = np.r_[np.nan, values][count_published(published, origins[unseen])]
+        return result
 
     def past(self, start: int, stop: int) -> Floats:
         """The target between two positions, with NaN before its first value and where it is not yet known."""

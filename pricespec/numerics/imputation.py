@@ -27,7 +27,9 @@ def impute(values: Floats, day: int, week: int) -> Imputed:
     if week > day:
         by_week = (table - usual).reshape(-1, week)
         weekday = np.nan_to_num(_mean_before(by_week, _WEEKDAY_LIFE * day / week)).reshape(table.shape)
-        usual = usual + weekday * _slope_before(weekday, table - usual).clip(0, 1)
+        level = np.broadcast_to(weekday.mean(axis=1, keepdims=True), table.shape)
+        for part in (level, weekday - level):  # a weekday's shape is noisier than its level, and is trusted less
+            usual = usual + part * _slope_before(part, table - usual).clip(0, 1)
     size = np.nan_to_num(np.sqrt(_mean_before((table - usual) ** 2, _SPREAD_LIFE)))
     deviation = ((table - usual) / np.where(size > 0, size, np.inf)).clip(-_LARGEST_DEVIATION, _LARGEST_DEVIATION)
     yesterday = np.vstack([np.full(day, np.nan), deviation[:-1]])

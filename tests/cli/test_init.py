@@ -4,6 +4,7 @@ import pandas as pd
 import pytest
 import yaml
 
+import pricespec
 from tests.helpers import run, simulated, table_of
 
 
@@ -55,3 +56,28 @@ def test_the_path_is_relative_to_the_spec():
     run("init", "prices.csv", "--out", "specs/a.yaml")
     assert run("check", "specs/a.yaml").exit_code == 0
     assert Path("specs/a.yaml").read_text().startswith("# yaml-language-server: $schema=pricespec.schema.json")
+
+
+def test_a_column_with_gaps_keeps_its_role_and_a_copy_of_the_price_gets_none():
+    table = (
+        simulated(40).rename(columns={"load": "load_forecast"}).assign(local_forecast=lambda table: 7 * table["price"])
+    )
+    table.iloc[600:900, 1:3] = None
+    data = written(table)["data"]
+    assert (data["known"], data["observed"]) == (["load_forecast"], {"wind": "14h"})
+    assert "Not used: local_forecast (repeats price" in Path("spec.yaml").read_text("utf-8")
+
+
+def test_a_joined_daily_price_arrives_a_day_late():
+    table_of(range(60), "B").rename(columns={"price": "gas"}).to_csv("fuels.csv")
+    assert written(simulated(30)[["price"]], "--join", "fuels.csv")["data"]["observed"] == {"gas": "1d"}
+    assert run("forecast", "--model", "regression").exit_code == 0
+
+
+def test_a_raw_european_file_runs_without_a_failed_morning(real_data):
+    assert run("init", real_data / "modern/europe/EE.csv.gz", "--join", real_data / "modern/fuels.csv").exit_code == 0
+    overrides = ["backtest.start=2024-12-18", "models={best: Auto(window=182d)}"]
+    result = pricespec.evaluate("spec.yaml", overrides=overrides, jobs=1, cache=False)
+    assert result.failures.empty
+    assert len(result.warnings) == 3
+    assert "2024-12-22" in set(result.estimates["origin"].dt.strftime("%Y-%m-%d"))
