@@ -29,6 +29,10 @@ class Roles:
     """How late each arrives."""
     reach: Mapping[str, int] = field(default_factory=dict)
     """How far past the origin a known column is published, if there is a limit."""
+    categories: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    """For a column of words, the words in order of first appearance. Its values are their indices."""
+    given: tuple[str, ...] = ()
+    """Columns with no role that `Given` reads. They are no model's input."""
 
     @classmethod
     def declared(cls, data: Data, target: str, grid: Grid) -> Roles:
@@ -42,10 +46,15 @@ class Roles:
 
     def only(self, columns: Collection[str]) -> Roles:
         """The roles of the target and these columns, in an order that does not depend on the spec's."""
-        observed, reach = (
-            {name: each[name] for name in sorted(each) if name in columns} for each in (self.observed, self.reach)
+        names = sorted(columns)
+        return Roles(
+            self.target,
+            tuple(name for name in names if name in self.known),
+            {name: self.observed[name] for name in names if name in self.observed},
+            {name: self.reach[name] for name in names if name in self.reach},
+            {name: self.categories[name] for name in names if name in self.categories},
+            tuple(name for name in names if name in self.given),
         )
-        return Roles(self.target, tuple(sorted(name for name in self.known if name in columns)), observed, reach)
 
     def delay(self, column: str) -> int:
         return self.observed.get(column, 0)

@@ -7,7 +7,7 @@ import numpy as np
 from pricespec.numerics.arrays import Floats, carried_forward, decayed_mean, folded, padded
 
 # Half-lives in days, or in periods of coarser data: long enough to average out the weather, short beside a season.
-_PROFILE_LIFE, _SPREAD_LIFE, _WEEKDAY_LIFE = 14, 28, 42
+_PROFILE_LIFE, _SPREAD_LIFE, _WEEKDAY_LIFE, _SLOPE_LIFE = 14, 28, 42, 28
 _PERSISTENCE = (0.01, 0.99)  # from one day to the next; even the least carries most of a deviation over an hour
 _LARGEST_DEVIATION = 4.0
 
@@ -57,7 +57,9 @@ def _mean_before(table: Floats, half_life: float) -> Floats:
 
 
 def _slope_before(inputs: Floats, outputs: Floats) -> Floats:
-    """rows x 1: the slope of a regression through zero on all the rows before."""
+    """rows x 1: the slope of a regression through zero on the rows before, of which the recent count most."""
     products = inputs * outputs
-    cross, square = (np.cumsum(np.where(np.isnan(products), 0, each).sum(axis=1)) for each in (products, inputs**2))
+    cross, square = (
+        decayed_mean(np.where(np.isnan(products), 0, each).sum(axis=1), _SLOPE_LIFE) for each in (products, inputs**2)
+    )
     return np.r_[0, cross / np.where(square > 0, square, np.inf)][:-1, None]
