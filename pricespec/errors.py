@@ -72,6 +72,14 @@ class DataError(PricespecError):
         self.key = key
 
 
+class NoColumnError(DataError):
+    """No file has a column that the spec names."""
+
+    def __init__(self, column: str, offered: Iterable[str], key: tuple[str | int, ...]) -> None:
+        super().__init__(f"the data has no column `{column}`; {suggest(column, offered)}", key)
+        self.column = column
+
+
 @contextmanager
 def within(*key: str | int) -> Iterator[None]:
     """Put the keys of data errors under a section of the spec."""

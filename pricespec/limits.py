@@ -7,6 +7,7 @@ NESTING = 32
 EXPRESSION_CHARACTERS = 10_000
 GRAPH_NODES = 2_000
 GRAPH_TERMS = 5_000  # terms visited, counted after references are expanded
+CATEGORIES = 100  # different words in one column
 WINDOWS = 100
 HORIZON_PERIODS = 10_000
 LAG_PERIODS = 1_000_000  # any length in an expression: a lag, a window, a look-back

@@ -20,7 +20,7 @@ def leak_in(market: Market, name: str, steps: int) -> str | None:
     if shift is None:
         return None
     when = "" if not shift else f" {grid.duration(abs(shift))} {'later' if shift > 0 else 'earlier'}"
-    role = "known" if name in roles.known else "observed"
+    role = "known" if name in roles.known else "observed" if name in roles.observed else "Given"
     return (
         f"`{name}` is a copy or near copy of `{roles.target}`{when}, so under `{role}` it gives the answer away; "
         "unless it really is published that early, remove it or give it a longer delay under `observed`"

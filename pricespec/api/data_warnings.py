@@ -23,7 +23,7 @@ def data_warnings(loaded: Loaded, graph: Graph, data: Data) -> list[str]:
     frame, used = graph.frame, _used(graph)
     lines = {market.name: [market.notes[name] for name in used if name in market.notes] for market in loaded.markets}
     for market in loaded.markets[:_MOST_SERIES_SEARCHED]:
-        lines[market.name] += filter(None, (leak_in(market, name, frame.steps) for name in frame.roles.columns[1:]))
+        lines[market.name] += filter(None, (leak_in(market, name, frame.steps) for name in list(market.columns)[1:]))
     unbounded = [name for name in used if name in data.known and data.known[name] is None]
     if not (unbounded and frame.grid.is_intraday and frame.steps > frame.grid.day):
         return _grouped(lines, loaded)
@@ -72,7 +72,7 @@ def _line(name: str, note: str, digest: Digest | None, frame: Frame, data: Data)
 
 def _used(graph: Graph) -> list[str]:
     used = frozenset().union(*(node.columns for node in graph.nodes()))
-    return [name for name in graph.frame.roles.columns if name in used]
+    return [name for name in (*graph.frame.roles.columns, *graph.frame.roles.given) if name in used]
 
 
 def _grouped(lines: Mapping[str, list[str]], loaded: Loaded) -> list[str]:

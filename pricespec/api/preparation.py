@@ -2,20 +2,22 @@
 
 import os
 import time
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeAlias
 
 from pricespec.api.data_warnings import data_warnings
+from pricespec.api.given_columns import given_columns
 from pricespec.data.datasets import with_dataset_defaults
 from pricespec.data.grid import Grid
 from pricespec.data.loaded import Loaded
 from pricespec.data.publication import Roles
 from pricespec.engine.origins import build_frame, scored_period
 from pricespec.engine.study import Study
-from pricespec.errors import DataError, Problem, SpecError, suggest
+from pricespec.errors import DataError, NoColumnError, Problem, SpecError, suggest
 from pricespec.graph.graph import Graph, build_graph
+from pricespec.language.tree import Span
 from pricespec.models.parameters import ALL
 from pricespec.scoring.expectations import Expectation, read_expectations
 from pricespec.scoring.metrics import METRICS, metric_named, why_unavailable
@@ -25,7 +27,8 @@ from pricespec.spec.schema import Data
 if TYPE_CHECKING:
     import pandas as pd
 
-DataSource: TypeAlias = "pd.DataFrame | str | os.PathLike[str] | None"
+DataSource: TypeAlias = "pd.DataFrame | pd.Series | str | os.PathLike[str] | None"
+"""A path, or a table in memory. Those of polars and Arrow will do too."""
 
 _STAND_IN_GRID = Grid(minutes=60)
 
@@ -53,18 +56,26 @@ def prepare(
     backtests: bool = True,
 ) -> Prepared:
     started, problems = time.perf_counter(), list(spec.document.problems)
+    models = [models] if isinstance(models, str) else models
     settings, loaded = spec.settings.data, Loaded([], (), {}, [], {})
     data_is_sound = not any(key[0] == "data" for key in spec.faulty)
+    given: dict[str, tuple[str, Span]] = {}
     try:
         settings = with_dataset_defaults(settings)
+        given = given_columns(spec, settings)
         if read_data and data_is_sound:
-            loaded = _load(spec, settings, data)
+            loaded = _load(spec, settings, data, given)
     except DataError as error:
-        problems.append(spec.problem(str(error), error.key or ("data",)))
+        if isinstance(error, NoColumnError) and error.column in given:
+            problems.append(spec.problem(str(error), ("models", given[error.column][0]), given[error.column][1]))
+        else:
+            problems.append(spec.problem(str(error), error.key or ("data",)))
 
     markets = loaded.markets
     grid = markets[0].grid if markets else _STAND_IN_GRID
-    roles = markets[0].roles if markets else Roles.declared(settings, settings.target or "price", grid)
+    roles = (
+        markets[0].roles if markets else Roles.declared(settings, settings.target or "price", grid).with_given(given)
+    )
     frame = build_frame(spec, grid, roles, settings.holidays, bool(markets), problems)
     graph = _only(build_graph(spec, frame, bool(markets), problems), models, spec, problems)
     if backtests and markets and not any(key[0] == "backtest" for key in spec.faulty):
@@ -88,14 +99,15 @@ def prepare(
     return Prepared(study, metrics, expectations)
 
 
-def _load(spec: Spec, settings: Data, data: DataSource) -> Loaded:
+def _load(spec: Spec, settings: Data, data: DataSource, given: Collection[str]) -> Loaded:
     """`data` stands in for the spec's own file or data set."""
     from pricespec.data.load import load_data
 
-    if not isinstance(data, str | os.PathLike):
-        return load_data(settings, spec.folder, data)
-    path = str(Path(data).absolute())
-    return load_data(settings.model_copy(update={"path": (path,), "dataset": None}), spec.folder)
+    changes: dict[str, object] = {"known": settings.known | dict.fromkeys(given)}
+    if isinstance(data, str | os.PathLike):
+        changes, data = changes | {"path": (str(Path(data).absolute()),), "dataset": None}, None
+    loaded = load_data(settings.model_copy(update=changes), spec.folder, data, spec.tables)
+    return replace(loaded, markets=[replace(each, roles=each.roles.with_given(given)) for each in loaded.markets])
 
 
 def backtest_windows(study: Study) -> list[int]:

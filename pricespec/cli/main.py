@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from pricespec.cli import cache, check, diff, evaluate, explain, forecast, init, inspect, models, schema, select
-from pricespec.startup import spare_the_collector
+from pricespec.startup import take_over_process
 from pricespec.version import __version__
 
 app = typer.Typer(no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
@@ -39,7 +39,7 @@ def _program(
 
 
 def main() -> None:
-    spare_the_collector()
+    take_over_process()
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # a legacy console cannot show every name

@@ -103,7 +103,8 @@ def _aligned(
 ) -> Aligned:
     grid, own, values = layout.grid, series.grid, series.values[name].to_numpy()
     is_input = name in data.known or name in data.observed
-    is_screened = is_input and name not in data.trust
+    is_category = name in series.categories
+    is_screened = is_input and not is_category and name not in data.trust
     nothing = np.zeros(len(values), bool)
     screening = screen(values, own.day, looks_like_price(name)) if is_screened else Screening([], nothing, nothing)
 
@@ -115,6 +116,8 @@ def _aligned(
     missing = (np.isnan(reported) & layout.exists)[: layout.due(published)]
     if holds:
         reported = carried_forward(placed(values))
+    if is_category:  # words have no mean, so a period takes its last
+        reported = np.where(np.isnan(reported), np.nan, carried_forward(values)[last_rows])
     trusted = placed(np.where(screening.false, np.nan, values)) if screening.suspects else reported
     is_daily = holds or (name in data.observed and _has_been_daily(trusted, layout))
     trusted = np.where(is_daily, carried_forward(trusted), trusted) if np.any(is_daily) else trusted
@@ -129,6 +132,7 @@ def _aligned(
         published,
         grid,
         estimates=is_input,
+        is_category=is_category,
         is_coarse=is_coarse and is_input,
     )
 

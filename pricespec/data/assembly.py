@@ -58,7 +58,10 @@ def assemble(
     aligned = align(series, values, layout, data)
     for joined in joins:
         aligned |= joined.aligned(layout, data)
-    roles = Roles.declared(data, target, grid)
+    categories = {
+        name: words for each in (series, *(join.series for join in joins)) for name, words in each.categories.items()
+    }
+    roles = replace(Roles.declared(data, target, grid), categories=categories)
     market = Market(
         name,
         grid,

@@ -9,7 +9,7 @@ import numpy as np
 from pricespec.data.grid import Grid
 from pricespec.data.publication import count_published
 from pricespec.numerics.arrays import Bools, Floats, Ints, carried_forward, padded
-from pricespec.numerics.imputation import impute
+from pricespec.numerics.imputation import Imputed, bridged, impute
 
 SHORT_GAP_MINUTES = 180
 RECENT_DAYS = 182
@@ -65,6 +65,7 @@ class Column:
     """Where a suspect run has not yet lasted long enough to be noticed."""
     is_coarse: bool = False
     """Whether it is observed over longer periods than the market's."""
+    is_category: bool = False
 
     def records_by(self, cut: Cut) -> int:
         """How many entries an origin can depend on."""
@@ -77,7 +78,7 @@ class Column:
             count = min(count, published)
         values, holes, missing = self.first(count)
         if cut.horizon > 0:
-            return with_future(values, holes, missing, cut.origin - self.start, cut)
+            return with_future(values, holes, missing, cut.origin - self.start, cut, self.is_category)
         if size > count > 0:  # the last value holds until the next is published
             values, holes = np.pad(values, (0, size - count), "edge"), np.pad(holes, (0, size - count), "edge")
         elif size > count:
@@ -108,6 +109,7 @@ def column_of(
     *,
     estimates: bool = True,
     is_coarse: bool = False,
+    is_category: bool = False,
 ) -> Column:
     """Deal with the gaps. `exists` is false for the periods that a clock change or a holiday skips."""
     values = filled = trusted
@@ -115,8 +117,8 @@ def column_of(
     if np.isnan(trusted).any():
         values = filled = carried_forward(trusted, short_gap(grid))
         if estimates and (np.isnan(values) & np.logical_or.accumulate(~np.isnan(values))).any():
-            filled = np.where(np.isnan(values), impute(trusted, grid.day, grid.week).values, values)
-    return Column(start, values, filled, missing, published, reported, pending, is_coarse)
+            filled = np.where(np.isnan(values), _imputed(trusted, grid, is_category).values, values)
+    return Column(start, values, filled, missing, published, reported, pending, is_coarse, is_category)
 
 
 def short_gap(grid: Grid) -> int:
@@ -124,7 +126,7 @@ def short_gap(grid: Grid) -> int:
     return max(1, SHORT_GAP_MINUTES // grid.minutes) if grid.is_intraday else 1
 
 
-def with_future(values: Floats, holes: Bools, missing: Bools, origin: int, cut: Cut) -> Seen:
+def with_future(values: Floats, holes: Bools, missing: Bools, origin: int, cut: Cut, is_category: bool = False) -> Seen:
     """A known column's published part, continued to the horizon. What is missing from `origin` on is estimated."""
     grid, count, size = cut.grid, len(values), origin + cut.horizon
     lacking = np.flatnonzero(missing[origin:])
@@ -133,6 +135,14 @@ def with_future(values: Floats, holes: Bools, missing: Bools, origin: int, cut: 
     values, holes = padded(values, 0, size), np.r_[holes, np.ones(size - count, bool)]
     values[origin + lacking] = np.nan
     first = max(origin - RECENT_DAYS * grid.day, 0)
-    imputed = impute(values[first:], grid.day, grid.week)
+    imputed = _imputed(values[first:], grid, is_category)
     values[first:] = imputed.values
     return values, Provenance(holes if holes.any() else None, lacking, imputed.spread[origin - first :])
+
+
+def _imputed(values: Floats, grid: Grid, is_category: bool) -> Imputed:
+    return (
+        Imputed(bridged(values, grid.day), np.zeros(len(values)))
+        if is_category
+        else impute(values, grid.day, grid.week)
+    )

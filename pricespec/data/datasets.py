@@ -14,6 +14,7 @@ from pricespec.spec.schema import Data
 DEMO_TIMEZONE, DEMO_HOLIDAYS = "Europe/Madrid", "ES"
 BENCHMARK_URL = "https://zenodo.org/records/4624805/files"
 _DOWNLOAD_BYTES = 64 * 1024**2
+_BENCHMARK_ROWS = 2184 * 24  # six years of 52 weeks, in every market
 _KEY = ("dataset",)
 
 
@@ -126,6 +127,7 @@ def _download(url: str, destination: Path, columns: tuple[str, ...]) -> None:
 
     try:
         with urllib.request.urlopen(url, timeout=30) as response:
+            is_framed = response.length is not None or response.chunked
             raw = response.read(_DOWNLOAD_BYTES)
             if response.length or response.read(1):
                 raise ValueError("the download is incomplete")
@@ -134,6 +136,11 @@ def _download(url: str, destination: Path, columns: tuple[str, ...]) -> None:
         raise ValueError(repr(error)) from None
     if not rows or any(len(row) != len(columns) + 1 for row in rows):
         raise ValueError(f"it is not a table of {len(columns) + 1} columns")
+    # Without a declared length, a dropped connection looks like the end of the file.
+    if len(rows) < _BENCHMARK_ROWS or not (is_framed or raw.endswith(b"\n")):
+        raise ValueError(
+            f"the download is incomplete, with {len(rows):,} of {_BENCHMARK_ROWS:,} rows or a broken last one"
+        )
     destination.parent.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory(dir=destination.parent) as scratch:
         draft = Path(scratch) / destination.name

@@ -1,13 +1,17 @@
 """Columns from further files, brought to the prices' clock and resolution."""
 
 import datetime
-from dataclasses import dataclass, field
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from pathlib import Path
+from types import MappingProxyType
+from typing import Any
 from zoneinfo import ZoneInfo
 
 import pandas as pd
 
 from pricespec.data.alignment import Aligned, Layout, align
+from pricespec.data.frames import read_in_memory
 from pricespec.data.grid import Grid
 from pricespec.data.issues import Issues, align_issues, read_issues
 from pricespec.data.reading.candidates import measurements
@@ -18,8 +22,10 @@ from pricespec.data.reading.table import Table
 from pricespec.data.reading.time_columns import find_time_columns
 from pricespec.data.reading.timeline import Clocks
 from pricespec.data.resample import to_grid
-from pricespec.errors import DataError, suggest, within
+from pricespec.errors import DataError, NoColumnError, within
 from pricespec.spec.schema import Data, Join
+
+NO_TABLES: Mapping[str, Any] = MappingProxyType({})
 
 
 @dataclass(frozen=True)
@@ -51,14 +57,20 @@ class Joined:
 
 
 def read_joins(
-    data: Data, folder: Path, main: Table, wanted: list[str], zone: datetime.tzinfo | None, notes: list[str]
+    data: Data,
+    folder: Path,
+    tables: Mapping[str, Any],
+    main: Table,
+    wanted: list[str],
+    zone: datetime.tzinfo | None,
+    notes: list[str],
 ) -> list[Joined]:
     """`wanted` are the declared columns that the main table lacks. Each must be in exactly one further file."""
     joins, offered, sources = [], list(main.columns), dict[str, str]()
     for index, join in enumerate(data.join):
         own_notes: list[str] = []
         with within("join", index):
-            table, names = _open(join, folder, wanted, own_notes)
+            table, names = _open(join, folder, tables, wanted, own_notes)
             offered += join.columns or table.columns
             for name in names.keys() & sources.keys():
                 raise DataError(f"`{name}` is in both {sources[name]} and {table.parts[0]}; rename one under `columns`")
@@ -70,7 +82,7 @@ def read_joins(
         notes += [f"{table.parts[0]}: {note}" for note in own_notes]
     for name in wanted:
         if name not in sources:
-            raise DataError(f"the data has no column `{name}`; {suggest(name, offered)}", data.key_of(name))
+            raise NoColumnError(name, offered, data.key_of(name))
     return joins
 
 
@@ -79,7 +91,7 @@ def joined_measurements(data: Data, folder: Path) -> list[str]:
     names: list[str] = []
     for index, join in enumerate(data.join):
         with within("join", index):
-            table = _open(join, folder, [], [])[0]
+            table = _open(join, folder, NO_TABLES, [], [])[0]
             times = [*find_time_columns(table, join.time, [join.issued or ""]).names, join.issued or ""]
             names += join.columns or measurements(table, times)
     return list(dict.fromkeys(names))
@@ -93,13 +105,20 @@ def _read(
     clocks = Clocks(zone, ZoneInfo(join.timezone) if join.timezone else None)
     reading = read_rows(table, roles, list(dict.fromkeys(names.values())), issued, join, clocks, notes)
     if issued is None:
+        reading = reading.with_words(names.values())
         return Joined(index, reading.series(next(reading.split(None))[1], names, notes, may_be_empty=True))
     issues = read_issues(reading, issued, names, join, clocks, notes)
     return Joined(index, issues.latest, issues)
 
 
-def _open(join: Join, folder: Path, wanted: list[str], notes: list[str]) -> tuple[Table, dict[str, str]]:
-    table = filter_rows(read_table(join, folder, list(join.columns.values()) or wanted, notes), join.where)
+def _open(
+    join: Join, folder: Path, tables: Mapping[str, Any], wanted: list[str], notes: list[str]
+) -> tuple[Table, dict[str, str]]:
+    if (path := "".join(join.path)) in tables:
+        table = replace(read_in_memory(tables[path], wanted[0] if len(wanted) == 1 else None), parts=(path,))
+    else:
+        table = read_table(join, folder, list(join.columns.values()) or wanted, notes)
+    table = filter_rows(table, join.where)
     table = unfold_days(table, next(iter(join.columns.values()), wanted[0] if len(wanted) == 1 else "value"))
     if join.columns:
         found = {name: table.require(column, ("columns",)) for name, column in join.columns.items()}

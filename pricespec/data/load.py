@@ -1,8 +1,10 @@
 """From the spec's `data` section to markets."""
 
 from collections import Counter
+from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 from zoneinfo import ZoneInfo
 
 import pandas as pd
@@ -10,10 +12,10 @@ import pandas as pd
 from pricespec.data.assembly import assemble
 from pricespec.data.datasets import find_dataset, locate
 from pricespec.data.demo import simulate_market
-from pricespec.data.joins import Joined, read_joins
+from pricespec.data.frames import read_in_memory
+from pricespec.data.joins import NO_TABLES, Joined, read_joins
 from pricespec.data.loaded import Loaded
 from pricespec.data.reading.candidates import choose_target
-from pricespec.data.reading.documents import read_frame
 from pricespec.data.reading.reader import Reading, read_rows
 from pricespec.data.reading.reshape import filter_rows, unfold_days
 from pricespec.data.reading.sources import read_table
@@ -26,29 +28,33 @@ from pricespec.spec.fields import as_list
 from pricespec.spec.schema import Data
 
 
-def load_data(data: Data, folder: Path, frame: pd.DataFrame | None = None) -> Loaded:
-    """`frame` stands in for the spec's own file or data set."""
-    if frame is not None and not isinstance(frame, pd.DataFrame):
-        raise DataError(f"`data` is a {type(frame).__name__}; give a DataFrame or a path")
+def load_data(data: Data, folder: Path, frame: Any = None, tables: Mapping[str, Any] = NO_TABLES) -> Loaded:
+    """`frame` stands in for the spec's own file or data set, and `tables` for the paths that they are under."""
     if frame is None and data.dataset and (parts := find_dataset(data.dataset).series):
-        each = {name: load_data(data.model_copy(update={"dataset": part}), folder) for name, part in parts.items()}
+        each = {
+            name: load_data(data.model_copy(update={"dataset": part}), folder, None, tables)
+            for name, part in parts.items()
+        }
         markets = [replace(loaded.markets[0], name=name) for name, loaded in each.items()]
         return replace(next(iter(each.values())), markets=markets)
     notes: list[str] = []
     with within("data"):
-        loaded = load_table(open_table(data, folder, frame, notes), data, folder, notes)
+        table = open_table(data, folder, tables.get("".join(data.path)) if frame is None else frame, notes)
+        loaded = load_table(table, data, folder, notes, tables)
     return replace(loaded, is_simulated=frame is None and data.dataset == "demo")
 
 
-def open_table(data: Data, folder: Path, frame: pd.DataFrame | None, notes: list[str]) -> Table:
+def open_table(data: Data, folder: Path, frame: Any, notes: list[str]) -> Table:
     if frame is not None or data.dataset == "demo":
-        return read_frame(simulate_market() if frame is None else frame)
+        return read_in_memory(simulate_market() if frame is None else frame, data.target or "price")
     source = data.model_copy(update={"path": (str(locate(data.dataset).absolute()),)}) if data.dataset else data
     names = [data.target or "price", *data.known, *data.observed, *data.time, *data.where, *as_list(data.series or ())]
     return read_table(source, folder, [*names, *(value for values in data.where.values() for value in values)], notes)
 
 
-def load_table(table: Table, data: Data, folder: Path, notes: list[str]) -> Loaded:
+def load_table(
+    table: Table, data: Data, folder: Path, notes: list[str], tables: Mapping[str, Any] = NO_TABLES
+) -> Loaded:
     table = unfold_days(filter_rows(table, data.where), data.target)
     declared = [*data.known, *data.observed]
     own = {name: found for name in declared if (found := table.find(name))}
@@ -66,7 +72,8 @@ def load_table(table: Table, data: Data, folder: Path, notes: list[str]) -> Load
 
     clocks = Clocks(*(ZoneInfo(name) if name else None for name in (data.timezone, data.clock)))
     reading = read_rows(table, roles, list(dict.fromkeys([*prices.values(), *own.values()])), key, data, clocks, notes)
-    joins = read_joins(data, folder, table, [name for name in declared if name not in own], reading.zone, notes)
+    reading = reading.with_words(own.values())
+    joins = read_joins(data, folder, tables, table, [name for name in declared if name not in own], reading.zone, notes)
     parts = [
         (value if key else name, rows, {target: column, **own})
         for value, rows in reading.split(key)

@@ -7,7 +7,7 @@ visible when asks this module, and keeps no arithmetic of their own.
 from __future__ import annotations
 
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -44,6 +44,10 @@ class Roles:
     def columns(self) -> tuple[str, ...]:
         return (self.target, *self.known, *self.observed)
 
+    def with_given(self, columns: Collection[str]) -> Roles:
+        """These known columns are for `Given` alone."""
+        return replace(self, known=tuple(name for name in self.known if name not in columns), given=tuple(columns))
+
     def only(self, columns: Collection[str]) -> Roles:
         """The roles of the target and these columns, in an order that does not depend on the spec's."""
         names = sorted(columns)
@@ -61,7 +65,7 @@ class Roles:
 
     def horizon_of(self, column: str, steps: int) -> int:
         """How far past an origin a model may read a column; negative when it arrives late."""
-        return steps if column in self.known else -self.delay(column)
+        return steps if column in self.known or column in self.given else -self.delay(column)
 
     def reach_of(self, column: str, steps: int) -> int:
         """How much of that can have been published. The rest is estimated."""

@@ -1,9 +1,11 @@
 """Keep libraries' warnings off the screen, so that they can be counted instead."""
 
 import logging
+import threading
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import Any
 
 _FOR_DEVELOPERS = (
     DeprecationWarning,
@@ -17,23 +19,33 @@ _FOR_DEVELOPERS = (
 class _Collector(logging.Handler):
     def __init__(self, heard: list[str]) -> None:
         super().__init__(logging.WARNING)
-        self.heard = heard
+        self.heard, self.thread = heard, threading.get_ident()
 
     def emit(self, record: logging.LogRecord) -> None:
-        self.heard.append(_first_line(record.getMessage()))
+        if record.thread == self.thread:
+            self.heard.append(_first_line(record.getMessage()))
+        elif logging.root.handlers == [self] and logging.lastResort:  # the host's, which we would otherwise swallow
+            logging.lastResort.handle(record)
 
 
 @contextmanager
 def overheard() -> Iterator[list[str]]:
-    """Collect the first line of each warning and log message. The list is complete once the block ends."""
+    """Collect the first line of each warning and log message of this thread. Those of others are passed on."""
     heard: list[str] = []
-    collector = _Collector(heard)
+    collector, show = _Collector(heard), warnings.showwarning
+
+    def collect(message: Warning | str, category: type[Warning], *place: Any, **more: Any) -> None:
+        if threading.get_ident() != collector.thread:
+            show(message, category, *place, **more)
+        elif not issubclass(category, _FOR_DEVELOPERS):
+            heard.append(_first_line(str(message)))
+
     logging.root.addHandler(collector)
     try:
-        with warnings.catch_warnings(record=True) as caught:
+        with warnings.catch_warnings():
             warnings.simplefilter("always")
+            warnings.showwarning = collect
             yield heard
-        heard += [_first_line(str(item.message)) for item in caught if not issubclass(item.category, _FOR_DEVELOPERS)]
     finally:
         logging.root.removeHandler(collector)
 

@@ -8,13 +8,13 @@ from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
 from contextlib import contextmanager
 from dataclasses import dataclass
 from itertools import islice
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from pricespec.engine.fingerprints import code_version
 from pricespec.engine.outcome import Outcomes
 from pricespec.engine.tasks import Task, run_task
 from pricespec.errors import PricespecError
-from pricespec.startup import spare_the_collector
+from pricespec.startup import take_over_process
 
 Tag = TypeVar("Tag")
 
@@ -22,6 +22,8 @@ _ONE_THREAD = dict.fromkeys(
     ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
 )
 _IDLE_SECONDS = 30
+_POOLS: dict[int, Any] = {}
+_POOLS_LOCK = threading.Lock()
 
 
 @dataclass(frozen=True)
@@ -51,22 +53,34 @@ def local_workers(jobs: int | None) -> Iterator[Workers]:
     from joblib.externals import loky
 
     count = jobs or loky.cpu_count()
-
-    def pool() -> loky.ProcessPoolExecutor:
-        return loky.get_reusable_executor(
-            count, timeout=_IDLE_SECONDS, env=_ONE_THREAD, initializer=_start_worker, initargs=(os.getpid(),)
-        )
-
     try:
-        yield Workers(count, (lambda task: pool().submit(run_task, task)) if count > 1 else None)
+        yield Workers(count, (lambda task: _pool(count).submit(run_task, task)) if count > 1 else None)
     except BrokenExecutor:
+        _discard_pool(count)
         raise PricespecError(
             "a worker process died, perhaps for lack of memory; run again with fewer `--jobs`"
         ) from None
     except KeyboardInterrupt:
-        if count > 1:
-            pool().shutdown(kill_workers=True)
+        _discard_pool(count)
         raise
+
+
+def _pool(count: int) -> Any:
+    """A pool of our own, kept for the next call. joblib's reusable one belongs to the host's `joblib.Parallel`."""
+    from joblib.externals import loky
+
+    with _POOLS_LOCK:
+        if count not in _POOLS:
+            _POOLS[count] = loky.ProcessPoolExecutor(
+                count, timeout=_IDLE_SECONDS, env=_ONE_THREAD, initializer=_start_worker, initargs=(os.getpid(),)
+            )
+        return _POOLS[count]
+
+
+def _discard_pool(count: int) -> None:
+    with _POOLS_LOCK:
+        if pool := _POOLS.pop(count, None):
+            pool.shutdown(kill_workers=True)
 
 
 def _start_worker(parent: int) -> None:
@@ -77,7 +91,7 @@ def _start_worker(parent: int) -> None:
             time.sleep(0.5)
         os._exit(1)
 
-    spare_the_collector()
+    take_over_process()
     if os.name == "posix":  # elsewhere an orphan keeps its parent's number
         threading.Thread(target=watch, daemon=True).start()
 

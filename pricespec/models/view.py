@@ -45,11 +45,12 @@ class View:
     def cut(cls, market: Market, frame: Frame, origin: int, columns: frozenset[str]) -> "View":
         target = market.roles.target
         values, provenance = {}, {}
-        for name in market.roles.columns:
+        for name in market.columns:
             if name in columns or name == target:
                 values[name], provenance[name] = market.columns[name].seen(market.cut(name, origin, frame.steps))
                 if name != target:
-                    values[name] = _from_the_start(values[name], frame.least_history(len(values[name])))
+                    span = 1 if name in market.roles.categories else frame.least_history(len(values[name]))
+                    values[name] = _from_the_start(values[name], span)
         prices = _without(values[target], provenance[target].holes)
         if target not in columns:
             del values[target], provenance[target]

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from pricespec.numerics.arrays import Floats, Singles
+from pricespec.startup import OWN_PROCESS
 
 
 def boost(
@@ -47,10 +48,11 @@ def boost(
 def _lightgbm() -> Any:
     """LightGBM imports scikit-learn and pandas for parts that go unused here, which takes as long as the fit.
 
-    This copy is loaded without them and then forgotten by Python, so that anyone else's import gets the whole library.
+    In pricespec's own processes this copy is loaded without them and then forgotten by Python, so that a plugin's
+    import gets the whole library. A host program's modules are never touched.
     """
-    if "lightgbm" in sys.modules:
-        return sys.modules["lightgbm"]
+    if "lightgbm" in sys.modules or not OWN_PROCESS.is_set():
+        return importlib.import_module("lightgbm")
     hidden: dict[str, Any] = dict.fromkeys({"sklearn", "pandas", "pyarrow", "dask"} - sys.modules.keys())
     sys.modules.update(hidden)
     try:

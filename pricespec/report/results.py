@@ -1,7 +1,9 @@
 """What `evaluate` and `forecast` return."""
 
+import os
 from dataclasses import dataclass
 from functools import cached_property
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -15,6 +17,8 @@ from pricespec.scoring.comparisons import Contest
 from pricespec.scoring.panel import Panel
 from pricespec.scoring.scores import error_correlations, interval_scores, step_scores
 from pricespec.scoring.summary import summarise
+
+_HORIZONS_DRAWN = 3
 
 
 @dataclass(frozen=True)
@@ -76,6 +80,21 @@ class Result:
         origins = run.panel.frame.grid.starts(np.array(run.digest.origins[-len(said) :])).rename("origin")
         return pd.DataFrame(said, index=origins)
 
+    def plot(self, series: str | None = None) -> Any:
+        """A Plotly figure of the forecasts beside the prices, from a few horizons before the first."""
+        from pricespec.report.notebook import forecast_figure
+
+        panel = self._run(series).panel
+        frame, prices = panel.frame, next(each.prices for each in self.study.markets if each.name == panel.series)
+        (since,) = frame.grid.starts(panel.origins[:1] - max(_HORIZONS_DRAWN * frame.steps, frame.span(1, 12)))
+        title = f"{panel.series} (simulated)" if self.study.data.is_simulated else panel.series
+        return forecast_figure(panel, prices[since : panel.timestamps.max()], title)
+
+    def _repr_html_(self) -> str:
+        from pricespec.report.notebook import table_html
+
+        return table_html(self.scores if isinstance(self, Evaluation) else self.forecasts, self.warnings)
+
     def _run(self, series: str | None) -> SeriesRun:
         runs = {run.panel.series: run for run in self.runs}
         return runs[_one_of("series", series, list(runs))]
@@ -89,6 +108,12 @@ class Result:
 
 @dataclass(frozen=True, repr=False)
 class Forecast(Result):
+    def save(self, folder: str | os.PathLike[str]) -> None:
+        """Write what `forecast --out` writes."""
+        from pricespec.report.files import write_forecast
+
+        write_forecast(self, Path(folder))
+
     @property
     def ok(self) -> bool:
         """A forecast on estimated inputs counts only if the spec asks for one, with `missing: estimate`."""
@@ -125,6 +150,12 @@ class Evaluation(Result):
     def summary(self) -> pd.DataFrame:
         """Over several series: each model's geometric mean rMAE, its worst, its mean rank and its wins."""
         return summarise(self.scores) if self.study.data.count > 1 else pd.DataFrame()
+
+    def save(self, folder: str | os.PathLike[str]) -> None:
+        """Write what `eval --out` writes."""
+        from pricespec.report.files import write_evaluation
+
+        write_evaluation(self, Path(folder))
 
     def correlations(self, series: str | None = None) -> pd.DataFrame:
         """The correlations of the models' errors."""

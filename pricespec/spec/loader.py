@@ -5,7 +5,7 @@ import json
 import os
 import unicodedata
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -38,6 +38,8 @@ class Spec:
     source: Source
     path: Path
     overrides: tuple[str, ...]
+    tables: Mapping[str, Any] = field(default_factory=dict)
+    """The DataFrames that a spec given as a dict holds, under the paths that stand for them."""
 
     @property
     def folder(self) -> Path:
@@ -54,8 +56,9 @@ class Spec:
 def load_spec(spec: SpecSource, overrides: Iterable[str] = ()) -> Spec:
     """Read a spec. Each override is `dotted.key=value`, with the value in YAML."""
     if isinstance(spec, Mapping):
-        text = json.dumps(spec, indent=2, ensure_ascii=False, default=_plain)
-        return parse_spec(Source("<spec>", text), Path("<spec>"), overrides, read_source)
+        tables: dict[str, Any] = {}
+        text = json.dumps(spec, indent=2, ensure_ascii=False, default=lambda value: _plain(value, tables))
+        return replace(parse_spec(Source("<spec>", text), Path("<spec>"), overrides, read_source), tables=tables)
     path = Path(spec)
     return parse_spec(read_source(path), path, overrides, read_source)
 
@@ -65,7 +68,7 @@ def parse_spec(source: Source, path: Path, overrides: Iterable[str], read: Reade
     if not isinstance(document.content, dict):
         raise SpecError(Problem("a spec needs the keys `data` and `models`", source.place(0, 1)))
     resolve_includes(document, path, read)
-    overrides = tuple(overrides)
+    overrides = (overrides,) if isinstance(overrides, str) else tuple(overrides)
     for override in overrides:
         _apply(override, document)
     settings, faulty = validate(document)
@@ -113,7 +116,11 @@ def marked_encoding(raw: bytes) -> str | None:
     return None
 
 
-def _plain(value: Any) -> Any:
+def _plain(value: Any, tables: dict[str, Any]) -> Any:
+    is_timed_series = hasattr(value, "iloc") and value.index.dtype.kind != "i"  # any other stands for a list
+    if is_timed_series or hasattr(type(value), "columns"):
+        tables[name := f"<table {len(tables) + 1}>"] = value
+        return name
     if isinstance(value, Mapping):
         return dict(value)
     return value.tolist() if hasattr(value, "tolist") else str(value)

@@ -1,6 +1,8 @@
 """Specs as they stood in git."""
 
 import os
+import posixpath
+import re
 import subprocess
 from pathlib import Path
 
@@ -13,13 +15,35 @@ def load_spec_at(revision: str, path: Path, overrides: tuple[str, ...] = ()) -> 
     """The spec and its includes come from the revision. Its data is read from the working tree."""
 
     def read(file: Path) -> Source:
-        inside = Path(os.path.relpath(file, path.parent)).as_posix()
-        content, complaint = _git(path.parent, "cat-file", "blob", "--end-of-options", f"{revision}:./{inside}")
+        content, complaint = _content_at(revision, file, path.parent)
         if content is None:
             raise SpecError(Problem(f"cannot read {file} at revision `{revision}` ({complaint}); check `--rev`"))
         return decode_source(f"{revision}:{file}", content)
 
     return parse_spec(read(path), path, overrides, read)
+
+
+def _content_at(revision: str, file: Path, folder: Path) -> tuple[bytes | None, str]:
+    """Symbolic links are followed as they stood at that revision."""
+    prefix, complaint = _git(folder, "rev-parse", "--show-prefix")
+    if prefix is None:
+        return None, complaint
+    as_written = posixpath.normpath(prefix.decode().rstrip("\n") + Path(os.path.relpath(file, folder)).as_posix())
+    # The folder itself may be reached through a link, or the spec be a link that is not in git.
+    as_resolved = posixpath.normpath(
+        prefix.decode().rstrip("\n") + Path(os.path.relpath(file.resolve(), folder.resolve())).as_posix()
+    )
+    for name in dict.fromkeys([as_written, as_resolved]):
+        request = f"{revision}:{name}"
+        if "\n" in request:
+            return None, "a name holds a line break"
+        reply, complaint = _git(folder, "cat-file", "--batch", "--follow-symlinks", given=f"{request}\n".encode())
+        header, _, body = (reply or b"").partition(b"\n")
+        if re.fullmatch(rb"[0-9a-f]+ blob \d+", header):
+            return body[:-1], ""
+        if re.fullmatch(rb"(symlink|dangling|loop) \d+", header):
+            return None, "it is a link to no file of the repository"
+    return None, complaint or "there is no such revision, or no such file in it"
 
 
 def commit_of(path: Path) -> dict[str, object] | None:
@@ -31,9 +55,9 @@ def commit_of(path: Path) -> dict[str, object] | None:
     return {"commit": commit.decode().strip(), "dirty": bool(changes)}
 
 
-def _git(folder: Path, *arguments: str) -> tuple[bytes | None, str]:
+def _git(folder: Path, *arguments: str, given: bytes = b"") -> tuple[bytes | None, str]:
     try:
-        done = subprocess.run(["git", *arguments], cwd=folder, capture_output=True, check=False)
+        done = subprocess.run(["git", *arguments], cwd=folder, input=given, capture_output=True, check=False)
     except (OSError, ValueError) as error:
         return None, f"git cannot be run: {error}"
     return None if done.returncode else done.stdout, done.stderr.decode(errors="replace").strip().partition("\n")[0]

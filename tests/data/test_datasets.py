@@ -9,20 +9,22 @@ from pricespec.data.datasets import locate
 from pricespec.data.demo import simulate_market
 from pricespec.errors import DataError
 
-BODY = b"Date, Prices, Load, Wind\n2012-01-09 00:00:00,34.97,1,2\n"
+BODY = b"Date, Prices, Load, Wind\n" + b"2012-01-09 00:00:00,34.97,1,25\n" * 52416
 
 
 @pytest.fixture
 def server(monkeypatch):
-    """Serves DE whole, NP cut short, and a web page for the rest."""
+    """Serves DE whole, NP and BE cut short, PJM short with its length, and a web page for the rest."""
     requests = []
 
     class Handler(http.server.BaseHTTPRequestHandler):
         def do_GET(self):
             requests.append(self.path)
-            body = BODY if self.path in {"/DE.csv", "/NP.csv"} else b"<html>\nSign in\n</html>"
+            bodies = {"/DE.csv": BODY, "/NP.csv": BODY, "/BE.csv": BODY[:-2], "/PJM.csv": BODY[: -31 * 24]}
+            body = bodies.get(self.path, b"<html>\nSign in\n</html>")
             self.send_response(200)
-            self.send_header("Content-Length", str(len(body) + 50 * (self.path == "/NP.csv")))
+            if self.path != "/BE.csv":
+                self.send_header("Content-Length", str(len(body) + 50 * (self.path == "/NP.csv")))
             self.end_headers()
             self.wfile.write(body)
 
@@ -51,7 +53,10 @@ def test_the_data_folder_comes_before_the_cache(server, tmp_path, monkeypatch):
     assert locate("epf/DE") == tmp_path / "epf/DE.csv"
 
 
-@pytest.mark.parametrize(("name", "reason"), [("epf/NP", "incomplete"), ("epf/FR", "not a table")])
+@pytest.mark.parametrize(
+    ("name", "reason"),
+    [("epf/NP", "incomplete"), ("epf/BE", "incomplete"), ("epf/PJM", "52,392 of 52,416"), ("epf/FR", "not a table")],
+)
 def test_a_bad_download_is_not_kept(server, private_cache, name, reason):
     with pytest.raises(DataError, match=reason):
         locate(name)

@@ -1,8 +1,8 @@
 """One table, read to the end: numbers on real intervals, for each series that it holds."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
@@ -11,6 +11,7 @@ import pyarrow.compute as pc
 from pricespec import limits
 from pricespec.data.grid import Grid
 from pricespec.data.market import wall_clock
+from pricespec.data.reading.categories import encode_words, holds_words
 from pricespec.data.reading.duplicates import merge_duplicates
 from pricespec.data.reading.numbers import parse_numbers
 from pricespec.data.reading.resolution import grid_of, interval_lengths
@@ -35,6 +36,8 @@ class Series:
     """Each interval's length in seconds, which can change partway."""
     grid: Grid
     """The grid of the latest resolution."""
+    categories: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    """The words of each column whose values are codes."""
 
 
 @dataclass(frozen=True)
@@ -49,6 +52,14 @@ class Reading:
     """The columns that could be parsed whole. Any other is parsed for each series, so only those at fault fail."""
     decimal: str | None
     zone: Zone | None
+    categories: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+
+    def with_words(self, columns: Iterable[str]) -> "Reading":
+        """Take those of these columns that hold words as categories."""
+        unread = [name for name in columns if name not in self.values and holds_words(self.table, name)]
+        encoded = {name: encode_words(self.table, name, self.seconds) for name in unread}
+        values = self.values | {name: codes for name, (codes, _) in encoded.items()}
+        return replace(self, values=values, categories={name: words for name, (_, words) in encoded.items()})
 
     def split(self, key: str | None) -> Iterator[tuple[str, Ints]]:
         """The rows of each value of a key column."""
@@ -84,7 +95,8 @@ class Reading:
             self._check_alignment(wall_clock(values.index), lengths, grid, rows)
         else:
             values = self._on_period_starts(values, grid, rows)
-        return Series(values, lengths, grid)
+        categories = {name: self.categories[read] for name, read in names.items() if read in self.categories}
+        return Series(values, lengths, grid, categories)
 
     def numbers(self, column: str, rows: Ints) -> Floats:
         if column in self.values:

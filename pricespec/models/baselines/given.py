@@ -14,7 +14,7 @@ class Given(Forecaster):
     """A forecast made elsewhere, read from a column, to score or to combine."""
 
     column: str
-    """A column declared under `data.known`."""
+    """A known column, or one with no role, which is then no other model's input."""
 
     positional: ClassVar = ("column",)
     instant: ClassVar = True
@@ -25,9 +25,10 @@ class Given(Forecaster):
         roles = frame.roles
         if self.column in (roles.target, *roles.observed):
             yield "column", f"`{self.column}` is not known before delivery, so it cannot be a forecast"
-        elif self.column not in roles.known:
-            alternative = f", or {suggest(self.column, roles.known)}" if roles.known else ""
-            yield "column", f"`{self.column}` is not declared; add it to `data.known`{alternative}"
+        elif self.column in roles.categories:
+            yield "column", f"`{self.column}` holds words, not prices; name a column of forecasts"
+        elif self.column not in (*roles.known, *roles.given):
+            yield "column", f"there is no column `{self.column}`; {suggest(self.column, [*roles.known, *roles.given])}"
         elif (reach := roles.reach_of(self.column, frame.steps)) < frame.steps:
             yield "column", f"`{self.column}` reaches only {frame.grid.duration(reach)} ahead; shorten the horizon"
 

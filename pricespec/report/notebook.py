@@ -1,0 +1,49 @@
+"""Results as a notebook shows them."""
+
+import html
+from typing import Any
+
+import pandas as pd
+
+from pricespec.report.html.figures import colour, label, line, reference
+from pricespec.scoring.panel import Panel
+
+_MOST_ROWS, _MOST_WARNINGS = 30, 10
+
+
+def table_html(table: pd.DataFrame, warnings: list[str]) -> str:
+    notes = [f"<li>{html.escape(warning)}</li>" for warning in warnings[:_MOST_WARNINGS]]
+    notes += [f"<li>and {len(warnings) - _MOST_WARNINGS:,} more in <code>warnings</code></li>"] * (
+        len(warnings) > _MOST_WARNINGS
+    )
+    shown = table.to_html(index=False, max_rows=_MOST_ROWS, float_format="{:.3f}".format, na_rep="", border=0)
+    return shown + (f"<ul>{''.join(notes)}</ul>" if notes else "")
+
+
+def forecast_figure(panel: Panel, history: pd.Series, title: str) -> Any:
+    """A Plotly figure of each model's latest forecast of every period, with its outer band, beside the prices."""
+    from plotly import graph_objects
+
+    rows = panel.freshest()
+    times = panel.timestamps[rows].tz_localize(None)
+    traces = [reference("actual", history.index.tz_localize(None), history.to_numpy())]
+    for index, (key, values) in enumerate(panel.forecasts.items()):
+        name, group = panel.label(key), {"legendgroup": str(index)}
+        if len(panel.frame.quantiles) > 1:
+            edge = {
+                "x": times,
+                "mode": "lines",
+                "line": {"width": 0},
+                "showlegend": False,
+                "hoverinfo": "skip",
+                **group,
+            }
+            red, green, blue = bytes.fromhex(colour(index)[1:])
+            low, high = panel.quantiles[key][[0, -1]][:, rows]
+            traces += [
+                edge | {"y": low},
+                edge | {"y": high, "fill": "tonexty", "fillcolor": f"rgba({red},{green},{blue},0.15)"},
+            ]
+        traces.append(line(name, times, values[rows], index, **group))
+    layout = {"title": label(title), "template": "simple_white", "hovermode": "x unified", "yaxis": {"title": "price"}}
+    return graph_objects.Figure(traces, layout)
