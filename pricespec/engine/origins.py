@@ -72,6 +72,14 @@ def scored_period(spec: Spec, markets: Sequence[Market], frame: Frame) -> range:
     return range(start, stop)
 
 
+def first_origin(spec: Spec, markets: Sequence[Market], frame: Frame) -> int | None:
+    """Where the backtest starts, and so where `refit: never` fits. None if the data holds no such backtest."""
+    try:
+        return scored_period(spec, markets, frame).start - frame.gap if markets else None
+    except DataError:
+        return None
+
+
 def backtest_origins(market: Market, frame: Frame, period: range, notes: list[str]) -> list[int]:
     """An origin for each step through the period, but for those that could not be run or scored."""
     priced = frame.grid.positions(wall_clock(market.prices.index))

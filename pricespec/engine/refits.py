@@ -11,6 +11,8 @@ from pricespec.errors import ModelError
 from pricespec.graph.nodes import Node
 from pricespec.models.base import Estimator, Forecaster
 from pricespec.models.frame import Frame
+from pricespec.models.parameters import ALL, Once
+from pricespec.models.variables.categories import with_levels
 from pricespec.models.view import View
 
 
@@ -25,6 +27,10 @@ def fit_dates(node: Node, origin: int, first: int) -> FitDates:
     """`first` is the position of the first price."""
     if not isinstance(node.model, Estimator):
         return FitDates(origin, origin)
+    if isinstance(node.model.refit, Once):
+        # An earlier origin, such as one that a combiner learns from, may not use a later fit.
+        once = min(origin, node.model.refit.origin)
+        return FitDates(once, once)
     frame = node.scope.root.frame
     latest = _last_date(origin, node.model.refit, frame, first)
     return FitDates(_last_date(latest, node.model.update_days * frame.grid.day, frame, first), latest)
@@ -79,7 +85,16 @@ class Fitter:
 def _fitted(node: Node, view: View) -> Fit:
     assert isinstance(node.model, Forecaster)
     admission = admit(node.model, view)
+    admission = replace(admission, model=_with_levels(admission.model, view))
     return Fit(admission, admission.model.fit(admission.applied_to(view)))
+
+
+def _with_levels(model: Forecaster, view: View) -> Forecaster:
+    """A category keeps the levels of the full fit, whatever words arrive before the next."""
+    if not view.frame.roles.categories or not (variables := getattr(model, "vars", ())):
+        return model
+    start = view.window_start(getattr(model, "window", ALL))
+    return model.model_copy(update={"vars": tuple(with_levels(variable, view, start) for variable in variables)})
 
 
 def _updated(fit: Fit, view: View) -> Fit:

@@ -1,15 +1,14 @@
 """From a term's arguments to a validated model."""
 
-from collections.abc import Callable
 from typing import Any
 
 from pydantic import ValidationError
 from pydantic.fields import FieldInfo
 
 from pricespec.errors import PricespecError, suggest
-from pricespec.language.duration import Duration
 from pricespec.language.printer import show
-from pricespec.language.tree import Argument, ExpressionError, Negation, Number, Period, Term, Tree, word_of
+from pricespec.language.syntax_errors import MISPLACED_DOTS
+from pricespec.language.tree import Argument, Dots, ExpressionError, Negation, Number, Period, Term, Tree, word_of
 from pricespec.models.base import Model
 from pricespec.models.parameters import Kind, kind_of, takes_list
 from pricespec.spec.descriptions import field_descriptions
@@ -41,7 +40,15 @@ def name_arguments(kind: type[Model], term: Term, errors: list[ExpressionError])
     """Each argument under the name of the field it sets."""
     named: dict[str, Argument] = {}
     positional = iter(kind.positional)
-    for argument in term.arguments:
+    try:
+        arguments = kind.respelt(term.arguments)
+    except ExpressionError as error:
+        errors.append(error)
+        return named
+    for argument in arguments:
+        if dots := [value for value in argument.values if isinstance(value, Dots)]:
+            errors.append(ExpressionError(MISPLACED_DOTS, dots[0].span))
+            continue
         name = argument.name or next(positional, "")
         if not name:
             word = show(argument)
@@ -65,9 +72,12 @@ def instantiate(
     term: Term,
     named: dict[str, Argument],
     supplied: dict[str, Any],
-    periods: Callable[[Duration], int],
+    lengths: dict[str, Any],
 ) -> Model:
-    """Validate the written arguments on top of the `supplied` defaults and variables."""
+    """Validate the written arguments on top of the `supplied` defaults and variables.
+
+    `lengths` holds `periods`, which counts those of a duration, and `once`, which `refit=never` stands for.
+    """
     values, errors = dict(supplied), []
     for name, argument in named.items():
         try:
@@ -76,7 +86,7 @@ def instantiate(
         except ExpressionError as error:
             errors.append(error)
     try:
-        model = kind.model_validate(values, context={"periods": periods})
+        model = kind.model_validate(values, context=lengths)
     except ValidationError as failure:
         for finding in failure.errors():
             name = str(finding["loc"][0]) if finding["loc"] else ""
@@ -108,5 +118,6 @@ def _literal(name: str, tree: Tree) -> Any:
         case Period(duration):
             return duration
     if (word := word_of(tree)) is None:
-        raise ExpressionError(f"`{name}` takes a number, a duration or a word, not an expression", tree.span)
+        message = f"`{name}` takes a number, a duration or a word, not an expression; put a name with signs in quotes"
+        raise ExpressionError(message, tree.span)
     return word

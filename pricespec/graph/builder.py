@@ -7,17 +7,20 @@ from functools import partial
 from typing import Any
 
 from pricespec import limits
-from pricespec.errors import PricespecError, Problem, SpecError, counted, suggest
+from pricespec.errors import PricespecError, Problem, SpecError
 from pricespec.graph.algebra import WeightedSum
 from pricespec.graph.arguments import ArgumentsError, instantiate, name_arguments, split_second_stage
 from pricespec.graph.catalogue import Listed, choose
+from pricespec.graph.cautions import argument_cautions
 from pricespec.graph.context import AlreadyReportedError, Context
+from pricespec.graph.members import member_count_complaint, without_dots
 from pricespec.graph.nodes import Errors, Node, Residuals, Scope, Transformed
 from pricespec.graph.wiring import GraphWiring
-from pricespec.language.duration import Duration
 from pricespec.language.printer import show
+from pricespec.language.syntax_errors import MISPLACED_DOTS
 from pricespec.language.tree import (
     Argument,
+    Dots,
     ExpressionError,
     Negation,
     Number,
@@ -31,7 +34,8 @@ from pricespec.language.tree import (
 )
 from pricespec.models.base import Combiner, Model
 from pricespec.models.composites.composite import Composite
-from pricespec.models.parameters import ALL
+from pricespec.models.other_names import SYNONYMS, likely_model
+from pricespec.models.parameters import ALL, Once
 from pricespec.models.registry import find_model, model_names
 from pricespec.models.transforms.transform import Transform
 from pricespec.models.variables.availability import why_unavailable
@@ -46,9 +50,9 @@ _ERROR_DAYS, _ERROR_PERIODS = 56, 104
 class Builder:
     spec: Spec
     trees: dict[str, Tree | None]
-    periods: Callable[[Duration], int]
-    has_data: bool
-    """Without the data the resolution is unknown, so the checks that depend on it are left out."""
+    resolve: VariableResolver
+    once: Once
+    """What `refit=never` stands for."""
     problems: list[Problem] = field(default_factory=list)
     warnings: list[Problem] = field(default_factory=list)
     legal: set[int] = field(default_factory=set)
@@ -56,6 +60,11 @@ class Builder:
     expansions: dict[str, str] = field(default_factory=dict)
     """The expression that each term such as `Auto` stands for."""
     _visited: int = 0
+
+    @property
+    def has_data(self) -> bool:
+        """Without the data the resolution is unknown, so the checks that depend on it are left out."""
+        return self.resolve.has_data
 
     def entry(self, name: str, context: Context) -> WeightedSum:
         tree = self.trees[name]
@@ -97,8 +106,12 @@ class Builder:
                 return self._sum(tree, context)
             case Term():
                 return self._term(tree, context)
+            case Dots():
+                raise self.reject(MISPLACED_DOTS, tree.span, context)
             case Text() if tree.value in self.trees:
                 return self._term(Term(tree.value, span=tree.span), context)
+            case Text() if tree.value in context.scope.frame.roles.known:
+                raise self.reject(f"to use a column as a forecast, write `Given({show(tree)})`", tree.span, context)
         raise self.reject(f"`{show(tree)}` is not a model; write a model's name or a number", tree.span, context)
 
     def each(self, build: Callable[[Tree, Context], WeightedSum], trees: Sequence[Tree], context: Context) -> list[Any]:
@@ -186,17 +199,24 @@ class Builder:
         # An entry may share a model's name. Within that entry, and with brackets, the name means the model.
         may_be_model = name not in self.trees or not term.is_bare or name == context.entries[-1]
         try:
-            kind = find_model(name) if may_be_model else None
+            kind = find_model(name) or find_model(SYNONYMS.get(name, name)) if may_be_model else None
         except PricespecError as error:
             raise self.reject(str(error), term.name_span, context) from None
-        if kind is None and name in self.trees:
+        # In `arima: arima(2,1,1)` the fault is the model's case, not a cycle.
+        if kind is None and name in self.trees and not (name == context.entries[-1] and _is_miscased(name)):
             return self._reference(term, context)
         if kind is None:
-            self.each(self.forecast, term.members, context)
-            fix = suggest(name, [*model_names(), *(entry for entry in self.trees if entry not in context.entries)])
+            self.each(self.forecast, [each for each in term.members if each != Dots()], context)
+            fix = likely_model(name, [*model_names(), *(entry for entry in self.trees if entry not in context.entries)])
             if name in context.scope.frame.roles.known:
                 fix = f"to use that column as a forecast, write `Given({name})`"
             raise self.reject(f"unknown model `{name}`; {fix}", term.name_span, context)
+        try:
+            written, term = term, without_dots(kind, term, self.trees)
+        except ExpressionError as error:
+            raise self.reject(str(error), error.span, context) from None
+        if term != written:
+            self.expansions[show(written)] = show(term)
         try:
             model = self._model(kind, term, context)
         except AlreadyReportedError:
@@ -211,7 +231,7 @@ class Builder:
             inner = replace(context, scope=Transformed(context.scope.frame, context.scope, model), left=None)
         members = self.forecasts(term.members, inner)
         nodes = tuple(part.node(inner.scope, show(tree)) for part, tree in zip(members, term.members, strict=True))
-        if isinstance(model, Combiner):
+        if isinstance(model, Combiner) and self.has_data:
             for _, message in model.member_objections([node.model for node in nodes]):
                 raise self.reject(message, term.span, context)
         prices = sum(member.prices for member in members) / len(members) if members else 1.0
@@ -229,7 +249,7 @@ class Builder:
     def _model(self, kind: type[Model], term: Term, context: Context) -> Model:
         frame = context.scope.frame
         errors: list[ExpressionError] = []
-        if complaint := _member_count_complaint(kind, term):
+        if complaint := member_count_complaint(kind, term):
             errors.append(ExpressionError(complaint, term.name_span))
         named = name_arguments(kind, term, errors)
         inherited = {name: value for name, value in context.inherited.items() if name in kind.model_fields}
@@ -240,7 +260,7 @@ class Builder:
             supplied["vars"] = self._variables(named, context, errors)
         model = None
         try:
-            model = instantiate(kind, term, named, supplied, self.periods)
+            model = instantiate(kind, term, named, supplied, {"periods": self.resolve.periods, "once": self.once})
         except ArgumentsError as failure:
             errors += failure.errors
         if model and self.has_data and not errors and all(entry.variable for entry in context.catalogue):
@@ -250,6 +270,8 @@ class Builder:
             self.reject(str(error), error.span, context)
         if errors or model is None:
             raise AlreadyReportedError
+        for span, message in argument_cautions(named, context) if self.has_data else ():
+            self.warn(span, context, message)
         return model
 
     def _variables(
@@ -258,7 +280,7 @@ class Builder:
         chosen: list[Listed] = list(context.catalogue)
         if "vars" in named:
             try:
-                chosen = choose(named["vars"], context.catalogue, VariableResolver(context.scope.frame, self.periods))
+                chosen = choose(named["vars"], context.catalogue, replace(self.resolve, frame=context.scope.frame))
             except ExpressionError as error:
                 # The default variables depend on the data, so without it their numbers cannot be checked.
                 errors += [error] if self.has_data or self.spec.settings.variables else []
@@ -285,6 +307,10 @@ class Builder:
         self.warn(tree.span, context, message)
 
 
+def _is_miscased(name: str) -> bool:
+    return name.casefold() in map(str.casefold, [*model_names(), *SYNONYMS])
+
+
 def _price_terms(tree: Tree) -> int:
     """How many terms of an arithmetic expression forecast the price, rather than correct it."""
     match tree:
@@ -297,13 +323,3 @@ def _price_terms(tree: Tree) -> int:
         case Term():
             return int(not split_second_stage(tree)[1])
     return int(isinstance(tree, Text))
-
-
-def _member_count_complaint(kind: type[Model], term: Term) -> str | None:
-    (least, most), given = kind.members, len(term.members)
-    if most == 0 and given:
-        return f"`{term.name}` takes no members; its arguments go in round brackets"
-    if given < least or (most is not None and given > most):
-        count = ("exactly " if least == most else "at least ") + counted(least, "member")
-        return f"`{term.name}` takes {count} in square brackets, as in `{term.name}[{', '.join('ab'[:least])}]`"
-    return None

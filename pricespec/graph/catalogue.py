@@ -1,11 +1,12 @@
 """The numbered variables, and the choice that `vars=` makes among them."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from pricespec.errors import suggest
 from pricespec.language.printer import show, show_number
-from pricespec.language.tree import Argument, ExpressionError, Negation, Number, Tree, word_of
+from pricespec.language.syntax_errors import RANGES
+from pricespec.language.tree import Argument, ExpressionError, Negation, Number, Product, Sum, Tree, walk, word_of
 from pricespec.models.frame import Frame
 from pricespec.models.variables.defaults import default_variables
 from pricespec.models.variables.kinds import Variable
@@ -31,7 +32,7 @@ def default_catalogue(frame: Frame) -> Catalogue:
 
 def choose(argument: Argument, catalogue: Catalogue, resolve: VariableResolver) -> list[Listed]:
     """All positive keeps only those; all negative keeps all but those."""
-    values = argument.values
+    values = [each for value in argument.values for each in _unrolled(value, len(catalogue))]
     if len(values) == 1 and word_of(values[0]) in {"all", "none"}:
         return list(catalogue) if word_of(values[0]) == "all" else []
     drops = [value.operand for value in values if isinstance(value, Negation)]
@@ -42,6 +43,30 @@ def choose(argument: Argument, catalogue: Catalogue, resolve: VariableResolver) 
         )
     named = [entry for value in drops or values for entry in _matches(value, catalogue, resolve, bool(drops))]
     return [entry for entry in catalogue if entry not in named] if drops else list(dict.fromkeys(named))
+
+
+def numbered(argument: Argument, catalogue: Catalogue) -> list[Listed]:
+    """The variables that a valid `vars` keeps or drops by their numbers."""
+    values = (each for value in argument.values for each in _unrolled(value, len(catalogue)))
+    unsigned = (value.operand if isinstance(value, Negation) else value for value in values)
+    return [catalogue[int(value.value) - 1] for value in unsigned if isinstance(value, Number)]
+
+
+def _unrolled(tree: Tree, count: int) -> Iterator[Tree]:
+    """`1-3` as 1, 2, 3, and `-(1-3)` as -1, -2, -3. Other arithmetic on numbers alone is a mistake."""
+    match tree:
+        case Negation(operand):
+            yield from (Negation(each, span=tree.span) for each in _unrolled(operand, count))
+        case Sum(((1, Number(first)), (-1, Number(last)))) if first.is_integer() and last.is_integer():
+            if first > last:
+                raise ExpressionError(f"a range runs upwards; write `{last:g}-{first:g}`", tree.span)
+            # One past the last variable is enough to be reported.
+            numbers = range(int(first), int(min(last, max(first, count + 1))) + 1)
+            yield from (Number(float(number), span=tree.span) for number in numbers)
+        case Sum() | Product() if all(isinstance(node, Sum | Product | Negation | Number) for node in walk(tree)):
+            raise ExpressionError(RANGES, tree.span)
+        case _:
+            yield tree
 
 
 def _matches(tree: Tree, catalogue: Catalogue, resolve: VariableResolver, dropping: bool) -> Sequence[Listed]:
@@ -67,6 +92,6 @@ def _matches(tree: Tree, catalogue: Catalogue, resolve: VariableResolver, droppi
     found = [entry for entry in catalogue if entry.variable == variable]
     if not found and word is not None:
         found = [entry for entry in catalogue if entry.variable and variable.columns() & entry.variable.columns()]
-    if not found and dropping:
+    if not found and dropping and resolve.has_data:
         raise ExpressionError(f"`{show(tree)}` is not among the variables; {suggest(show(tree), names)}", tree.span)
     return found or [Listed(show(tree), variable)]

@@ -9,8 +9,9 @@ from pricespec.graph.graph import Graph
 from pricespec.graph.identity import key_of
 from pricespec.graph.labels import argument_texts
 from pricespec.graph.nodes import Node, reachable
+from pricespec.graph.vocabulary import Vocabulary
 from pricespec.language.duration import Duration
-from pricespec.language.parser import parse_expectation, parse_expression
+from pricespec.language.parser import parse_expectation
 from pricespec.language.printer import show, show_number
 from pricespec.models.combiners.linear import Linear
 from pricespec.spec.schema import Settings
@@ -84,7 +85,7 @@ class Meaning:
         return {name: {forms[node] for node in nodes} for name, nodes in self.models().items()}
 
     def expression(self, name: str) -> str:
-        return show(parse_expression(self.settings.models[name]))
+        return show(Vocabulary.of(self.settings, self.graph.frame).parse(self.settings.models[name]))
 
 
 def changes_between(old: Meaning, new: Meaning) -> list[Change]:

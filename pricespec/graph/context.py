@@ -6,6 +6,7 @@ from pricespec.errors import PricespecError
 from pricespec.graph.algebra import WeightedSum
 from pricespec.graph.catalogue import Catalogue
 from pricespec.graph.nodes import Scope
+from pricespec.models.parameters import Once
 
 
 class AlreadyReportedError(PricespecError):
@@ -16,7 +17,7 @@ class AlreadyReportedError(PricespecError):
 class Context:
     scope: Scope
     catalogue: Catalogue
-    inherited: dict[str, int]
+    inherited: dict[str, int | Once]
     """The backtest's `window` and `refit`."""
     entries: tuple[str, ...]
     """The entries under `models` that led here, outermost first."""

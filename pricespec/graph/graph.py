@@ -3,19 +3,22 @@
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 
 from pricespec import limits
+from pricespec.data.grid import Grid
 from pricespec.errors import Problem, SpecError
 from pricespec.graph.builder import Builder
 from pricespec.graph.catalogue import Catalogue, Listed, default_catalogue
+from pricespec.graph.cautions import spec_cautions
 from pricespec.graph.context import AlreadyReportedError, Context
 from pricespec.graph.nodes import Node, Scope, reachable
 from pricespec.graph.uncertainty import with_quantiles
+from pricespec.graph.vocabulary import Vocabulary
 from pricespec.language.duration import Duration
-from pricespec.language.parser import parse_expression
 from pricespec.language.tree import ExpressionError, Text, Tree
 from pricespec.models.frame import Frame
-from pricespec.models.parameters import ALL
+from pricespec.models.parameters import ALL, Once
 from pricespec.models.variables.availability import why_unavailable
 from pricespec.models.variables.resolve import VariableResolver
 from pricespec.spec.loader import Spec
@@ -52,15 +55,25 @@ class Graph:
         return reachable(entry.node for entry in self.entries)
 
 
-def build_graph(spec: Spec, frame: Frame, has_data: bool, problems: list[Problem]) -> Graph:
-    """Add the spec's mistakes to `problems`. If there are any, the graph holds only the sound entries."""
+def build_graph(
+    spec: Spec, frame: Frame, has_data: bool, problems: list[Problem], first_origin: int | None = None
+) -> Graph:
+    """Add the spec's mistakes to `problems`. If there are any, the graph holds only the sound entries.
+
+    `refit: never` fits at `first_origin`. Without one, each origin is the first.
+    """
     if len(spec.settings.models) > limits.GRAPH_NODES:
         raise SpecError(*problems, spec.problem(_TOO_LARGE, ("models",)))
-    periods = frame.grid.periods if has_data else frame.grid.periods_covering
-    catalogue = _catalogue(spec, VariableResolver(frame, periods), problems)
-    builder = Builder(spec, _parse_models(spec, problems), periods, has_data, problems)
+    periods = frame.grid.periods if has_data else partial(_rough_periods, frame.grid)
+    # A spec that is invalid already loses nothing by having its doubtful names reported too.
+    knows_target = has_data or bool(spec.faulty) or _names_its_target(spec)
+    resolve = VariableResolver(frame, periods, has_data, knows_target)
+    vocabulary, once = Vocabulary.of(spec.settings, frame), Once(ALL if first_origin is None else first_origin)
+    warnings = list(spec_cautions(spec, frame, has_data))
+    catalogue = _catalogue(spec, vocabulary, resolve, problems, warnings)
+    builder = Builder(spec, _parse_models(spec, vocabulary, problems, warnings), resolve, once, problems, warnings)
     entries = []
-    for window, inherited in _windows(spec, periods, problems).items():
+    for window, inherited in _windows(spec, periods, once, problems).items():
         context = Context(Scope(frame, None), catalogue, inherited, ())
         for name in builder.trees:
             with suppress(AlreadyReportedError):
@@ -76,24 +89,41 @@ def build_graph(spec: Spec, frame: Frame, has_data: bool, problems: list[Problem
     return graph
 
 
-def _parse_models(spec: Spec, problems: list[Problem]) -> dict[str, Tree | None]:
+def _rough_periods(grid: Grid, duration: Duration) -> int:
+    """On a stand-in grid, where only a bare count can be known to be over the limit."""
+    return min(grid.periods_covering(duration), limits.LAG_PERIODS) if duration.unit else duration.count
+
+
+def _names_its_target(spec: Spec) -> bool:
+    data = spec.settings.data
+    return bool(data.target or data.dataset) and not isinstance(data.series, tuple)
+
+
+def _parse_models(
+    spec: Spec, vocabulary: Vocabulary, problems: list[Problem], warnings: list[Problem]
+) -> dict[str, Tree | None]:
     trees: dict[str, Tree | None] = {str(key[1]): None for key in spec.faulty if key[0] == "models" and key[1:]}
     for name, text in {} if ("models",) in spec.faulty else spec.settings.models.items():
         try:
-            trees[name] = parse_expression(text)
+            trees[name] = vocabulary.parse(text)
+            warnings += [spec.problem(doubt, ("models", name), span) for span, doubt in vocabulary.doubts(text).items()]
         except ExpressionError as error:
             trees[name] = None
             problems.append(spec.problem(str(error), ("models", name), error.span))
     return trees
 
 
-def _catalogue(spec: Spec, resolve: VariableResolver, problems: list[Problem]) -> Catalogue:
+def _catalogue(
+    spec: Spec, vocabulary: Vocabulary, resolve: VariableResolver, problems: list[Problem], warnings: list[Problem]
+) -> Catalogue:
     listed = []
     for index, pair in enumerate(spec.settings.variables):
         ((name, text),) = pair.items()
         try:
             is_column = text in resolve.frame.roles.columns
-            variable = resolve(Text(text) if is_column else parse_expression(text))
+            variable = resolve(Text(text) if is_column else vocabulary.parse(text))
+            doubts = {} if is_column else vocabulary.doubts(text)
+            warnings += [spec.variable_problem(doubt, index, span) for span, doubt in doubts.items()]
             listed.append(Listed(name or variable.text(resolve.frame.grid), variable, index))
         except ExpressionError as error:
             listed.append(Listed(name or text, None, index))
@@ -101,11 +131,15 @@ def _catalogue(spec: Spec, resolve: VariableResolver, problems: list[Problem]) -
     return tuple(listed) or default_catalogue(resolve.frame)
 
 
-def _windows(spec: Spec, periods: Callable[[Duration], int], problems: list[Problem]) -> dict[str, dict[str, int]]:
+def _windows(
+    spec: Spec, periods: Callable[[Duration], int], once: Once, problems: list[Problem]
+) -> dict[str, dict[str, int | Once]]:
     """What every fitted model inherits from the backtest, for each of its windows."""
     backtest = spec.settings.backtest
 
-    def length(key: str, duration: Duration | str) -> dict[str, int]:
+    def length(key: str, duration: Duration | str) -> dict[str, int | Once]:
+        if duration == "never":
+            return {key: once}
         try:
             return {key: periods(duration) if isinstance(duration, Duration) else ALL}
         except ValueError as error:

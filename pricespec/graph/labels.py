@@ -6,7 +6,7 @@ from pricespec.data.grid import Grid
 from pricespec.language.printer import show, show_name, show_number
 from pricespec.language.tree import Tree
 from pricespec.models.base import Model
-from pricespec.models.parameters import ALL, Kind, kind_of
+from pricespec.models.parameters import ALL, Kind, Once, kind_of
 from pricespec.models.variables.kinds import Variable
 
 
@@ -27,6 +27,8 @@ def argument_texts(model: Model, grid: Grid) -> dict[str, str]:
 
 
 def value_text(value: Any, kind: Kind | None, grid: Grid) -> str:
+    if isinstance(value, Once):
+        return "never"
     if kind is Kind.DURATION:
         return "all" if value == ALL else str(grid.duration(value))
     match value:

@@ -41,7 +41,7 @@ class GraphWiring:
         return self.build([tree], replace(outer, scope=scope, catalogue=catalogue))[0]
 
     def on_drivers(self, tree: Tree, drivers: Tree) -> WeightedSum:
-        observed = tuple(self.frame.roles.observed)
+        observed = tuple(name for name in self.frame.roles.observed if name not in self.frame.roles.categories)
         # A first build, with every observed column to hand, shows which of them the expression needs in advance.
         trial = self._driven(tree, observed, ())
         variables = [variable for node in reachable(trial.weights) for variable in getattr(node.model, "vars", ())]

@@ -1,8 +1,8 @@
-"""Text to tree, with syntax errors that say what to write instead."""
+"""Text to tree."""
 
 import math
 import re
-import unicodedata
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
@@ -11,9 +11,12 @@ import lark
 
 from pricespec import limits
 from pricespec.language.duration import Duration
+from pricespec.language.odd_names import find_names, masked
+from pricespec.language.syntax_errors import misplaced_token, stray_character
 from pricespec.language.tree import (
     Argument,
     Comparison,
+    Dots,
     ExpressionError,
     Negation,
     Number,
@@ -27,12 +30,14 @@ from pricespec.language.tree import (
     walk,
 )
 
-_CLOSER = {"(": ")", "[": "]"}
 
+def parse_expression(text: str, at: Span | None = None, names: Collection[str] = ()) -> Tree:
+    """Parse a model or a variable. Text that the user did not write gets the span `at`, of the term it stands for.
 
-def parse_expression(text: str, at: Span | None = None) -> Tree:
-    """Parse a model or a variable. Text that the user did not write gets the span `at`, of the term it stands for."""
-    tree = _parse(text, "expression")
+    Each of `names` is read as if it were in quotes, whatever signs or spaces it holds.
+    """
+    found = find_names(text, names)
+    tree = _parse(masked(text, found), "expression", found)
     for node in walk(tree) if at else ():
         object.__setattr__(node, "span", at)
     return tree
@@ -40,7 +45,7 @@ def parse_expression(text: str, at: Span | None = None) -> Tree:
 
 def parse_expectation(text: str) -> Comparison:
     """Parse one line of `expect`."""
-    tree = _parse(text, "expectation")
+    tree = _parse(text, "expectation", {})
     assert isinstance(tree, Comparison)
     return tree
 
@@ -59,7 +64,7 @@ def _parser() -> lark.Lark:
     )
 
 
-def _parse(text: str, start: str) -> Tree:
+def _parse(text: str, start: str, names: Mapping[Span, str]) -> Tree:
     if len(text) > limits.EXPRESSION_CHARACTERS:
         raise ExpressionError(
             f"the expression is over the limit of {limits.EXPRESSION_CHARACTERS:,} characters; "
@@ -67,25 +72,29 @@ def _parse(text: str, start: str) -> Tree:
             (0, 1),
         )
     try:
-        return _convert(_parser().parse(text, start=start), depth=0)
+        return _convert(_parser().parse(text, start=start), names, depth=0)
     except lark.UnexpectedCharacters as error:
-        raise _stray_character(text, error.pos_in_stream or 0) from None
+        raise stray_character(text, error.pos_in_stream or 0) from None
     except lark.UnexpectedToken as error:
-        raise _misplaced_token(text, error.token, wants_comparison="COMPARISON" in error.expected) from None
+        raise misplaced_token(_parser(), text, error.token, wants_comparison="COMPARISON" in error.expected) from None
 
 
-def _convert(node: lark.Tree[lark.Token] | lark.Token, depth: int) -> Tree:
+def _convert(node: lark.Tree[lark.Token] | lark.Token, names: Mapping[Span, str], depth: int) -> Tree:
     assert isinstance(node, lark.Tree)
     span = (node.meta.start_pos, node.meta.end_pos)
     if depth > limits.NESTING * 2:
         raise ExpressionError("the expression is nested too deeply; flatten it", span)
     tokens = [str(child) for child in node.children if isinstance(child, lark.Token)]
     if node.data == "term":
-        parts = {part.data: part.children for part in node.children if isinstance(part, lark.Tree)}
-        members = tuple(_convert(member, depth + 2) for member in parts.get("members", ()))
-        arguments = [_convert(argument, depth + 1) for argument in parts.get("arguments", ())]
-        return Term(tokens[0], members, _fold(arguments), span=span)
-    inner = [_convert(child, depth + 1) for child in node.children if isinstance(child, lark.Tree)]
+        if span in names:
+            return Text(names[span], span=span)
+        parts = {part.data: part for part in _branches(node)}
+        members = tuple(_convert(member, names, depth + 2) for member in _branches(parts.get("members")))
+        arguments = _arguments(parts.get("arguments"), names, depth)
+        arguments += _seasonal(parts["seasonal"], names, depth) if "seasonal" in parts else ()
+        name = names.get((span[0], span[0] + len(tokens[0])), tokens[0])
+        return Term(name, members, arguments, span=span)
+    inner = [_convert(child, names, depth + 1) for child in node.children if isinstance(child, lark.Tree)]
     match node.data:
         case "number":
             if not math.isfinite(float(tokens[0])):
@@ -98,8 +107,8 @@ def _convert(node: lark.Tree[lark.Token] | lark.Token, depth: int) -> Tree:
                 raise ExpressionError("this duration is too long", span) from None
         case "string":
             return Text(re.sub(r"""\\(["'\\])""", r"\1", tokens[0][1:-1]), span=span)
-        case "argument":
-            return Argument(tokens[0] if tokens else "", (inner[0],), span=span)
+        case "dots":
+            return Dots(span=span)
         case "signed":
             return inner[0] if tokens[0] == "+" else Negation(inner[0], span=span)
         case "sum":
@@ -112,11 +121,40 @@ def _convert(node: lark.Tree[lark.Token] | lark.Token, depth: int) -> Tree:
     return inner[0]
 
 
-def _fold(flat: list[Tree]) -> tuple[Argument, ...]:
+def _branches(node: lark.Tree[lark.Token] | None) -> list[lark.Tree[lark.Token]]:
+    return [child for child in node.children if isinstance(child, lark.Tree)] if node else []
+
+
+def _arguments(node: lark.Tree[lark.Token] | None, names: Mapping[Span, str], depth: int) -> tuple[Argument, ...]:
+    """A list in brackets means the same as its bare values."""
+    flat = []
+    for argument in _branches(node):
+        (value,) = _branches(argument)
+        items = _branches(value) if value.data == "values" else [value]
+        values = tuple(_convert(item, names, depth + 2) for item in items)
+        if isinstance(keyword := argument.children[0], lark.Token):
+            flat.append(Argument(str(keyword), values, span=(argument.meta.start_pos, argument.meta.end_pos)))
+        else:
+            flat += [Argument("", (item,), span=item.span) for item in values]
+    return _fold(flat)
+
+
+def _seasonal(node: lark.Tree[lark.Token], names: Mapping[Span, str], depth: int) -> tuple[Argument, ...]:
+    """`(P,D,Q)[m]` as the arguments `seasonal` and `season`."""
+    brackets, *length = _branches(node)
+    arguments, span = _arguments(brackets, names, depth), (node.meta.start_pos, node.meta.end_pos)
+    order = tuple(argument.values[0] for argument in arguments if not argument.name)
+    if not order or not isinstance(order[0], Number):
+        message = "arguments go in one pair of round brackets; a second holds only a seasonal order, as in `(1,0,1)`"
+        raise ExpressionError(message, span)
+    season = [Argument("season", (_convert(each, names, depth + 2),), span=span) for each in length]
+    return Argument("seasonal", order, span=span), *arguments[len(order) :], *season
+
+
+def _fold(flat: list[Argument]) -> tuple[Argument, ...]:
     """Give each keyword the bare values that follow it."""
     folded: list[Argument] = []
     for argument in flat:
-        assert isinstance(argument, Argument)
         if not argument.name and folded and folded[-1].name:
             keyword = folded[-1]
             span = (keyword.span[0], argument.span[1])
@@ -124,51 +162,3 @@ def _fold(flat: list[Tree]) -> tuple[Argument, ...]:
         else:
             folded.append(argument)
     return tuple(folded)
-
-
-def _stray_character(text: str, at: int) -> ExpressionError:
-    character = text[at]
-    if character in "\"'“„‘":
-        return ExpressionError("this quote is never closed", (at, at + 1))
-    shown = f"`{character}`" if character.isprintable() else "character"
-    if not (character.isascii() and character.isprintable()):
-        shown += f" (U+{ord(character):04X} {unicodedata.name(character, 'control').lower()})"
-    return ExpressionError(f"unexpected {shown}; remove it, or put the name it is part of in quotes", (at, at + 1))
-
-
-def _misplaced_token(text: str, token: lark.Token, wants_comparison: bool) -> ExpressionError:
-    at_end = token.type == "$END"
-    start = len(text.rstrip()) if at_end else token.start_pos or 0
-    before = list(_parser().lex(text[:start]))
-    unclosed: list[lark.Token] = []
-    for earlier in before:
-        if earlier in _CLOSER:
-            unclosed.append(earlier)
-        elif earlier in _CLOSER.values():
-            unclosed.pop()
-    span = (start, start + (1 if at_end else len(token)))
-    if not before and at_end:
-        return ExpressionError("the expression is empty", (0, 1))
-    after_value = bool(before) and before[-1].type in {"NAME", "NUMBER", "DURATION", "STRING", "RPAR", "RSQB"}
-    if at_end and unclosed:
-        opener, at = str(unclosed[-1]), unclosed[-1].start_pos or 0
-        return ExpressionError(f"this `{opener}` is never closed; add `{_CLOSER[opener]}`", (at, at + 1))
-    if at_end and after_value and wants_comparison:
-        return ExpressionError("an expectation compares two things, as in `MAE(a) < MAE(b)`", (0, start))
-    if at_end:
-        return ExpressionError(f"the expression ends after `{before[-1]}`; add what should follow", span)
-    if not after_value:
-        fix = "write a list as bare values, as in `order=2,1,1`" if token == "[" else "expected a name or a number"
-    elif token in _CLOSER.values():
-        fix = f"expected `{_CLOSER[unclosed[-1]]}`" if unclosed else "nothing is open here, so remove it"
-    elif token == ",":
-        fix = "decimals take a point (0.5), and a list needs a keyword (order=2,1,1) or a combiner (Mean[a, b])"
-    elif token == "[":
-        fix = "members come before arguments, as in `Name[members](arguments)`"
-    elif before[-1].type == "NUMBER" and token.type == "NAME":
-        fix = f"write `{before[-1]}*{token}` to multiply, or a duration in min, h, d, w, mo or y with no space"
-    elif token == "=":
-        fix = "`name=value` belongs in round brackets after a model; to compare, write `==`"
-    else:
-        fix = "expected an operator or a comma before it"
-    return ExpressionError(f"unexpected `{token}`; {fix}", span)

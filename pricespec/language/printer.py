@@ -5,6 +5,7 @@ import re
 from pricespec.language.tree import (
     Argument,
     Comparison,
+    Dots,
     Negation,
     Number,
     Period,
@@ -24,6 +25,8 @@ def show(tree: Tree) -> str:
             return str(tree.value)
         case Text():
             return _quoted(tree.value)
+        case Dots():
+            return "..."
         case Argument():
             values = ",".join(map(show, tree.values))
             return f"{tree.name}={values}" if tree.name else values

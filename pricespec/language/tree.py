@@ -30,6 +30,11 @@ class Text(Tree):
 
 
 @dataclass(frozen=True)
+class Dots(Tree):
+    """`...`, which stands for the rest of a combiner's usual members."""
+
+
+@dataclass(frozen=True)
 class Argument(Tree):
     """A keyword with its values, or one positional value under the empty name."""
 

@@ -9,8 +9,9 @@ import numpy as np
 from pydantic import BaseModel, ConfigDict
 
 from pricespec.errors import ModelError
+from pricespec.language.orders import Arguments
 from pricespec.models.frame import Frame
-from pricespec.models.parameters import ALL, Length, Window
+from pricespec.models.parameters import ALL, Refit, Window
 from pricespec.models.view import View
 from pricespec.numerics.arrays import Bools, Floats
 
@@ -33,6 +34,8 @@ class Model(BaseModel):
     """The arguments that may be given without their keyword, in order."""
     members: ClassVar[tuple[int, int | None]] = (0, 0)
     """The least and the most members in square brackets."""
+    usual_members: ClassVar[tuple[str, ...]] = ()
+    """The models that `...` among its members stands for."""
     instant: ClassVar[bool] = False
     """Whether computing is quicker than a cache look-up or a trip to a worker."""
     listed: ClassVar[bool] = True
@@ -41,6 +44,11 @@ class Model(BaseModel):
     """The likelihood behind the model's AIC, AICc and BIC, if it has them. Only like ones can be compared."""
     example: ClassVar[str] = ""
     """An expression that the checks in `pricespec.testing` run, where the bare name will not do."""
+
+    @classmethod
+    def respelt(cls, arguments: Arguments) -> Arguments:
+        """The arguments as written, with the field's other ways to write them turned into the model's own."""
+        return arguments
 
     @classmethod
     def defaults(cls, frame: Frame) -> dict[str, Any]:
@@ -99,8 +107,8 @@ class Estimator(Forecaster):
 
     window: Window
     """How much history to train on, or `all`. Overrides the backtest's."""
-    refit: Length | None = None
-    """How often to estimate again, on fixed calendar dates. Overrides the backtest's; else every origin."""
+    refit: Refit | None = None
+    """How often to estimate again, on fixed calendar dates, or `never`. Overrides the backtest's; else every origin."""
 
     window_days: ClassVar[int] = 56
     """The default window on intraday data. Coarser data is used whole."""

@@ -2,18 +2,28 @@
 
 import enum
 from collections.abc import Iterator
-from typing import Annotated, Any, get_args, get_origin
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Annotated, Any, get_args, get_origin
 
-from pydantic import BeforeValidator, Field, InstanceOf, ValidationInfo
+from pydantic import BeforeValidator, Field, InstanceOf, ValidationInfo, ValidatorFunctionWrapHandler, WrapValidator
 from pydantic.fields import FieldInfo
 
 from pricespec import limits
 from pricespec.language.duration import Duration
 from pricespec.language.tree import Tree
 from pricespec.models.variables.kinds import Variable
+from pricespec.spec.fields import parse_refit
 
 ALL = 10**9
 """The length of `window=all`."""
+
+
+@dataclass(frozen=True)
+class Once:
+    """`refit=never`. The date is part of the model, and so of its identity."""
+
+    origin: int
+    """The backtest's first origin."""
 
 
 class Kind(enum.Enum):
@@ -40,7 +50,18 @@ def _window(value: Any, info: ValidationInfo) -> Any:
     return ALL if value in ("all", ALL) else _periods(value, info)
 
 
+def _refit(value: Any, as_length: ValidatorFunctionWrapHandler, info: ValidationInfo) -> Any:
+    value = parse_refit(value) if isinstance(value, str) else value
+    if value == "never" and info.context:
+        return info.context["once"]
+    return value if isinstance(value, Once) else as_length(value)
+
+
 Length = Annotated[int, Field(gt=0), BeforeValidator(_periods), Kind.DURATION]
+if TYPE_CHECKING:
+    Refit = int | Once
+else:  # a union would report each mistake once for either side
+    Refit = Annotated[Length, WrapValidator(_refit)]
 Window = Annotated[int, Field(gt=0), BeforeValidator(_window), Kind.DURATION]
 Variables = Annotated[tuple[InstanceOf[Variable], ...], Kind.VARIABLES]
 Expression = Annotated[InstanceOf[Tree], Kind.EXPRESSION]

@@ -2,16 +2,18 @@
 
 import datetime
 import re
-import zoneinfo
 from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, BeforeValidator, Field, PlainSerializer, PlainValidator, WithJsonSchema
 
 from pricespec import limits
-from pricespec.errors import suggest
 from pricespec.language.duration import Duration
+from pricespec.spec.places import holiday_calendar, timezone_named
 
-_DURATION_SCHEMA = {"type": ["string", "integer"], "pattern": "^[0-9]+ ?(min|h|d|w|mo|y)?$"}
+_DURATION_SCHEMA = {
+    "type": ["string", "integer"],
+    "pattern": "^([0-9]+ ?([mM][iIoO]|[hHdDwWyY])[a-zA-Z]*|[0-9]+|[a-z]+ly)$",
+}
 _TEXT_SCHEMA = {"type": ["string", "number", "boolean"]}
 
 
@@ -38,6 +40,15 @@ def _window(value: Any) -> Duration | str:
     return value if value == "all" else _positive(_duration(value))
 
 
+def parse_refit(value: Any) -> Duration | Literal["never"]:
+    word = str(value).lower()
+    if word in {"never", "once", "false", "no"}:
+        return "never"
+    if word in {"always", "true", "yes", "none", "0"}:
+        raise ValueError("`refit` is a duration such as 7d, or `never`; leave it out to estimate at every origin")
+    return _positive(_duration(value))
+
+
 def parse_day(value: Any) -> datetime.date:
     match = re.fullmatch(r"(\d{4})-(\d\d)-(\d\d)([ T]00:00(:00)?)?", str(value))
     if not match:
@@ -49,27 +60,6 @@ def parse_day(value: Any) -> datetime.date:
     if not 1900 <= day.year <= 2200:
         raise ValueError(f"`{value}` is outside the years 1900 to 2200; check the year")
     return day
-
-
-def _timezone(name: str) -> str:
-    try:
-        zoneinfo.ZoneInfo(name)
-    except (KeyError, ValueError, OSError):
-        fix = suggest(name, sorted(zoneinfo.available_timezones()), "use an IANA name such as")
-        raise ValueError(f"unknown time zone `{name}`; {fix}") from None
-    return name
-
-
-def _holiday_calendar(code: str) -> str:
-    import holidays
-
-    country, _, region = code.upper().partition("-")
-    if not country.isalpha() or len(country) > 3 or not hasattr(holidays, country):
-        raise ValueError(f"unknown holiday calendar `{code}`; use a country code such as ES, NO or US-PA")
-    regions = getattr(holidays, country).subdivisions
-    if region and region not in regions:
-        raise ValueError(f"`{country}` has no region `{region}`; {suggest(region, regions)}")
-    return code.upper()
 
 
 def _encoding(name: str) -> str:
@@ -90,6 +80,12 @@ Reach = Annotated[
     PlainValidator(lambda value: value if value == "all" else _duration(value)),
     WithJsonSchema({"anyOf": [_DURATION_SCHEMA, {"const": "all"}]}),
 ]
+Refit = Annotated[
+    Duration | Literal["never"],
+    PlainValidator(parse_refit),
+    PlainSerializer(str),
+    WithJsonSchema({"anyOf": [_DURATION_SCHEMA, {"enum": ["never", "once", False]}]}),
+]
 Window = Annotated[Duration | Literal["all"], PlainValidator(_window), PlainSerializer(str)]
 Windows = Annotated[
     tuple[Window, ...],
@@ -98,5 +94,5 @@ Windows = Annotated[
     one_or_many({"anyOf": [_DURATION_SCHEMA, {"const": "all"}]}),
 ]
 Day = Annotated[datetime.date, BeforeValidator(parse_day)]
-Timezone = Annotated[str, AfterValidator(_timezone)]
-HolidayCalendar = Annotated[Text, AfterValidator(_holiday_calendar)]
+Timezone = Annotated[str, AfterValidator(timezone_named)]
+HolidayCalendar = Annotated[Text, AfterValidator(holiday_calendar)]

@@ -23,6 +23,7 @@ from pricespec.spec.fields import (
     HolidayCalendar,
     Length,
     Reach,
+    Refit,
     Text,
     Texts,
     Timezone,
@@ -191,8 +192,8 @@ class Backtest(Section):
     """The time between origins. Defaults to the horizon."""
     gap: Delay = Duration(0)
     """The time between the last known price and the first delivery period."""
-    refit: Length | None = None
-    """How often parameters are estimated again. Defaults to every origin."""
+    refit: Refit | None = None
+    """How often parameters are estimated again, or `never`. Defaults to every origin."""
     window: Windows = ()
     """The training window: a duration, `all`, or a list to score every model at each."""
 

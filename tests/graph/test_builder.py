@@ -52,7 +52,7 @@ def test_equal_meanings_are_one_node(first, second):
         ("ARIMA[MLR]", "takes no members"),
         ("Mean", "at least 1 member"),
         ("Given(wind)", "not known before delivery"),
-        ("Given(vendor)", "add it to `data.known`"),
+        ("Given(vendor)", "has no column `vendor`"),
         ("load", "write `Given(load)`"),
         ("ARIMA*MLR", "by a number"),
         ("1/ARIMA", "by a number"),

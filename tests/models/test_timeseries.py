@@ -113,3 +113,9 @@ def test_criteria_appear_in_the_scores_of_models_that_have_them():
     aic = scores(backtest({"ses": "SES(alpha=1)", "naive": "Naive"}, table_of(NOISE[:51], "MS"), last=1))["AIC"]
     assert aic["ses"] == pytest.approx(50 * np.log(np.sum(np.diff(NOISE[:50]) ** 2) / 50) + 4)
     assert np.isnan(aic["naive"])
+
+
+def test_the_pmdarima_search_keeps_a_seasonal_order_that_the_data_does_not_need():
+    table = table_of(50 + np.random.default_rng(0).standard_normal(80), "MS")
+    result = predict("ARIMA(seasonal=1,0,0, season=4, engine=pmdarima)", table)
+    assert result.details("model")["order"].iloc[0].endswith("(1,0,0)[4]")

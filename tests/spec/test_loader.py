@@ -47,7 +47,7 @@ def test_a_dict_may_hold_dates_and_numbers():
         ("backtset: {last: 2d}", 4, 1, "unknown key `backtset`; did you mean `backtest`?"),
         ("window: 3d", 4, 1, "it belongs under `backtest`"),
         ("  a: MLR", 4, 3, "duplicate key `a`, first given on line 3"),
-        ("backtest: {window: 3 days}", 4, 20, "`3 days` is not a duration"),
+        ("backtest: {window: 3 dais}", 4, 20, "`3 dais` is not a duration"),
         ("backtest: {window: [3d, 0d]}", 4, 25, "longer than zero"),
         ("backtest: {horizon: 90min}", 4, 21, "not a whole number of the data's 1h periods"),
         ("backtest: {start: 01/02/2024}", 4, 19, "YYYY-MM-DD"),

@@ -1,5 +1,5 @@
 from collections.abc import Iterator
-from typing import Any, Literal
+from typing import Any, ClassVar, Literal
 
 import numpy as np
 
@@ -20,6 +20,7 @@ class HMMCombine(Combiner):
     For each member and time of day, past out-of-sample errors fall into three states (under, close, over) and
     five emissions. A member's weight is its chance of being close next, times its share of close forecasts.
     The result's details hold `weights`, `transitions`, `emissions` and `expected_error`.
+    Among the members, `...` stands for the rest of the paper's six: SVM, GRNN, GARCH, GARCHX, Naive and SOM.
     """
 
     validation: Length
@@ -32,6 +33,8 @@ class HMMCombine(Combiner):
     """Estimate the matrices by counting, or go on from the counts with Baum-Welch (hmmlearn)."""
     floor: Positive = 0.2
     """Errors are relative to at least this share of the mean absolute price over `validation`."""
+
+    usual_members: ClassVar = ("SVM", "GRNN", "GARCH", "GARCHX", "Naive", "SOM")
 
     @classmethod
     def defaults(cls, frame: Frame) -> dict[str, Any]:

@@ -3,7 +3,7 @@ from collections.abc import Sequence
 from pricespec.language.tree import Tree
 from pricespec.models.composites.composite import Composite, Part, Wiring
 from pricespec.models.frame import Frame
-from pricespec.models.parameters import ALL, Length, Window
+from pricespec.models.parameters import ALL, Once, Refit, Window
 
 
 class Auto(Composite):
@@ -15,8 +15,8 @@ class Auto(Composite):
 
     window: Window = ALL
     """The most history that any part may train on. Overrides the backtest's."""
-    refit: Length | None = None
-    """How often the parts are estimated again. Overrides the backtest's; else every origin."""
+    refit: Refit | None = None
+    """How often the parts are estimated again, or `never`. Overrides the backtest's; else every origin."""
 
     def expand(self, members: Sequence[Tree], wiring: Wiring[Part]) -> Part:
         return wiring.standing_for(self._recipe(wiring.frame))
@@ -27,6 +27,8 @@ class Auto(Composite):
         def part(name: str, days: int, *arguments: str, refit: int | None = None) -> str:
             window = f"window={grid.duration(min(self.window, days * grid.day))}"
             every = self.refit or refit
+            if isinstance(every, Once):
+                return f"{name}({', '.join([*arguments, window, 'refit=never'])})"
             return f"{name}({', '.join([*arguments, window, *([f'refit={grid.duration(every)}'] if every else [])])})"
 
         if grid.week == 1:

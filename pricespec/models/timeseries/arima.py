@@ -7,10 +7,13 @@ from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal
 import numpy as np
 from pydantic import Field
 
+from pricespec.language.orders import Arguments
 from pricespec.models.base import Details, Objection, is_flat
 from pricespec.models.frame import Frame
 from pricespec.models.parameters import Length, Order, Variables
+from pricespec.models.timeseries.arima_notation import in_own_notation
 from pricespec.models.timeseries.distribution import Distributional, normal_quantiles
+from pricespec.models.timeseries.exact_arima import fit_exactly, search_exactly
 from pricespec.models.timeseries.exogenous import future_inputs, series_with_inputs
 from pricespec.models.timeseries.spikes import without_spikes
 from pricespec.models.view import View
@@ -44,6 +47,7 @@ class ARIMA(Distributional):
 
     OCSB and KPSS tests choose the differences, then a stepwise search by AICc fits each candidate by conditional
     sum of squares, keeping it stationary and invertible. With `vars` it is a regression with ARIMA errors.
+    Orders may also be written as `ARIMA(2,1,1)(1,0,1)[24]` or `ARIMA(p=2, d=1, q=1)`.
     """
 
     order: tuple[Order, Differences, Order] | None = None
@@ -59,6 +63,10 @@ class ARIMA(Distributional):
 
     window_days: ClassVar = 28
     criteria: ClassVar = "ARIMA likelihood"
+
+    @classmethod
+    def respelt(cls, arguments: Arguments) -> Arguments:
+        return in_own_notation(arguments)
 
     @classmethod
     def defaults(cls, frame: Frame) -> dict[str, Any]:
@@ -177,23 +185,14 @@ class ARIMA(Distributional):
         from pricespec.numerics.sarima import Sarma
 
         regressors = inputs if self.vars else None
+        seasonal = (*self.seasonal, season) if self.seasonal and season > 1 else (0, 0, 0, 0)
         if self.order:
-            seasonal = (*self.seasonal, season) if self.seasonal and season > 1 else (0, 0, 0, 0)
-            constant = self.order[1] + seasonal[1] == 0
-            model = pmdarima.ARIMA(self.order, seasonal, with_intercept=constant, suppress_warnings=True)
-            model.fit(series, regressors)
+            model = fit_exactly(series, regressors, self.order, seasonal)
+        elif self.seasonal:
+            lags = self._differences(series - least_squares(inputs, series)(inputs) if self.vars else series, season)
+            model = search_exactly(series, regressors, len(lags) - self.seasonal[1], seasonal, _MOST_LAGS)
         else:
-            bounds = dict(zip("PDQ", self.seasonal or (), strict=False))
-            fixed = {f"{end}_{name}": bounds[name] for name in bounds.keys() - {"D"} for end in ("start", "max")}
-            model = pmdarima.auto_arima(
-                series,
-                regressors,
-                m=season,
-                D=bounds.get("D"),
-                error_action="ignore",
-                suppress_warnings=True,
-                **fixed,
-            )
+            model = pmdarima.auto_arima(series, regressors, m=season, error_action="ignore", suppress_warnings=True)
         (p, d, q), (seasonal_p, seasonal_d, seasonal_q, _) = model.order, model.seasonal_order
         result = model.arima_res_
         named = dict(zip(result.param_names, result.params.tolist(), strict=True))

@@ -1,11 +1,13 @@
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Annotated, ClassVar, Literal
 
 import numpy as np
 from pydantic import Field
 
+from pricespec.language.orders import Arguments, letters_joined, numbers_named
+from pricespec.language.tree import Number
 from pricespec.models.base import Details
 from pricespec.models.parameters import Order, Variables
 from pricespec.models.timeseries.distribution import Distributional, normal_quantiles
@@ -17,6 +19,8 @@ from pricespec.numerics.scaling import Scaler
 
 if TYPE_CHECKING:
     from pricespec.numerics.garch import Garch
+
+_MEAN_ORDER = (2, 1)  # Liu et al. (2013)
 
 
 @dataclass(frozen=True)
@@ -33,15 +37,27 @@ class Fit:
 class GARCH(Distributional):
     """An ARMA mean with GARCH errors, estimated jointly by maximum likelihood.
 
-    On intraday data each time of day is its own daily series, so a lag is a day.
+    On intraday data each time of day is its own daily series, so a lag is a day. `GARCH(1,1)` and `GARCH(p=1, q=1)`
+    set the orders of the variance, and keep the default mean.
     """
 
-    order: tuple[Order, Order, Order, Annotated[int, Field(ge=1, le=30)]] = (2, 1, 1, 1)
+    order: tuple[Order, Order, Order, Annotated[int, Field(ge=1, le=30)]] = (*_MEAN_ORDER, 1, 1)
     """r, m, p, q: an ARMA(r, m) mean, p lagged variances and q lagged squared errors."""
     per: Literal["pooled", "slot", "series"] = "pooled"
     """The daily series share their parameters, or have their own; `series` models consecutive periods instead."""
 
     window_days: ClassVar = 91
+
+    @classmethod
+    def respelt(cls, arguments: Arguments) -> Arguments:
+        usage = "write the variance's orders, as in `GARCH(1,1)`, or the mean's before them, as in `GARCH(2,1,1,1)`"
+        arguments = numbers_named(arguments, {2: [("order", 2)], 4: [("order", 4)]}, usage)
+        return tuple(
+            replace(each, values=(*(Number(float(lags)) for lags in _MEAN_ORDER), *each.values))
+            if each.name == "order" and len(each.values) == 2
+            else each
+            for each in letters_joined(arguments, "pq", "order")
+        )
 
     def fit(self, view: View) -> Fit:
         from pricespec.numerics.garch import fit_garch

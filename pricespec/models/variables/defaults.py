@@ -26,7 +26,8 @@ def default_variables(frame: Frame) -> tuple[Variable, ...]:
         last_price = Lag(DayStatistic(price, "day_last"), grid.day)
         variables += [] if shortfall(last_price, frame)[0] else [last_price]
     for column in roles.known:
-        variables += [Column(column), Lag(Column(column), grid.day)] if grid.week > 1 else [Column(column)]
+        has_lag = grid.week > 1 and column not in roles.categories
+        variables += [Column(column), Lag(Column(column), grid.day)] if has_lag else [Column(column)]
     variables += [latest(column) for column in roles.observed]
     if grid.week > 1:
         variables += [Calendar("weekday"), Calendar("holiday")] if frame.holidays else [Calendar("weekday")]

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from pricespec.data.functions import applied
 from pricespec.data.grid import Grid
 from pricespec.data.holidays import is_bridge_day, is_holiday
 from pricespec.language.printer import show_name, show_number
@@ -35,7 +36,7 @@ class Variable(ABC):
         return frozenset(column for column, _ in self.newest(Grid(minutes=60), 0))
 
     def levels(self, grid: Grid) -> int:
-        """The number of categories, for a variable whose values are codes; otherwise 0."""
+        """The number of categories, for a calendar variable whose values are codes; otherwise 0."""
         return 0
 
     def pinned(self, lag_of: Callable[[str], int]) -> Variable:
@@ -208,10 +209,7 @@ class Arithmetic(Variable):
     right: Variable
 
     def values(self, view: View, start: int, stop: int) -> Floats:
-        operation = {"+": np.add, "-": np.subtract, "*": np.multiply, "/": np.divide}[self.operator]
-        with np.errstate(all="ignore"):
-            result = operation(self.left.values(view, start, stop), self.right.values(view, start, stop))
-        return np.where(np.isfinite(result), result, np.nan)
+        return applied(self.operator, [side.values(view, start, stop) for side in (self.left, self.right)])
 
     def text(self, grid: Grid) -> str:
         left, right = (
@@ -226,3 +224,24 @@ class Arithmetic(Variable):
 
     def pinned(self, lag_of: Callable[[str], int]) -> Variable:
         return replace(self, left=self.left.pinned(lag_of), right=self.right.pinned(lag_of))
+
+
+@dataclass(frozen=True)
+class Function(Variable):
+    """`log`, `abs`, `min`, `max` or `sum`, period by period."""
+
+    name: str
+    operands: tuple[Variable, ...]
+
+    def values(self, view: View, start: int, stop: int) -> Floats:
+        return applied(self.name, [operand.values(view, start, stop) for operand in self.operands])
+
+    def text(self, grid: Grid) -> str:
+        return f"{self.name}({', '.join(operand.text(grid) for operand in self.operands)})"
+
+    def newest(self, grid: Grid, position: int) -> Iterator[tuple[str, int]]:
+        for operand in self.operands:
+            yield from operand.newest(grid, position)
+
+    def pinned(self, lag_of: Callable[[str], int]) -> Variable:
+        return replace(self, operands=tuple(operand.pinned(lag_of) for operand in self.operands))

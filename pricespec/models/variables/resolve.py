@@ -4,10 +4,13 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from pricespec import limits
+from pricespec.data.functions import OF_ONE, OF_SEVERAL, is_pattern, matching
 from pricespec.errors import suggest
 from pricespec.language.duration import Duration
 from pricespec.language.printer import show
+from pricespec.language.syntax_errors import MISPLACED_DOTS
 from pricespec.language.tree import (
+    Dots,
     ExpressionError,
     Negation,
     Number,
@@ -15,21 +18,28 @@ from pricespec.language.tree import (
     Product,
     Sum,
     Term,
+    Text,
     Tree,
     word_of,
 )
 from pricespec.models.frame import Frame
 from pricespec.models.variables import kinds
+from pricespec.models.variables.categories import words_of
 from pricespec.models.variables.kinds import Arithmetic, Constant, Variable
 
 _WITH_DURATION = ("lag", "mean", "weekday_mean")
-_FUNCTIONS = (*_WITH_DURATION, "latest", *kinds.DAY_STATISTICS)
+FUNCTIONS = (*_WITH_DURATION, "latest", *kinds.DAY_STATISTICS, *OF_ONE, *OF_SEVERAL)
+_OTHER_NAMES = {"ln": "log", "shift": "lag", "rolling_mean": "mean", "rolling": "mean", "avg": "mean"}
 
 
 @dataclass(frozen=True)
 class VariableResolver:
     frame: Frame
     periods: Callable[[Duration], int]
+    has_data: bool = True
+    """Without the data the resolution is unknown, and so is which columns a pattern takes."""
+    knows_target: bool = True
+    """If not, any undeclared name may turn out to be the target's."""
 
     def __call__(self, tree: Tree) -> Variable:
         if (name := word_of(tree)) is not None:
@@ -43,11 +53,15 @@ class VariableResolver:
                 return Arithmetic(tree.operator, self._numeric(tree.left), self._numeric(tree.right))
             case Sum() if len(tree.terms) > limits.NESTING:
                 raise ExpressionError(f"a variable adds up at most {limits.NESTING} terms; split it", tree.span)
+            case Sum() if name := self._undeclared_name(tree):
+                return self._named(name, tree)
             case Sum():
                 total = self._numeric(tree.terms[0][1])
                 for sign, term in tree.terms[1:]:
                     total = Arithmetic("+" if sign > 0 else "-", total, self._numeric(term))
                 return total
+            case Dots():
+                raise ExpressionError(MISPLACED_DOTS, tree.span)
             case Term():
                 return self._function(tree)
         raise ExpressionError(f"a duration is not a variable; did you mean `lag(price, {show(tree)})`?", tree.span)
@@ -62,39 +76,86 @@ class VariableResolver:
             raise ExpressionError(f"`{name}` needs a calendar; add one such as `holidays: ES` to `data`", tree.span)
         if name in kinds.CALENDAR:
             return kinds.Calendar(name)
+        if not self.knows_target:
+            return kinds.Column(roles.target)
+        if not self.has_data and any(matching(declared, [name]) for declared in roles.columns):
+            return kinds.Column(name)
+        if is_pattern(name) and matching(name, roles.columns):
+            raise ExpressionError(f"a pattern goes inside `sum`, `min` or `max`, as in `sum({show(tree)})`", tree.span)
         raise ExpressionError(
             f"`{name}` is neither a calendar variable nor a column declared under `data.known` or "
             f"`data.observed`; declare it, or {suggest(name, [*roles.columns, *kinds.CALENDAR])}",
             tree.span,
         )
 
+    def _undeclared_name(self, tree: Sum) -> str | None:
+        """`DE-LU`, written without spaces where `DE` means nothing, is one name."""
+        parts = [term.name for _, term in tree.terms if isinstance(term, Term) and term.is_bare]
+        name, known = "-".join(parts), {*self.frame.roles.columns, *kinds.CALENDAR, "price"}
+        is_joined = len(name) == tree.span[1] - tree.span[0] and all(sign < 0 for sign, _ in tree.terms[1:])
+        return name if is_joined and known.isdisjoint(parts) else None
+
     def _numeric(self, tree: Tree) -> Variable:
         variable = self(tree)
-        if variable.levels(self.frame.grid):
+        if variable.levels(self.frame.grid) or words_of(variable, self.frame.roles) is not None:
             raise ExpressionError(f"`{show(tree)}` is a category, not a number; use it on its own", tree.span)
         return variable
 
     def _function(self, term: Term) -> Variable:
         name = term.name
-        if name not in _FUNCTIONS:
-            raise ExpressionError(f"unknown function `{name}`; {suggest(name, _FUNCTIONS)}", term.name_span)
+        if name not in FUNCTIONS:
+            fix = suggest(_OTHER_NAMES.get(name.lower(), name), FUNCTIONS)
+            raise ExpressionError(f"unknown function `{name}`; {fix}", term.name_span)
+        if name in OF_SEVERAL:
+            return self._of_several(term)
         values = [argument.values[0] for argument in term.arguments if not argument.name]
         count = 2 if name in _WITH_DURATION else 1
         if term.members or len(values) != count or len(term.arguments) != count:
             raise ExpressionError(f"write this as `{name}({'price, 7d' if count == 2 else 'price'})`", term.span)
         if name == "lag":
             return kinds.Lag(self(values[0]), self._length(values[1], least=0))
+        if name == "latest":
+            if type(column := self(values[0])) is not kinds.Column:
+                raise ExpressionError("`latest` takes a column, as in `latest(price)`", values[0].span)
+            return kinds.Latest(column.name)
         inner = self._numeric(values[0])
+        if name in OF_ONE:
+            return kinds.Function(name, (inner,))
         if name == "mean":
             return kinds.RollingMean(inner, self._length(values[1], least=1))
         if name == "weekday_mean":
-            week = self.frame.grid.week
+            week = self.frame.grid.week if self.has_data else 1
             return kinds.WeekdayMean(inner, self._length(values[1], least=week) // week)
-        if name != "latest":
-            return kinds.DayStatistic(inner, name)
-        if type(inner) is not kinds.Column:
-            raise ExpressionError("`latest` takes a column, as in `latest(price)`", values[0].span)
-        return kinds.Latest(inner.name)
+        return kinds.DayStatistic(inner, name)
+
+    def _of_several(self, term: Term) -> Variable:
+        name, values = term.name, [argument.values[0] for argument in term.arguments if not argument.name]
+        is_list = len(values) > 1 or any(map(self._is_pattern, values))
+        has_duration = any(isinstance(value, Period) for value in values)
+        if term.members or len(values) != len(term.arguments) or not is_list or has_duration:
+            over_time = "mean(price, 7d)" if name == "sum" else f"day_{name}(price)"
+            raise ExpressionError(
+                f'`{name}` works across variables, as in `{name}(wind, solar)` or `{name}("*_wind")`; '
+                f"over time there is `{over_time}`",
+                term.span,
+            )
+        return kinds.Function(name, tuple(self._numeric(each) for value in values for each in self._expanded(value)))
+
+    def _is_pattern(self, tree: Tree) -> bool:
+        is_column = self.has_data and word_of(tree) in self.frame.roles.columns
+        return isinstance(tree, Text) and is_pattern(tree.value) and not is_column
+
+    def _expanded(self, tree: Tree) -> list[Tree]:
+        """A pattern as the declared columns that it matches, never the target."""
+        if not (isinstance(tree, Text) and self._is_pattern(tree)):
+            return [tree]
+        declared = [column for column in self.frame.roles.columns if column != self.frame.roles.target]
+        if found := matching(tree.value, declared):
+            return [Text(column, span=tree.span) for column in found]
+        if not self.has_data and any(map(is_pattern, declared)):
+            return [Number(0.0)]
+        message = f"no column under `data.known` or `data.observed` matches `{tree.value}`"
+        raise ExpressionError(f"{message}; {suggest(tree.value, declared)}", tree.span)
 
     def _length(self, tree: Tree, least: int) -> int:
         if isinstance(tree, Period):

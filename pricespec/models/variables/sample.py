@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from pricespec.errors import ModelError
+from pricespec.models.variables.categories import Category, Indicator, with_levels
 from pricespec.models.variables.kinds import Variable
 from pricespec.models.view import View
 from pricespec.numerics.arrays import Bools, Floats, Ints
@@ -15,7 +16,7 @@ FEWEST_ROWS = 5
 
 @dataclass(frozen=True)
 class Sample:
-    """One row per period. A categorical variable becomes a 0/1 column for each level but the first."""
+    """One row per period. A categorical variable becomes a 0/1 column for each level but one."""
 
     inputs: Floats
     target: Floats
@@ -46,12 +47,11 @@ class Sample:
 def draw_sample(variables: Sequence[Variable], view: View, start: int, stop: int) -> Sample:
     blocks, names, owners = [np.empty((stop - start, 0))], [], []
     for index, variable in enumerate(variables):
-        values, text = variable.values(view, start, stop)[:, None], variable.text(view.grid)
-        levels = range(1, variable.levels(view.grid))
-        blocks.append(values == np.array(levels) if levels else values)
-        names += [f"{text}={level}" for level in levels] or [text]
-        owners += [index] * (len(levels) or 1)
-    inputs, positions = np.hstack(blocks, dtype=float), np.arange(start, stop)
+        values, flags = variable.values(view, start, stop), _indicators(variable, view)
+        blocks += [flag.of(values) for flag in flags] or [values]
+        names += [flag.text(view.grid) for flag in flags] or [variable.text(view.grid)]
+        owners += [index] * (len(flags) or 1)
+    inputs, positions = np.column_stack(blocks), np.arange(start, stop)
     return Sample(
         inputs,
         view.past(start, stop),
@@ -63,8 +63,15 @@ def draw_sample(variables: Sequence[Variable], view: View, start: int, stop: int
     )
 
 
+def _indicators(variable: Variable, view: View) -> list[Indicator]:
+    if isinstance(variable, Category):
+        return variable.indicators()
+    return [Indicator(variable, level, str(level)) for level in range(1, variable.levels(view.grid))]
+
+
 def training_sample(variables: Sequence[Variable], view: View, start: int, stop: int) -> Sample:
     """The rows with nothing missing. Where holes leave too few of those, the inputs' estimates are used as well."""
+    variables = [with_levels(variable, view, start) for variable in variables]
     sample = draw_sample(variables, view.measured, start, stop)
     complete, priced = sample.complete(), int(np.isfinite(sample.target).sum())
     if view.is_whole or (2 * len(complete) >= view.frame.least_history(priced) and _covers_the_day(complete)):
@@ -86,6 +93,7 @@ def forecast_sample(variables: Sequence[Variable], view: View, start: int, stop:
             if np.isnan(view.read(name, newest, newest + 1)[0]):
                 raise view.missing(name, newest)
         raise ModelError(
-            f"`{variable.text(view.grid)}` is undefined at {view.grid.label(position)}; avoid dividing by zero"
+            f"`{variable.text(view.grid)}` is undefined at {view.grid.label(position)}; "
+            "avoid dividing by zero, or the log of a number that is not positive"
         )
     return sample

@@ -7,6 +7,7 @@ import numpy as np
 
 from pricespec.data.holidays import is_bridge_day, is_holiday
 from pricespec.models.variables.availability import pin
+from pricespec.models.variables.categories import as_numbers
 from pricespec.models.variables.kinds import Variable
 from pricespec.models.variables.sample import forecast_sample
 from pricespec.models.view import View
@@ -38,7 +39,7 @@ class Days:
         count = min(int(np.isfinite(view.target).sum()) // day, window // day + _WARM_UP)
         view.require(count * day, (WEEK + lead + 3) * day)
         first, stop = origin - count * day, min(origin + (lead + 1) * day, origin + view.steps)
-        pinned = [pin(variable, view.frame, view.steps) for variable in variables]
+        pinned = [each for variable in variables for each in as_numbers(pin(variable, view.frame, view.steps))]
         forecast_sample(pinned, view, origin + lead * day, stop)  # raises if a variable is undefined
 
         def table(seen: View) -> tuple[Floats, Floats]:
