@@ -41,7 +41,9 @@ class Smoothing(Estimator):
 
     def predict(self, state: Smoothed, view: View) -> Floats:
         results = self._current(state, view)
-        return np.full(view.steps, self._series(view)[-1]) if results is None else results.forecast(view.steps)
+        if results is None:
+            return np.full(view.steps, self._series(view)[-1])
+        return _seasonal_forecast(results, view.steps) if results.model.has_seasonal else results.forecast(view.steps)
 
     def in_sample(self, state: Smoothed, view: View) -> Floats:
         results = self._current(state, view)
@@ -82,6 +84,16 @@ class Smoothing(Estimator):
         free -= sum(weight is not None for weight in weights.values())
         model = ExponentialSmoothing(series, initialization_method=start, **form)
         return model.fit(**weights, optimized=free > 0 or not seasonal, use_brute=not seasonal)
+
+
+def _seasonal_forecast(results: Any, steps: int) -> Floats:
+    """From the last states. At the last step of each season, statsmodels' own forecast uses an index a season old."""
+    model = results.model
+    damping = results.params["damping_trend"] if model.damped_trend else 1.0
+    slope = results.trend[-1] if model.has_trend else 0.0
+    levels = results.level[-1] + slope * np.cumsum(damping ** np.arange(1, steps + 1))
+    indices = np.resize(results.season[-model.seasonal_periods :], steps)
+    return np.asarray(levels * indices if model.seasonal == "mul" else levels + indices)
 
 
 def _weights(results: Any) -> dict[str, float]:
