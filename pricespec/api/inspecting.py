@@ -45,7 +45,8 @@ def _residuals(study: Study) -> list[dict[str, Any]]:
     origins = backtest_origins(market, frame, scored_period(study.spec, study.markets, frame), [])
     found = []
     for entry in study.graph.entries:
-        kind, residuals = residuals_of(market, entry.node, origins)
-        tests = residual_tests(residuals, frame.grid.season) | autocorrelation(residuals, max(24, frame.grid.week + 1))
+        kind, residuals, fitted = residuals_of(market, entry.node, origins)
+        tests: dict[str, Any] = residual_tests(residuals, frame.grid.season, fitted)
+        tests |= autocorrelation(residuals, max(24, frame.grid.week + 1))
         found.append({"model": entry.name, "window": entry.window, "kind": kind, **tests})
     return found

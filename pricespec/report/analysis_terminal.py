@@ -1,5 +1,6 @@
 """`select` and `inspect` in the terminal."""
 
+import math
 from typing import Any
 
 from rich.console import Console
@@ -39,6 +40,8 @@ def print_inspection(console: Console, found: dict[str, Any]) -> None:
         "bold",
     )
     print_table(console, ["window", "levels", "differences"], [list(row.values()) for row in found["stationarity"]])
+    if any(math.isnan(row[name]) for row in found["stationarity"] for name in ("levels", "differences")):
+        say(console, "n/a: too short or too flat to test.\n", "dim")
     if parts := found["decomposition"]:
         share = f"{parts['strength']:.0%}"
         say(console, f"A season of {found['season']} periods explains {share} of the variation about the trend.\n")
@@ -47,6 +50,10 @@ def print_inspection(console: Console, found: dict[str, Any]) -> None:
     if lags:
         print_table(console, ["lag", "ACF", "PACF"], [(lag, found["acf"][lag], found["pacf"][lag]) for lag in lags])
     if found["residuals"]:
-        say(console, "Residuals (a small p rejects independence, or normality)\n", "bold")
+        say(
+            console,
+            "Residuals (a small p rejects independence, or normality; n/a is too short or flat to test)\n",
+            "bold",
+        )
         names = ["model", "window", "kind", "n", "ljung_box_p", "jarque_bera_p", "skewness", "kurtosis"]
         print_table(console, names, [[row[name] for name in names] for row in found["residuals"]], labels=3)

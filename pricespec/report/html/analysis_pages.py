@@ -85,7 +85,14 @@ def inspection_page(found: dict[str, Any]) -> str:
         Section(
             "Memory",
             _correlograms(found),
-            [Listing("Unit root", "ADF p-values.", ["window", "levels", "differences"], roots)],
+            [
+                Listing(
+                    "Unit root",
+                    "ADF p-values; n/a is too short or flat to test.",
+                    ["window", "levels", "differences"],
+                    roots,
+                )
+            ],
         ),
     ]
     for row in found["residuals"]:
@@ -94,7 +101,7 @@ def inspection_page(found: dict[str, Any]) -> str:
             Section(
                 f"Residuals of {row['model']} ({row['window']})",
                 _correlograms(row),
-                [Listing("", "", ["figure", "value"], tests)],
+                [Listing("", "n/a is too short or flat to test.", ["figure", "value"], tests)],
             )
         )
     return render_page(f"pricespec: {target['name']}", answer, subtitle, sections)
