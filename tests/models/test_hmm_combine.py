@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from pricespec.numerics.error_chain import estimate
 from tests.helpers import backtest, predict, scores, simulated, table_of, values
 
 
@@ -35,6 +36,38 @@ def test_unequal_weights_by_hand():
 @pytest.mark.parametrize("price", [100.0, -100.0])
 def test_members_that_are_never_close_share_equally_and_their_bias_is_removed(price):
     assert values(combine([price + 20] * 5, [price + 40] * 5, price))[0] == pytest.approx(price)
+
+
+@pytest.mark.parametrize(("age", "close"), [(0, 1 / 3), (1, 7 / 9), (2, 13 / 27)])
+def test_the_chain_takes_a_further_step_for_each_origin_that_its_last_error_is_old(age, close):
+    # C H C C H C: from C, 1/3 to C; from H, always to C. So each step turns a chance c of C into c/3 + 1 - c.
+    errors = [0, 0.1, 0.01, 0.02, 0.14, -0.01]
+    chains = estimate(np.array([[np.nan] * (2 - age) + errors + [np.nan] * age, [np.nan] * 2 + errors]), 0.04, 0.08)
+    np.testing.assert_allclose(chains.next_state, [[0, close, 1 - close], [0, 1 / 3, 2 / 3]])
+    np.testing.assert_allclose(chains.expected_error, [(1 - close) * 0.12, 0.08])
+
+
+def test_weights_age_along_the_horizon():
+    # Members that are close on alternate days take turns, however many days ahead.
+    even = np.arange(43) % 2 == 0
+    table = table_of([100] * 40 + [np.nan] * 3, "D", a=np.where(even, 100, 150), b=np.where(even, 150, 100))
+    result = predict("HMMCombine[Given(a), Given(b)](validation=12)", table, horizon=3)
+    np.testing.assert_allclose(result.details("model").iloc[0]["weights"], [[1, 0, 1], [0, 1, 0]])
+
+
+@pytest.mark.parametrize(
+    ("error", "state", "size"),
+    [(-0.09, 0, -0.09), (-0.08, 0, -0.06), (-0.04, 1, 0), (0.039, 1, 0), (0.04, 2, 0.06), (0.08, 2, 0.08)],
+)
+def test_an_error_on_a_threshold_belongs_to_the_bin_above(error, state, size):
+    chains = estimate(np.full(4, error), 0.04, 0.08)
+    assert chains.next_state.tolist() == np.eye(3)[state].tolist()
+    assert chains.expected_error == pytest.approx(size)
+
+
+@pytest.mark.parametrize(("member", "expected"), [(300, 300 / 1.5), (12, 12 / 0.5), (4, 4 + 0.5 * 20)])
+def test_the_correction_is_capped_at_a_half_and_is_additive_below_the_floor(member, expected):
+    assert values(combine([member] * 5, [member] * 5))[0] == pytest.approx(expected)
 
 
 def test_zero_prices_give_a_finite_correction_towards_zero():
