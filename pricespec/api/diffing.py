@@ -15,10 +15,10 @@ from pricespec.graph.graph import ModelKey
 from pricespec.report.results import Evaluation
 from pricespec.scoring.comparisons import Contest
 from pricespec.scoring.metrics import why_unavailable
-from pricespec.scoring.paired import narrowed, shared_rows
+from pricespec.scoring.paired import narrowed, on_one_scale, shared_rows
 from pricespec.scoring.panel import Panel
 from pricespec.scoring.scores import score
-from pricespec.scoring.significance import diebold_mariano
+from pricespec.scoring.significance import FEWEST_FOR_A_PAIR, diebold_mariano
 from pricespec.spec.loader import Spec
 
 
@@ -60,14 +60,16 @@ def _scores(
         same_prices = np.array_equal(old.actual[rows[0]], new.actual[rows[1]])
         if not same_prices:
             notes.append("the two specs have different prices, so their scores are not tested against each other")
+        panels = on_one_scale(old, new) if same_prices and len(rows[0]) else (old, new)
         for keys in _pairs(old, new, renamed):
-            sides = [key and narrowed(panel, at, key) for panel, at, key in zip((old, new), rows, keys, strict=True)]
+            sides = [key and narrowed(panel, at, key) for panel, at, key in zip(panels, rows, keys, strict=True)]
             was, now = (
                 score(side, key, side.common, [metric], notes)[metric] if side and key else np.nan
                 for side, key in zip(sides, keys, strict=True)
             )
             model, window = keys[1] or keys[0] or ("", "")
-            p_value = _p_value(sides[0], sides[1], metric) if same_prices and np.isfinite(was + now) else np.nan
+            is_comparable = same_prices and np.isfinite(was + now)
+            p_value = _p_value(sides[0], sides[1], metric, notes) if is_comparable else np.nan
             yield {
                 "model": model,
                 "series": new.series,
@@ -88,7 +90,15 @@ def _pairs(old: Panel, new: Panel, renamed: dict[str, str]) -> Iterator[tuple[Mo
     yield from ((key, None) for key in earlier.values())
 
 
-def _p_value(old: Any, new: Any, metric: str) -> float:
+def _p_value(old: Any, new: Any, metric: str, notes: list[str]) -> float:
     contests = Contest(old, metric), Contest(new, metric)
+    if contests[1].loss == "pinball" and old.frame.quantiles != new.frame.quantiles:
+        notes.append("the two specs have different quantiles, so their scores are not tested against each other")
+        return np.nan
     (was,), (now,) = (contest.losses.values() for contest in contests)
-    return diebold_mariano(now - was, max(contest.overlap for contest in contests)) if len(was) == len(now) else np.nan
+    if len(was) != len(now):
+        return np.nan
+    widest = max(contests, key=lambda contest: contest.overlap)
+    if np.isnan(p_value := diebold_mariano(now - was, widest.overlap)):
+        notes.append(f"the shared periods are too short for a p-value: {widest.shortfall(FEWEST_FOR_A_PAIR)}")
+    return p_value

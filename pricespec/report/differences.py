@@ -7,9 +7,9 @@ from typing import Any
 from rich.console import Console
 
 from pricespec.report.console import figure, print_table, printable, say
+from pricespec.scoring.comparisons import loss_for
 
 _NO_CHANGE = "No change in meaning."
-_FOOTNOTE = "Scored on the same periods. p is Diebold-Mariano's: below 0.05, the difference is unlikely to be chance."
 
 
 def print_difference(console: Console, found: dict[str, Any]) -> None:
@@ -20,7 +20,7 @@ def print_difference(console: Console, found: dict[str, Any]) -> None:
                 say(console, f"  {sign} {change[side]}", style)
     say(console, "" if found["changes"] else f"{_NO_CHANGE}\n")
     print_table(console, *_table(found))
-    say(console, _FOOTNOTE, "dim")
+    say(console, _footnote(found), "dim")
 
 
 def difference_markdown(found: dict[str, Any]) -> str:
@@ -40,7 +40,14 @@ def difference_markdown(found: dict[str, Any]) -> str:
     for row in rows:
         cells = [_code(cell).replace("|", "\\|") for cell in row[:labels]] + [figure(cell) for cell in row[labels:]]
         lines.append(f"| {' | '.join(cells)} |")
-    return "\n".join([*lines, "", _FOOTNOTE]) + "\n"
+    return "\n".join([*lines, "", _footnote(found)]) + "\n"
+
+
+def _footnote(found: dict[str, Any]) -> str:
+    return (
+        f"Scored on the same periods. p is Diebold-Mariano's, on {loss_for(found['metric'])} loss: "
+        "below 0.05, the difference in that loss is unlikely to be chance."
+    )
 
 
 def _table(found: dict[str, Any]) -> tuple[list[str], list[list[Any]], int]:

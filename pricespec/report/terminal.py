@@ -10,21 +10,20 @@ from pricespec.report.console import print_table, say
 from pricespec.report.results import Evaluation, Result, SeriesRun
 from pricespec.scoring.comparisons import Contest
 from pricespec.scoring.panel import Panel
-from pricespec.scoring.significance import FEWEST_INDEPENDENT
 
 _MOST_LISTED_SERIES = 12
 
 SUMMARY = "Over the series on which every model was scored; rMAE is the geometric mean."
-TIED = "* cannot be told from the best: in the 95% model confidence set."
 
 
-def too_short(panel: Panel) -> str:
-    contest = Contest(panel, "")
-    unit = "day" if panel.frame.step <= panel.frame.grid.day and panel.frame.grid.week > 1 else "origin"
-    needed = counted(FEWEST_INDEPENDENT * contest.overlap, unit)
-    return (
-        f"The test is too short to tell the models apart: {counted(len(contest.days), unit)}, of the {needed} needed."
-    )
+def standing_note(panel: Panel, metric: str, scores: pd.DataFrame) -> str:
+    """What the leaderboard's stars mean, or why it has none."""
+    contest = Contest(panel, metric)
+    if scores["tied_with_best"].isna().all():
+        return f"The test is too short to tell the models apart: {contest.shortfall()}."
+    if contest.tests(metric):
+        return "* cannot be told from the best: in the 95% model confidence set."
+    return f"* in the 95% model confidence set for {contest.loss} loss. Differences in {metric} are not tested."
 
 
 def leaderboard_rows(scores: pd.DataFrame, metrics: Sequence[str]) -> tuple[list[str], list[list[object]], int]:
@@ -57,8 +56,7 @@ def print_evaluation(console: Console, result: Evaluation, steps: bool = False, 
         scores = result.scores[result.scores["series"] == run.panel.series]
         print_table(console, *leaderboard_rows(scores, result.metrics), best=0)
         if len(run.panel.working) > 1:
-            is_tested = scores["tied_with_best"].notna().any()
-            say(console, f"{TIED if is_tested else too_short(run.panel)}\n", "dim")
+            say(console, f"{standing_note(run.panel, result.metrics[0], scores)}\n", "dim")
     if len(result.summary):
         say(console, f"{SUMMARY}\n", "bold")
         print_table(console, *summary_rows(result), best=0)

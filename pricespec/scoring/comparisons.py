@@ -1,5 +1,6 @@
 """A panel's models, tested against each other."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import permutations
@@ -7,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from pricespec.errors import counted
 from pricespec.graph.graph import ModelKey
 from pricespec.numerics.arrays import Floats, Ints
 from pricespec.scoring.intervals import pinball_losses
@@ -14,6 +16,13 @@ from pricespec.scoring.panel import Panel
 from pricespec.scoring.significance import FEWEST_INDEPENDENT, confidence_set, diebold_mariano, giacomini_white
 
 _LOSSES = {"RMSE": "squared", "R2": "squared"} | dict.fromkeys(("pinball", "CRPS", "Winkler"), "pinball")
+# These rank models just as their loss does, so a test of the loss is a test of the metric.
+_TESTED = {"MAE", "WAPE", "rMAE", "MASE", "RMSE", "R2", "pinball"}
+
+
+def loss_for(metric: str) -> str:
+    """The loss that is tested when this metric ranks."""
+    return _LOSSES.get(metric, "absolute")
 
 
 @dataclass(frozen=True)
@@ -24,7 +33,11 @@ class Contest:
 
     @property
     def loss(self) -> str:
-        return _LOSSES.get(self.metric, "absolute")
+        return loss_for(self.metric)
+
+    def tests(self, metric: str) -> bool:
+        """Whether a significant lead in the loss is one in this metric."""
+        return metric in _TESTED and loss_for(metric) == self.loss
 
     @cached_property
     def _grouping(self) -> tuple[Ints, Ints]:
@@ -45,12 +58,20 @@ class Contest:
 
     @property
     def overlap(self) -> int:
+        """How many consecutive losses share outcomes. A day's last origin reaches furthest into the next days."""
         frame = self.panel.frame
-        return -(-frame.steps // max(frame.step, frame.grid.day))
+        spacing = max(frame.step, frame.grid.day)
+        return math.ceil((spacing - frame.step + frame.steps) / spacing)
 
     @property
     def is_too_short(self) -> bool:
         return len(self.days) < FEWEST_INDEPENDENT * self.overlap
+
+    def shortfall(self, fewest: int = FEWEST_INDEPENDENT) -> str:
+        """How long the test is, beside what `fewest` independent losses take."""
+        frame = self.panel.frame
+        unit = "day" if frame.step <= frame.grid.day and frame.grid.week > 1 else "origin"
+        return f"{counted(len(self.days), unit)}, of the {counted(fewest * self.overlap, unit)} needed"
 
     def standing(self, best: ModelKey) -> dict[ModelKey, dict[str, Any]]:
         """Whether each model is in the confidence set, and its p-value against the best."""

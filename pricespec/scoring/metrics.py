@@ -27,6 +27,8 @@ class Scored:
     """levels x periods."""
     levels: Floats
     steps: Ints
+    overlaps: Ints
+    """How many origins pass before each price is known."""
     naive: Floats
     """The weekly naive forecast; NaN where the price a week earlier is missing."""
     scale: float
@@ -43,10 +45,11 @@ class Scored:
         """The widest interval between quantiles, or one further in. Without quantiles, 1.96 RMSE either side."""
         if len(self.levels) < 2:
             half = 1.96 * np.sqrt(np.mean(self.error**2))
-            return Band(self.actual, self.forecast - half, self.forecast + half, self.steps, (0.025, 0.025))
+            edges = self.forecast - half, self.forecast + half
+            return Band(self.actual, *edges, self.steps, (0.025, 0.025), self.overlaps)
         low, high = inward, -1 - inward
         tails = float(self.levels[low]), float(1 - self.levels[high])
-        return Band(self.actual, self.quantiles[low], self.quantiles[high], self.steps, tails)
+        return Band(self.actual, self.quantiles[low], self.quantiles[high], self.steps, tails, self.overlaps)
 
 
 @dataclass(frozen=True)
@@ -99,7 +102,13 @@ def _spread(values: Floats) -> float:
 
 
 def _median_statistic(test: Callable[[Bools, float], float]) -> Callable[[Scored], float]:
-    return lambda scored: float(np.median(scored.band().statistics(test)))
+    def compute(scored: Scored) -> float:
+        band = scored.band()
+        if not len(statistics := band.statistics(test)):
+            raise UndefinedError(band.shortfall())
+        return float(np.median(statistics))
+
+    return compute
 
 
 def _profit(scored: Scored) -> float:

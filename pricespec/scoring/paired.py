@@ -25,6 +25,12 @@ def shared_rows(old: Panel, new: Panel) -> tuple[Ints, Ints]:
     return both["row_x"].to_numpy(), both["row_y"].to_numpy()
 
 
+def on_one_scale(old: Panel, new: Panel) -> tuple[Panel, Panel]:
+    """Both with the MASE scale of the test that starts later, which is where the shared periods start."""
+    scale = max(new, old, key=lambda panel: int(panel.positions[0])).scale
+    return replace(old, scale=scale), replace(new, scale=scale)
+
+
 def narrowed(panel: Panel, rows: Ints, key: ModelKey) -> Panel:
     """One model on some rows."""
     arrays = {name: getattr(panel, name)[rows] for name in ("origins", "positions", "timestamps", "actual", "naive")}

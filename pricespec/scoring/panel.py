@@ -86,6 +86,7 @@ class Panel:
             quantiles=self.quantiles[key][:, rows],
             levels=np.array(self.frame.quantiles),
             steps=self.steps[rows],
+            overlaps=(self.positions[rows] - self.origins[rows]) // self.frame.step + 1,
             naive=self.naive[rows],
             scale=self.scale,
             criteria=self.criteria[key],
@@ -99,11 +100,14 @@ class Panel:
     @cached_property
     def _trading_days(self) -> list[Ints]:
         """The rows of each whole day that one origin forecast and every model is scored on, from the latest such."""
-        day, days = self.frame.grid.day, {}
-        changes = np.flatnonzero(np.diff(self.origins) | np.diff(self.positions // day)) + 1
+        grid, days = self.frame.grid, {}
+        dates = self.positions // grid.day
+        first, stop = int(dates.min()), int(dates.max()) + 1
+        lengths = np.bincount(grid.intervals(first * grid.day, stop * grid.day)[1] // grid.day - first)
+        changes = np.flatnonzero(np.diff(self.origins) | np.diff(dates)) + 1
         for rows in np.split(np.arange(len(self.actual)), changes):
-            if np.ptp(self.positions[rows]) >= day - 1 - day // 24 * (len(rows) < day) and self.common[rows].all():
-                days[self.positions[rows[0]] // day] = rows
+            if len(rows) == lengths[dates[rows[0]] - first] and self.common[rows].all():
+                days[dates[rows[0]]] = rows
         return list(days.values())
 
     def _profits_of(self, key: ModelKey) -> tuple[float, float]:

@@ -66,12 +66,13 @@ def interval_scores(panel: Panel) -> list[dict[str, Any]]:
                     "width": float(np.mean(band.high - band.low)),
                     "Winkler": band.winkler(),
                 }
-                | {
-                    name: 100 * float(np.mean(band.statistics(test) < critical))
-                    for name, (test, critical) in _TESTS.items()
-                }
+                | {name: _share_below(band.statistics(test), critical) for name, (test, critical) in _TESTS.items()}
             )
     return rows
+
+
+def _share_below(statistics: Floats, critical: float) -> float:
+    return 100 * float(np.mean(statistics < critical)) if len(statistics) else np.nan
 
 
 def step_scores(panel: Panel, metrics: Sequence[str]) -> list[dict[str, Any]]:
@@ -105,4 +106,10 @@ def _caveats(panel: Panel, metrics: Sequence[str]) -> list[str]:
     sizes = np.abs(panel.actual[panel.common])
     if "MAPE" in metrics and sizes.size and 1e-9 <= sizes.min() < 0.01 * sizes.mean():
         notes.append(f"MAPE is inflated by prices as near zero as {sizes.min():g}; WAPE is the safer percentage")
+    if sizes.size and panel.working and (tests := [name for name in metrics if f"passes_{name}" in _TESTS]):
+        band = panel.scored(panel.working[0], panel.common).band()
+        if 0 < (tested := len(band.statistics(kupiec))) < (steps := len(np.unique(band.steps))):
+            notes.append(
+                f"{' and '.join(tests)} tested only {tested} of {steps} steps; for the rest, {band.shortfall()}"
+            )
     return notes

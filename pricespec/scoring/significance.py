@@ -1,4 +1,12 @@
-"""Whether one model's losses are really lower than another's. Losses are one to a day, or to an origin if rarer."""
+"""Whether one model's losses are really lower than another's. Losses are one to a day, or to an origin if rarer.
+
+Every test works on the cosine transform of the losses. Its first term is their mean. The next few are slow waves,
+which are nearly independent and vary as much as the mean does, however the losses of nearby days hang together.
+So they measure the mean's noise with known degrees of freedom: the equal-weighted cosine estimator of Lazarus,
+Lewis, Stock and Watson (2018).
+"""
+
+import math
 
 import numpy as np
 
@@ -6,73 +14,94 @@ from pricespec.numerics.arrays import Bools, Floats
 
 LEVEL = 0.05
 FEWEST_INDEPENDENT = 20
+"""Days that share no outcome, for the confidence set and Giacomini-White."""
+FEWEST_FOR_A_PAIR = 6
+"""The same for Diebold-Mariano, which then has two degrees of freedom."""
+
+_OVERLAPS_PER_WAVE = 3  # the variance of a faster wave is cut by over a tenth when forecasts overlap
+_ROTATIONS = 4000
+_ROUNDING = 1e-9
 
 
 def diebold_mariano(differences: Floats, overlap: int = 1) -> float:
-    """The two-sided p-value that the mean loss difference is zero.
+    """The two-sided p-value that the mean loss difference is zero; NaN if there are too few.
 
-    `overlap` is how many consecutive forecasts share outcomes. Harvey, Leybourne and Newbold's correction is
-    applied, with degrees of freedom that allow for the estimated autocovariances.
+    `overlap` is how many consecutive losses share outcomes.
     """
-    from scipy.special import stdtr
-
-    size, weights = len(differences), _lag_weights(len(differences), overlap)
-    reach = 1 + weights.sum()
-    shrink = (size + 1 - 2 * reach + reach * (reach - 1) / size) / size
-    if size < 4 or size < 2 * overlap or shrink <= 0:
+    if len(differences) < FEWEST_FOR_A_PAIR * overlap:
         return np.nan
-    if np.ptp(differences) <= 1e-12:
-        return float(abs(differences.mean()) <= 1e-12)
-    variance = _long_run_covariance((differences - differences.mean())[:, None], weights)[0, 0]
-    statistic = differences.mean() * np.sqrt(size * shrink / variance)
-    return float(2 * stdtr((size - 1) / (1 + 2 * np.sum(weights**2)), -abs(statistic)))
+    if np.abs(differences).max() <= _ROUNDING:
+        return 1.0
+    return _hotelling(_cosines(differences[:, None], _slow_waves(len(differences), overlap)))
 
 
 def giacomini_white(differences: Floats, overlap: int = 1) -> float:
-    """The p-value that the difference cannot be predicted from a constant and its latest known value."""
-    from scipy.special import chdtrc
+    """The p-value that the difference cannot be predicted from a constant and its latest known value.
 
-    if len(differences) < 3 * overlap + 5:
+    Differences that overlap are dealt into sequences that do not, and Simes's rule combines their p-values.
+    """
+    if len(differences) < FEWEST_INDEPENDENT * overlap:
         return np.nan
-    if np.ptp(differences) <= 1e-12:
-        return float(abs(differences.mean()) <= 1e-12)
-    scaled = differences / np.abs(differences).mean()
-    moments = np.column_stack([scaled[overlap:], scaled[overlap:] * scaled[:-overlap]])
-    covariance, mean = _long_run_covariance(moments, np.ones(overlap - 1)), moments.mean(axis=0)
-    return float(chdtrc(2, len(moments) * mean @ np.linalg.pinv(covariance) @ mean))
+    if np.abs(differences).max() <= _ROUNDING:
+        return 1.0
+    scaled, p_values = differences / np.abs(differences).mean(), []
+    for first in range(overlap):
+        now, before = scaled[first::overlap][1:], scaled[first::overlap][:-1]
+        # What cannot be predicted has no persistence, so every wave can be used.
+        p_values.append(_hotelling(_cosines(np.column_stack([now, now * before]), len(now) - 1)))
+    return float(np.min(np.sort(p_values) * overlap / np.arange(1, overlap + 1)))
 
 
 def confidence_set(losses: Floats, overlap: int = 1) -> Bools:
-    """Hansen, Lunde and Nason's model confidence set, by arch. `losses` are days x models."""
-    # Losses that differ by a constant leave the bootstrap no variance to divide by, so only the lowest takes part.
-    rivals: list[int] = []
-    for model in np.argsort(losses.mean(axis=0), kind="stable"):
-        if all(np.ptp(losses[:, model] - losses[:, rival]) > 1e-9 for rival in rivals):
-            rivals.append(model)
-    kept = rivals
-    if len(rivals) > 1:
-        from arch.bootstrap import MCS
+    """Hansen, Lunde and Nason's model confidence set, by the range statistic. `losses` are days x models.
 
-        block = max(2 * overlap - 1, round(len(losses) ** (1 / 3)))
-        test = MCS(losses[:, rivals], size=LEVEL, reps=1000, block_size=block, seed=0)
-        test.compute()
-        kept = [rivals[int(str(index))] for index in test.included]
-    return np.array([any(np.abs(column - losses[:, rival]).max() <= 1e-9 for rival in kept) for column in losses.T])
+    Among equally good models the mean is one more wave, so random rotations of the terms give the distribution of
+    the largest Diebold-Mariano statistic. A block bootstrap gives one that is far too narrow on a few weeks.
+    """
+    terms = _cosines(losses, _slow_waves(len(losses), overlap))
+    gaps = terms[:, :, None] - terms[:, None, :]
+    lengths = np.linalg.norm(gaps, axis=0)
+    directions = gaps / np.where(lengths > _ROUNDING * math.sqrt(len(losses)), lengths, np.inf)
+    behind = directions[0]  # rises with the statistic of the row's model against the column's
+
+    rotations = np.random.default_rng(0).standard_normal((_ROTATIONS, len(terms)))
+    rotations /= np.linalg.norm(rotations, axis=1, keepdims=True)
+    ranking, by_chance = _ranking(behind), np.zeros(_ROTATIONS)
+    kept = ranking[:1]
+    # Elimination stops at the largest set that is not rejected. Growing the sets visits each pair only once.
+    for size in range(2, len(ranking) + 1):
+        *better, worst = ranking[:size]
+        by_chance = np.maximum(by_chance, np.abs(rotations @ directions[:, worst, better]).max(axis=1))
+        if np.mean(by_chance >= behind[worst, better].max()) >= LEVEL:
+            kept = ranking[:size]
+    return np.asarray((lengths[:, kept] <= _ROUNDING * math.sqrt(len(losses))).any(axis=1))
 
 
-def _lag_weights(size: int, overlap: int) -> Floats:
-    """Full weight on the lags that overlap, then a taper for whatever persistence the losses have besides."""
-    taper = int(size ** (1 / 3))
-    return np.r_[np.ones(overlap - 1), 1 - np.arange(1, taper + 1) / (taper + 1)]
+def _ranking(behind: Floats) -> list[int]:
+    """The reverse of the order of elimination, in which the model furthest behind some other one goes next."""
+    left, gone = list(range(len(behind))), []
+    while left:
+        gone.append(left.pop(int(behind[np.ix_(left, left)].max(axis=1).argmax())))
+    return gone[::-1]
 
 
-def _long_run_covariance(values: Floats, weights: Floats) -> Floats:
-    """Falls back on Bartlett's weights, which are always positive definite, when these are not."""
-    for each in (weights, 1 - np.arange(1, len(weights) + 1) / (len(weights) + 1)):
-        total = values.T @ values
-        for lag, weight in enumerate(each, 1):
-            cross = values[lag:].T @ values[:-lag]
-            total = total + weight * (cross + cross.T)
-        if np.linalg.eigvalsh(total)[0] > 0:
-            break
-    return total / len(values)
+def _slow_waves(size: int, overlap: int) -> int:
+    """More waves give more power, and fewer withstand more persistence."""
+    return min(math.ceil(math.sqrt(size)), size // (_OVERLAPS_PER_WAVE * overlap))
+
+
+def _cosines(values: Floats, waves: int) -> Floats:
+    """Each column's mean and its slowest waves, on one scale."""
+    from scipy.fft import dct
+
+    return np.asarray(dct(values, norm="ortho", axis=0)[: waves + 1])
+
+
+def _hotelling(terms: Floats) -> float:
+    """The p-value that the first row is noise like the others. For one column this is Student's t-test."""
+    from scipy.special import betainc
+
+    axes, sizes, _ = np.linalg.svd(terms, full_matrices=False)
+    rank = int(np.sum(sizes > _ROUNDING * sizes[0]))
+    leverage = min(float(np.sum(axes[0, :rank] ** 2)), 1.0)
+    return float(betainc((len(terms) - rank) / 2, rank / 2, 1 - leverage)) if rank else 1.0

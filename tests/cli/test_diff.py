@@ -98,6 +98,26 @@ def test_other_test_periods_are_compared_where_they_overlap(old):
     assert [(row["n"], row["before"] == row["after"]) for row in found["scores"]] == [(240, True)] * 2
 
 
+@pytest.mark.parametrize(("was", "now"), [("28d", "7d"), ("7d", "28d")])
+def test_mase_is_scaled_as_eval_scales_it_on_the_shared_periods(old, was, now):
+    text = OLD + "metrics: [MASE]\n"
+    old.write_text(text.replace("28d", was))
+    row = diff(old, text.replace("28d", now), "--model", "mlr")["scores"][0]
+    expected = pricespec.evaluate(old, overrides=["backtest.last=7d"], models=["mlr"], jobs=1).scores["MASE"][0]
+    assert [row["before"], row["after"]] == pytest.approx([expected, expected])
+
+
+def test_too_few_shared_days_get_no_p_value(old):
+    found = diff(old, OLD.replace("28d", "5d").replace("mlr: MLR", "mlr: Naive"), "--model", "mlr")
+    assert found["scores"][0]["p_value"] is None
+    assert "the shared periods are too short for a p-value: 5 days, of the 6 days needed" in found["warnings"]
+
+
+def test_the_footnote_names_the_loss_that_was_tested(old):
+    old.write_text(OLD + "metrics: [RMSE]\n")
+    assert "Diebold-Mariano's, on squared loss" in run("diff", old, old, "--markdown", "-j1").stdout
+
+
 def test_a_revision_brings_its_own_includes(tmp_path):
     spec = write_project(tmp_path, OLD + "include: shared.yaml\n")
     (tmp_path / "shared.yaml").write_text("models: {base: Naive}")

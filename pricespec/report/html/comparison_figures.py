@@ -8,7 +8,7 @@ from pricespec.report.results import SeriesRun
 from pricespec.scoring.comparisons import Contest
 from pricespec.scoring.panel import Panel
 from pricespec.scoring.scores import error_correlations
-from pricespec.scoring.significance import diebold_mariano
+from pricespec.scoring.significance import FEWEST_FOR_A_PAIR, diebold_mariano
 
 _DOWNWARDS = NAMES | {"autorange": "reversed"}
 
@@ -37,6 +37,8 @@ def matrices(contest: Contest, keys: list[ModelKey]) -> list[Figure]:
     shades = [[0, "#0072B2"], [0.05, "#56B4E9"], [0.0501, "#EEF1F4"], [1, "#EEF1F4"]]
     order = [panel.working.index(key) for key in keys]
     caption = f"Diebold-Mariano p-values on daily {contest.loss} loss. Blue pairs differ at the 5% level."
+    if np.isnan(p_values).all():
+        caption = f"The test is too short for Diebold-Mariano: {contest.shortfall(FEWEST_FOR_A_PAIR)}."
     correlations = matrix(
         names, error_correlations(panel)[np.ix_(order, order)], colorscale=BLUE_ORANGE, zmin=-1, zmax=1
     )

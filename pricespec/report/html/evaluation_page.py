@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 from rich.console import Console
 
+from pricespec.errors import counted
 from pricespec.graph.graph import ModelKey
 from pricespec.models.baselines.naive import Naive
 from pricespec.models.combiners.conformal import Conformal
@@ -18,7 +19,7 @@ from pricespec.report.html.error_figures import Errors
 from pricespec.report.html.figures import Listing, Section
 from pricespec.report.html.page import render_page
 from pricespec.report.results import Evaluation, SeriesRun
-from pricespec.report.terminal import SUMMARY, TIED, describe_run, leaderboard_rows, summary_rows, too_short
+from pricespec.report.terminal import SUMMARY, describe_run, leaderboard_rows, standing_note, summary_rows
 from pricespec.scoring.comparisons import Contest
 from pricespec.scoring.metrics import METRICS
 from pricespec.scoring.scores import interval_scores
@@ -40,7 +41,8 @@ def evaluation_page(result: Evaluation) -> str:
         rivalry = matrices(contest, keys) if len(keys) > 1 else []
         intervals = pd.DataFrame(interval_scores(panel))
         caption = (
-            "The last two columns are the percentage of the horizon's steps at which each test accepts the interval."
+            "The last two columns are the percentage of the horizon's steps at which each test accepts the interval; "
+            "n/a where the test period is too short."
         )
         sections += [
             Section("Forecasts", [errors.forecasts()]),
@@ -61,9 +63,10 @@ def _answer(result: Evaluation, run: SeriesRun, scores: pd.DataFrame, keys: list
         return "No model could be scored; the reasons are under Spec and data."
     if len(result.summary):
         top = result.summary.iloc[0]
-        name = run.panel.label((top["model"], top["window"]))
+        wins = _wins(run.panel.label((top["model"], top["window"])))
         return (
-            f"{name} is best over {top['series']} series, with a mean rMAE of {top['rMAE']:.3f} and {top['wins']} wins."
+            f"{wins} over {top['series']} series, with a mean rMAE of {top['rMAE']:.3f} "
+            f"and {counted(int(top['wins']), 'win')}."
         )
     panel, best = run.panel, scores.iloc[0]
     metric = next((name for name in result.metrics if np.isfinite(best[name])), result.metrics[0])
@@ -71,7 +74,11 @@ def _answer(result: Evaluation, run: SeriesRun, scores: pd.DataFrame, keys: list
     if len(keys) == 1:
         return f"{panel.label(keys[0])} scores {score}."
     second = f"{figure(float(scores.iloc[1][metric]))} for {panel.label(keys[1])}"
-    lead = f"{panel.label(keys[0])} is best, with {score} against {second}"
+    if np.isclose(best[metric], scores.iloc[1][metric], rtol=1e-9, atol=0):
+        return f"{panel.label(keys[0])} and {panel.label(keys[1])} are level, with {score}."
+    lead = f"{_wins(panel.label(keys[0]))}, with {score} against {second}"
+    if not Contest(panel, result.metrics[0]).tests(metric):
+        return f"{lead}; a lead in {metric} is not tested, and may be chance."
     if scores["tied_with_best"].isna().all():
         return f"{lead}, but the test is too short to tell whether that lead is real."
     tied = [panel.label((row.model, row.window)) for row in scores[1:].itertuples() if row.tied_with_best is True]
@@ -79,9 +86,13 @@ def _answer(result: Evaluation, run: SeriesRun, scores: pd.DataFrame, keys: list
     return f"{lead}, but it cannot be told from {rivals}." if tied else f"{lead}, and its lead is significant."
 
 
+def _wins(name: str) -> str:
+    return f"{name} ranks first" if "best" in name.casefold() else f"{name} is best"
+
+
 def _leaderboards(result: Evaluation, run: SeriesRun, scores: pd.DataFrame) -> list[Listing]:
-    is_tested = scores["tied_with_best"].notna().any()
-    caption = "" if len(run.panel.working) < 2 or len(result.runs) > 1 else TIED if is_tested else too_short(run.panel)
+    has_note = len(run.panel.working) > 1 and len(result.runs) == 1
+    caption = standing_note(run.panel, result.metrics[0], scores) if has_note else ""
     caption += "".join(f" {name}: {METRICS[name].summary}." for name in result.metrics)
     listings = [Listing("", caption.strip(), *leaderboard_rows(scores, result.metrics))]
     if len(result.summary):
