@@ -220,7 +220,7 @@ class Builder:
         try:
             model = self._model(kind, term, context)
         except AlreadyReportedError:
-            if not issubclass(kind, Composite):
+            if not issubclass(kind, Composite) and not all(isinstance(each, Number) for each in term.members):
                 self.each(self.forecast, term.members, context)
             raise
         if isinstance(model, Composite):

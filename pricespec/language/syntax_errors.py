@@ -9,12 +9,13 @@ from pricespec.language.duration import Duration
 from pricespec.language.tree import ExpressionError
 
 MISPLACED_DOTS = (
-    "`...` has a meaning only among the members of `HMMCombine`; write out what it stands for here, "
-    "or a range of variables as `vars=1-6`"
+    "`...` has a meaning only among the members of `HMMCombine`, in square brackets; "
+    "write out what it stands for here, or a range of variables as `vars=1-6`"
 )
 RANGES = "write a range of variables as `vars=1-3` to keep them, or `vars=-(1-3)` to drop them"
 
 _CLOSER = {"(": ")", "[": "]"}
+_NO_POWERS = "there are no powers; write a square as `load*load`"
 _QUOTE_IT = "if this is a column's name, declare it under `data` and put it in quotes"
 
 
@@ -27,7 +28,7 @@ def stray_character(text: str, at: int) -> ExpressionError:
     if text.startswith("..", at):
         return ExpressionError("unexpected `..`; the dots that stand for further members are three", (at, at + 2))
     if character == "^":
-        return ExpressionError("there are no powers; write a square as `load*load`", (at, at + 1))
+        return ExpressionError(f"unexpected `^`; {_NO_POWERS}", (at, at + 1))
     shown = f"`{character}`" if character.isprintable() else "character"
     if not (character.isascii() and character.isprintable()):
         shown += f" (U+{ord(character):04X} {unicodedata.name(character, 'control').lower()})"
@@ -55,11 +56,15 @@ def misplaced_token(parser: lark.Lark, text: str, token: lark.Token, wants_compa
         return ExpressionError("an expectation compares two things, as in `MAE(a) < MAE(b)`", (0, start))
     if at_end:
         return ExpressionError(f"the expression ends after `{before[-1]}`; add what should follow", span)
-    if not after_value:
+    if token == "*" and text[:start].endswith("*"):
+        fix = _NO_POWERS
+    elif "*" in (token, *before[-1:]) and not after_value and before and unclosed and unclosed[-1] == "(":
+        fix = 'expected a name or a number; a pattern goes in quotes, as in `sum("*_wind")`'
+    elif not after_value:
         fix = "a list belongs to an argument, as in `order=[2,1,1]`" if token == "[" else "expected a name or a number"
     elif token.type == "DOTS":
         fix = RANGES if before[-1].type == "NUMBER" else "put a comma before it"
-    elif token in ("x", "X", "_") and before[-1] == ")":
+    elif before[-1] == ")" and re.match(r"[xX_]|\[?[0-9]+ *(\]|$)", text[start:]):
         fix = "write a seasonal order as `ARIMA(2,1,1)(1,0,1)[24]`"
     elif token in _CLOSER.values():
         fix = f"expected `{_CLOSER[unclosed[-1]]}`" if unclosed else "nothing is open here, so remove it"

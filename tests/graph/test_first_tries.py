@@ -50,6 +50,7 @@ def test_other_spellings_mean_the_same(written, meant):
         ("ARIMA(p=2, q=1)", "`p=1, d=1, q=1`"),
         ("ARIMA(2,1,1, order=1,1,1)", "`order` is given twice"),
         ("ARIMA(seasonal=False)", "`season=1` for none"),
+        ("ARIMA[2,1,1]", "go in round brackets"),
         ("GARCH(1)", "as in `GARCH(1,1)`"),
         ("arima(2,1,1)", "did you mean `ARIMA`?"),
         ("holt_winters", "did you mean `HoltWinters`?"),

@@ -38,7 +38,8 @@ class DayModel(Estimator):
 
     def objections(self, frame: Frame) -> Iterator[Objection]:
         if self.window < 3 * frame.grid.day:
-            yield "window", f"the window must be at least {frame.grid.duration(3 * frame.grid.day)}"
+            least, given = frame.grid.duration(3 * frame.grid.day), frame.grid.duration(self.window)
+            yield "window", f"the window must be at least {least}, and is {given}; lengthen it, as in `30d`"
 
     @abstractmethod
     def train(self, days: Days) -> Any: ...
