@@ -30,7 +30,8 @@ def _adf(series: Floats) -> float:
 
     if len(series) < _FEWEST or is_flat(series):
         return np.nan
-    most = min(int(np.ceil(12 * (len(series) / 100) ** 0.25)), len(series) // _VALUES_PER_LAG)
+    is_short = len(series) < _SEARCHED.start
+    most = len(series) // _VALUES_PER_LAG if is_short else int(np.ceil(12 * (len(series) / 100) ** 0.25))
     with warnings.catch_warnings(action="ignore"):  # of a near-exact fit, and of the result's future type
         return float(adfuller(series, maxlag=most, autolag="AIC" if len(series) in _SEARCHED else None)[1])
 
