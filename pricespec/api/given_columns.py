@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import suppress
 
+from pricespec.language.odd_names import is_odd
 from pricespec.language.parser import parse_expression
 from pricespec.language.tree import ExpressionError, Span, Term, Tree, walk, word_of
 from pricespec.spec.loader import Spec
@@ -13,9 +14,10 @@ def given_columns(spec: Spec, data: Data) -> dict[str, tuple[str, Span]]:
     """Each with the first entry that names it, and where."""
     found: dict[str, tuple[str, Span]] = {}
     declared = {data.target or "price", "price", *data.known, *data.observed}
+    odd = list(filter(is_odd, [*declared, *spec.settings.models]))
     for entry, text in spec.settings.models.items():
         with suppress(ExpressionError):  # reported when the graph is built
-            for value in _columns_in(parse_expression(text)) if "given" in text.lower() else ():
+            for value in _columns_in(parse_expression(text, names=odd)) if "given" in text.lower() else ():
                 if (name := word_of(value) or text[slice(*value.span)]) not in declared:
                     found.setdefault(name, (entry, value.span))
     return found

@@ -13,7 +13,7 @@ from pricespec.data.datasets import with_dataset_defaults
 from pricespec.data.grid import Grid
 from pricespec.data.loaded import Loaded
 from pricespec.data.publication import Roles
-from pricespec.engine.origins import build_frame, scored_period
+from pricespec.engine.origins import build_frame, first_origin, scored_period
 from pricespec.engine.study import Study
 from pricespec.errors import DataError, NoColumnError, Problem, SpecError, suggest
 from pricespec.graph.graph import Graph, build_graph
@@ -77,7 +77,8 @@ def prepare(
         markets[0].roles if markets else Roles.declared(settings, settings.target or "price", grid).with_given(given)
     )
     frame = build_frame(spec, grid, roles, settings.holidays, bool(markets), problems)
-    graph = _only(build_graph(spec, frame, bool(markets), problems), models, spec, problems)
+    graph = build_graph(spec, frame, bool(markets), problems, first_origin(spec, markets, frame))
+    graph = _only(graph, models, spec, problems)
     if backtests and markets and not any(key[0] == "backtest" for key in spec.faulty):
         try:
             scored_period(spec, markets, frame)

@@ -16,7 +16,7 @@ from pricespec.graph.nodes import Node, reachable
 
 PACKAGES = (
     *("numpy", "scipy", "pandas", "scikit-learn", "statsmodels", "pmdarima", "hmmlearn", "minisom", "lightgbm"),
-    *("arch", "holidays"),
+    "holidays",
 )
 
 

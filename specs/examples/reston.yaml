@@ -23,4 +23,4 @@ models:
   garch: GARCH
   naive: Naive
 
-metrics: [WAPE, MAE, RMSE, corr, SD, Kupiec]
+metrics: [WAPE, MAE, RMSE, corr, SD]
