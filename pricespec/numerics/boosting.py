@@ -2,14 +2,17 @@
 
 import importlib
 import sys
-from collections.abc import Callable
-from functools import cache, partial
+from functools import cache
 from typing import Any
 
 import numpy as np
 
 from pricespec.numerics.arrays import Floats, Singles
+from pricespec.numerics.trees import Trees
 from pricespec.startup import OWN_PROCESS
+
+# The bits of a split's `decision_type` in LightGBM's model text.
+_DEFAULT_LEFT, _HAS_SEEN_NAN = 2, 8
 
 
 def boost(
@@ -22,8 +25,13 @@ def boost(
     leaf: int,
     huber: float,
     seed: int,
-) -> Callable[[Floats | Singles], Floats]:
-    """Trees fitted by Huber loss, which is absolute for errors beyond `huber`. Returns their prediction function."""
+    weights: Floats | None = None,
+    share: float | None = None,
+) -> Trees:
+    """Trees fitted by Huber loss, which is absolute for errors beyond `huber`. Call them on inputs to predict.
+
+    `weights` are the rows'. Each tree sees a `share` of the inputs: by default ten of them, or 30% if that is more.
+    """
     lightgbm = _lightgbm()
     settings = {
         "objective": "huber",
@@ -31,7 +39,7 @@ def boost(
         "learning_rate": rate,
         "num_leaves": leaves,
         "min_data_in_leaf": leaf,
-        "feature_fraction": float(np.clip(10 / inputs.shape[1], 0.3, 1)),
+        "feature_fraction": float(np.clip(10 / inputs.shape[1], 0.3, 1)) if share is None else share,
         "extra_trees": True,
         "max_bin": 63,
         "bin_construct_sample_cnt": 5000,
@@ -41,7 +49,32 @@ def boost(
         "num_threads": 1,
         "verbosity": -1,
     }
-    return partial(lightgbm.train(settings, lightgbm.Dataset(inputs, target), trees).predict, num_threads=1)
+    data = lightgbm.Dataset(inputs, target, weight=weights)
+    return read_trees(lightgbm.train(settings, data, trees, keep_training_booster=True).model_to_string())
+
+
+def read_trees(text: str) -> Trees:
+    """From the text of a LightGBM regression on numbers, which holds every digit."""
+    blocks = text.partition("\nend of trees")[0].split("\nTree=")[1:]
+    trees = [dict(line.split("=") for line in block.splitlines() if "=" in line) for block in blocks]
+    leaves = max(2, *(int(tree["num_leaves"]) for tree in trees))
+
+    def table(name: str, padding: float, width: int = leaves - 1) -> Any:
+        rows = np.full((len(trees), width), padding)
+        for row, tree in zip(rows, trees, strict=True):
+            words = tree[name].split()
+            row[: len(words)] = list(map(type(padding), words))
+        return rows
+
+    thresholds, kinds = table("threshold", 0.0), table("decision_type", 0)
+    return Trees(
+        table("split_feature", 0),
+        thresholds,
+        np.where(kinds & _HAS_SEEN_NAN, kinds & _DEFAULT_LEFT > 0, thresholds >= 0),  # otherwise NaN counts as zero
+        table("left_child", ~0),
+        table("right_child", ~0),
+        table("leaf_value", 0.0, leaves),
+    )
 
 
 @cache
