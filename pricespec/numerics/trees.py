@@ -91,7 +91,7 @@ class Trees:
     def _leaves_below(self) -> tuple[Any, Any, Any]:
         """As bits: the leaves that only the left of each split leads to, likewise its right, and all of each tree."""
         count, leaves = self.values.shape
-        bits = np.uint32 if leaves <= 32 else np.uint64
+        bits: Any = np.uint32 if leaves <= 32 else np.uint64
         # The leaves are in reverse at the end, where a child below zero finds them.
         below = np.zeros((count, self.left.shape[1] + leaves), bits)
         below[:, -leaves:] = bits(1) << np.arange(leaves, dtype=bits)[::-1]
