@@ -31,6 +31,13 @@ CLOCK_CHANGES = [
     ("America/New_York", "2023-11-05"),
     ("Australia/Sydney", "2023-10-01"),
 ]
+DERIVED = {
+    "net": "load - weather",
+    "smooth": "mean(log(net - 35), 2d) + lag(load, 1d)",
+    "margin": "price - 2*fuel + net",
+    "trend": "fuel - lag(fuel, 2d)",
+}
+"""Columns that mix every way of arriving."""
 
 
 @dataclass

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 
 from pricespec.analysis.leaks import leak_in
+from pricespec.data import column_notes
 from pricespec.data.column_notes import LEFT_OUT
 from pricespec.data.loaded import Loaded
 from pricespec.engine.digest import Digest
@@ -16,19 +17,33 @@ from pricespec.spec.schema import Data
 ESTIMATED = "so an estimate was used"
 
 _MOST_SERIES_SEARCHED = 50  # a column that gives away one node's price does so for the others
+_MOST_LINES, _MOST_NAMED = 8, 6
+_REMEDY = "supply it, or accept this with `missing: estimate`"
+_CAUSES = {
+    column_notes.EMPTY: f"empty, and {LEFT_OUT}",
+    column_notes.LATE: f"late to start, and {LEFT_OUT} until there is enough history",
+    "or lack of history": f"{LEFT_OUT} at some origins for lack of history",
+    column_notes.GAPS: "with gaps, filled from earlier values",
+    column_notes.UNDEFINED: "derived, and estimated where an input is missing or the result is undefined",
+    column_notes.STALE: "long without a new value, so that the last one is held",
+    column_notes.SUSPECT: "with unlikely zeros or flat lines, which count as missing (see `trust`)",
+    ESTIMATED: f"lacking values for a period being forecast, {ESTIMATED}",
+    _REMEDY: "to be supplied, unless you accept estimates with `missing: estimate`",
+}
+"""A phrase in a column's line, and what is said of all the columns that have it."""
 
 
-def data_warnings(loaded: Loaded, graph: Graph, data: Data) -> list[str]:
+def data_warnings(loaded: Loaded, graphs: Mapping[str, Graph], data: Data) -> list[str]:
     """What can be said before anything is fitted."""
-    frame, used = graph.frame, _used(graph)
-    lines = {market.name: [market.notes[name] for name in used if name in market.notes] for market in loaded.markets}
+    frame, used = next(iter(graphs.values())).frame, _used(graphs)
+    lines = {market.name: _by_cause(market.notes, used[market.name]) for market in loaded.markets}
     for market in loaded.markets[:_MOST_SERIES_SEARCHED]:
         lines[market.name] += filter(None, (leak_in(market, name, frame.steps) for name in list(market.columns)[1:]))
-    unbounded = [name for name in used if name in data.known and data.known[name] is None]
+    unbounded = [name for name in next(iter(used.values())) if name in data.known and data.known[name] is None]
     if not (unbounded and frame.grid.is_intraday and frame.steps > frame.grid.day):
         return _grouped(lines, loaded)
     reach = (
-        f"{listed(unbounded)} {'is' if len(unbounded) == 1 else 'are'} taken as published "
+        f"{listed(unbounded, _MOST_NAMED)} {'is' if len(unbounded) == 1 else 'are'} taken as published "
         f"{frame.grid.duration(frame.steps)} ahead, which flatters a day-ahead forecast; say how far each reaches, "
         f"as in `known: {{{unbounded[0]}: 1d}}`, or `all`"
     )
@@ -37,13 +52,14 @@ def data_warnings(loaded: Loaded, graph: Graph, data: Data) -> list[str]:
 
 def with_consequences(warnings: list[str], study: Study, digests: Mapping[str, Digest]) -> list[str]:
     """The study's warnings, in which each column's line also says what its holes did to the run."""
-    used, before, after = _used(study.graph), {}, {}
+    used, before, after = _used(study.graphs), {}, {}
     for market in study.markets:
-        before[market.name] = [market.notes[name] for name in used if name in market.notes]
-        after[market.name] = [
-            _line(name, market.notes.get(name, ""), digests.get(market.name), study.graph.frame, study.settings.data)
-            for name in used
-        ]
+        own, digest = used[market.name], digests.get(market.name)
+        lines = {
+            name: _line(name, market.notes.get(name, ""), digest, study.graph.frame, study.settings.data)
+            for name in own
+        }
+        before[market.name], after[market.name] = _by_cause(market.notes, own), _by_cause(lines, own)
     superseded = set(_grouped(before, study.data))
     return [warning for warning in warnings if warning not in superseded] + _grouped(after, study.data)
 
@@ -59,7 +75,7 @@ def _line(name: str, note: str, digest: Digest | None, frame: Frame, data: Data)
             count = counted(len(lacking), "origin")
             sentences.append(f"At {count}, first for {first}, `{name}` lacked values, {ESTIMATED}")
         else:
-            remedy = "" if data.missing else "; supply it, or accept this with `missing: estimate`"
+            remedy = "" if data.missing else f"; {_REMEDY}"
             sentences.append(f"The forecast {shortage({name: min(lacking.values())}, frame.grid)}, {ESTIMATED}{remedy}")
     if (origins := digest.left_out.get(name)) and LEFT_OUT not in note:
         last = frame.grid.label(origins[-1] + frame.gap)
@@ -70,9 +86,27 @@ def _line(name: str, note: str, digest: Digest | None, frame: Frame, data: Data)
     return text[:1].lower() + text[1:]
 
 
-def _used(graph: Graph) -> list[str]:
-    used = frozenset().union(*(node.columns for node in graph.nodes()))
-    return [name for name in (*graph.frame.roles.columns, *graph.frame.roles.given) if name in used]
+def _used(graphs: Mapping[str, Graph]) -> dict[str, list[str]]:
+    """The columns that each series' models read."""
+    found: dict[int, list[str]] = {}
+    for graph in graphs.values():
+        if id(graph) not in found:
+            used, roles = frozenset().union(*(node.columns for node in graph.nodes())), graph.frame.roles
+            found[id(graph)] = [name for name in (*roles.columns, *roles.given) if name in used]
+    return {series: found[id(graph)] for series, graph in graphs.items()}
+
+
+def _by_cause(lines: Mapping[str, str], used: list[str]) -> list[str]:
+    """A line for each column or, where those are too many to read, for each cause. The target's always stands."""
+    flawed = [name for name in used if lines.get(name)]
+    if len(flawed) <= _MOST_LINES:
+        return [lines[name] for name in flawed]
+    inputs = [name for name in flawed if name != used[0]]
+    grouped = [lines[name] for name in flawed if name not in inputs]
+    for sign, cause in _CAUSES.items():
+        if names := [name for name in inputs if sign in lines[name].replace(f"`{name}`", "")]:
+            grouped.append(f"{cause} ({counted(len(names), 'column')}): {listed(names, _MOST_NAMED)}")
+    return [*grouped, "`pricespec inspect` says what is wrong with each of these columns, and when"]
 
 
 def _grouped(lines: Mapping[str, list[str]], loaded: Loaded) -> list[str]:

@@ -13,7 +13,7 @@ from pricespec.spec.schema import Data
 def given_columns(spec: Spec, data: Data) -> dict[str, tuple[str, Span]]:
     """Each with the first entry that names it, and where."""
     found: dict[str, tuple[str, Span]] = {}
-    declared = {data.target or "price", "price", *data.known, *data.observed}
+    declared = {data.target or "price", "price", *data.known, *data.observed, *data.derived}
     odd = list(filter(is_odd, [*declared, *spec.settings.models]))
     for entry, text in spec.settings.models.items():
         with suppress(ExpressionError):  # reported when the graph is built

@@ -10,17 +10,24 @@ from typing import TYPE_CHECKING, TypeAlias
 from pricespec.api.data_warnings import data_warnings
 from pricespec.api.given_columns import given_columns
 from pricespec.data.datasets import with_dataset_defaults
+from pricespec.data.formulas import read_formulas
 from pricespec.data.grid import Grid
 from pricespec.data.loaded import Loaded
+from pricespec.data.market import Market
 from pricespec.data.publication import Roles
 from pricespec.engine.origins import build_frame, first_origin, scored_period
 from pricespec.engine.study import Study
-from pricespec.errors import DataError, NoColumnError, Problem, SpecError, suggest
-from pricespec.graph.graph import Graph, build_graph
+from pricespec.errors import DataError, NoColumnError, Problem, SpecError, suggest, within
+from pricespec.graph.graph import Graph, build_graph, variable_resolver
+from pricespec.graph.identity import key_of
+from pricespec.language.patterns import covers
 from pricespec.language.tree import Span
+from pricespec.models.frame import Frame
 from pricespec.models.parameters import ALL
+from pricespec.models.variables.deriving import roles_with_derived, with_derived
 from pricespec.scoring.expectations import Expectation, read_expectations
 from pricespec.scoring.metrics import METRICS, metric_named, why_unavailable
+from pricespec.spec.fields import as_list
 from pricespec.spec.loader import Spec, SpecSource, load_spec
 from pricespec.spec.schema import Data
 
@@ -71,14 +78,19 @@ def prepare(
         else:
             problems.append(spec.problem(str(error), error.key or ("data",)))
 
-    markets = loaded.markets
-    grid = markets[0].grid if markets else _STAND_IN_GRID
-    roles = (
-        markets[0].roles if markets else Roles.declared(settings, settings.target or "price", grid).with_given(given)
-    )
-    frame = build_frame(spec, grid, roles, settings.holidays, bool(markets), problems)
-    graph = build_graph(spec, frame, bool(markets), problems, first_origin(spec, markets, frame))
-    graph = _only(graph, models, spec, problems)
+    grid = loaded.markets[0].grid if loaded.markets else _STAND_IN_GRID
+    roles = Roles.declared(settings, settings.target or "price", grid).with_given(given)
+    frame = build_frame(spec, grid, roles, settings.holidays, bool(loaded.markets), problems)
+    try:
+        with within("data"):
+            loaded, frame = _derive(spec, settings, loaded, frame)
+    except DataError as error:
+        problems.append(spec.problem(str(error), error.key))
+        loaded = replace(loaded, markets=[])
+        frame = replace(frame, roles=replace(roles, known=(*roles.known, *settings.derived)))
+    markets, settings = loaded.markets, loaded.settings or settings
+    graphs = _graphs(spec, markets, frame, models, problems)
+    frame = next(iter(graphs.values())).frame
     if backtests and markets and not any(key[0] == "backtest" for key in spec.faulty):
         try:
             scored_period(spec, markets, frame)
@@ -91,12 +103,12 @@ def prepare(
     if problems:
         raise SpecError(*problems)
 
-    warnings = [*(warning.headline() for warning in graph.warnings), *loaded.notes]
-    warnings += data_warnings(loaded, graph, settings) if markets else []
+    warnings = [*dict.fromkeys(each.headline() for graph in graphs.values() for each in graph.warnings), *loaded.notes]
+    warnings += data_warnings(loaded, graphs, settings) if markets else []
     if loaded.count > 1 and "rMAE" not in metrics:
         metrics = (*metrics, "rMAE")  # the summary over series needs it
     resolved = spec.settings.model_copy(update={"data": settings})
-    study = Study(spec, resolved, loaded, graph, tuple(warnings), time.perf_counter() - started)
+    study = Study(spec, resolved, loaded, graphs, tuple(warnings), time.perf_counter() - started)
     return Prepared(study, metrics, expectations)
 
 
@@ -104,11 +116,45 @@ def _load(spec: Spec, settings: Data, data: DataSource, given: Collection[str]) 
     """`data` stands in for the spec's own file or data set."""
     from pricespec.data.load import load_data
 
+    given = [name for name in given if not covers([*settings.known, *settings.observed], name)]
     changes: dict[str, object] = {"known": settings.known | dict.fromkeys(given)}
     if isinstance(data, str | os.PathLike):
         changes, data = changes | {"path": (str(Path(data).absolute()),), "dataset": None}, None
     loaded = load_data(settings.model_copy(update=changes), spec.folder, data, spec.tables)
-    return replace(loaded, markets=[replace(each, roles=each.roles.with_given(given)) for each in loaded.markets])
+    assert loaded.settings
+    found = {name: getattr(loaded.settings, name) for name in ("series", "observed", "derived", "trust")}
+    found["known"] = {name: reach for name, reach in loaded.settings.known.items() if name not in given}
+    markets = [replace(each, roles=each.roles.with_given(given)) for each in loaded.markets]
+    return replace(loaded, markets=markets, settings=settings.model_copy(update=found))
+
+
+def _derive(spec: Spec, settings: Data, loaded: Loaded, frame: Frame) -> tuple[Loaded, Frame]:
+    """The derived columns go to the markets or, without data, to the frame's roles."""
+    if not settings.derived:
+        return loaded, frame
+    if loaded.markets:
+        return replace(loaded, markets=[with_derived(each, loaded.formulas, frame) for each in loaded.markets]), frame
+    forecast = [frame.roles.target, *as_list(settings.series or ())]
+    forecast += [name for name in settings.derived if covers(forecast, name)]
+    roles = roles_with_derived(read_formulas(settings), forecast, variable_resolver(spec, frame, has_data=False))
+    return loaded, replace(frame, roles=roles)
+
+
+def _graphs(
+    spec: Spec, markets: Sequence[Market], frame: Frame, models: Sequence[str], problems: list[Problem]
+) -> dict[str, Graph]:
+    """One for each distinct set of roles. A series goes by its own name too where the others have it as an input."""
+    if not markets:
+        return {"": _only(build_graph(spec, frame, False, problems), models, spec, problems)}
+    first, built, graphs = first_origin(spec, markets, frame), dict[str, Graph](), {}
+    inputs = {name for market in markets for name in market.roles.columns}
+    for market in markets:
+        own_name = market.own_name if market.own_name in inputs else None
+        if (key := key_of(market.roles, own_name)) not in built:
+            graph = build_graph(spec, replace(frame, roles=market.roles), True, problems, first, own_name)
+            built[key] = _only(graph, models, spec, problems)
+        graphs[market.name] = built[key]
+    return graphs
 
 
 def backtest_windows(study: Study) -> list[int]:

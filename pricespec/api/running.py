@@ -22,7 +22,7 @@ MOST_DETAILED_SERIES = 50
 
 def run_study(study: Study, plan: Plan, resources: Resources) -> dict[str, Any]:
     """The fields that every result has."""
-    started, graph = time.perf_counter(), study.graph
+    started = time.perf_counter()
     warnings, rejected, jobs, stops = list(study.warnings), dict(study.data.rejected), [], {}
     for market in study.markets:
         notes: list[str] = []
@@ -34,11 +34,12 @@ def run_study(study: Study, plan: Plan, resources: Resources) -> dict[str, Any]:
                 raise
             continue
         warnings += study.data.about(market.name, notes)
-        jobs.append(Job(market, [entry.node for entry in graph.entries], origins))
+        jobs.append(Job(market, [entry.node for entry in study.graphs[market.name].entries], origins))
 
     finished = {}
     with scheduler(resources) as running:
         for job in running.run(jobs):
+            graph = study.graphs[job.market.name]
             kept = digest(graph, job.origins, job.outcomes, keeps_history=len(jobs) <= MOST_DETAILED_SERIES)
             panel = build_panel(
                 job.market, graph.frame, job.origins, stops[job.market.name], kept.records, study.settings.battery

@@ -22,11 +22,11 @@ def select(
     `size` is that of the best subset of fixed size.
     """
     study = prepare(load_spec(spec, overrides), data).study
-    frame, catalogue = study.graph.frame, study.graph.catalogue
-    variables = [pin(entry.variable, frame, frame.steps) for entry in catalogue if entry.variable]
     selections = []
-    origin = scored_period(study.spec, study.markets, frame).start - frame.gap
+    origin = scored_period(study.spec, study.markets, study.graph.frame).start - study.graph.frame.gap
     for market in study.markets:
+        frame, catalogue = study.graphs[market.name].frame, study.graphs[market.name].catalogue
+        variables = [pin(entry.variable, frame, frame.steps) for entry in catalogue if entry.variable]
         view = View.cut(market, frame, origin, frozenset(market.columns))
         start = view.window_start(max(backtest_windows(study), default=ALL))
         empty = [name for name, values in view.measured.columns.items() if np.isnan(values[start - view.start :]).all()]

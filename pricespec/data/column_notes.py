@@ -9,13 +9,15 @@ import numpy as np
 from pricespec.data.columns import short_gap
 from pricespec.data.grid import Grid
 from pricespec.data.suspects import Suspect
-from pricespec.errors import counted
+from pricespec.errors import counted, listed
 from pricespec.numerics.arrays import Bools, Ints, runs
 
 if TYPE_CHECKING:
     import pandas as pd
 
 LEFT_OUT = "left out"
+EMPTY, LATE, GAPS, SUSPECT = "has no values", "starts on", "is missing", "which is unlike it"
+STALE, UNDEFINED = "has no new value", "lacks an input or is undefined"
 
 _STALE_DAYS, _STALE_PERIODS = 10, 3
 _MOST_DATES = 3
@@ -24,9 +26,9 @@ _MOST_DATES = 3
 def absence(missing: Bools, grid: Grid, start: int) -> str:
     """`missing` covers the periods from `start` that should have been published before the last price."""
     if missing.all() and len(missing):
-        return f"has no values, and is {LEFT_OUT}"
+        return f"{EMPTY}, and is {LEFT_OUT}"
     if (late := int(missing.argmin()) if len(missing) else 0) > grid.week:
-        return f"starts on {grid.label(start + late)}, and is {LEFT_OUT} until it has enough history"
+        return f"{LATE} {grid.label(start + late)}, and is {LEFT_OUT} until it has enough history"
     return ""
 
 
@@ -43,7 +45,7 @@ def gaps(missing: Bools, exists: Bools, grid: Grid, start: int) -> str:
         for treatment, kind in kinds.items()
         if kind
     )
-    return text and f"is missing {text}"
+    return text and f"{GAPS} {text}"
 
 
 def suspicions(suspects: list[Suspect], times: pd.DatetimeIndex) -> str:
@@ -57,7 +59,7 @@ def suspicions(suspects: list[Suspect], times: pd.DatetimeIndex) -> str:
     if not (found := list(dict.fromkeys(map(dates, suspects)))):
         return ""
     earlier = f" and {counted(len(found) - _MOST_DATES, 'earlier time')}" * (len(found) > _MOST_DATES)
-    return f"is {', '.join(found[-_MOST_DATES:])}{earlier}, which is unlike it and counts as missing (see `trust`)"
+    return f"is {', '.join(found[-_MOST_DATES:])}{earlier}, {SUSPECT} and counts as missing (see `trust`)"
 
 
 def staleness(is_fresh: Bools, grid: Grid, start: int, own_days: float) -> str:
@@ -73,9 +75,19 @@ def staleness(is_fresh: Bools, grid: Grid, start: int, own_days: float) -> str:
     first, stop = stale[-1]
     others = f", as in {counted(len(stale) - 1, 'earlier gap')}" * (len(stale) > 1)
     return (
-        f"has no new value for {days(np.array([first, stop]))} days after {grid.label(start + first - 1)[:10]}, "
+        f"{STALE} for {days(np.array([first, stop]))} days after {grid.label(start + first - 1)[:10]}, "
         f"so its last one is held{others}"
     )
+
+
+def of_derived(name: str, missing: Bools, flawed: list[str], grid: Grid, start: int) -> str:
+    """`flawed` are those of a derived column's inputs that have notes of their own."""
+    holes = np.flatnonzero(missing & np.logical_or.accumulate(~missing))
+    findings = [absence(missing, grid, start)]
+    for first in holes[:1]:
+        where = f"{counted(len(holes), 'period')} (the first at {grid.label(start + first)})"
+        findings.append(f"{UNDEFINED} in {where}, where it is estimated")
+    return line(name, *findings, f"reads {listed(flawed, 5)}" if flawed and any(findings) else "")
 
 
 def line(name: str, *findings: str) -> str:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from typing import Protocol
 
 import numpy as np
 
@@ -44,6 +45,18 @@ class Provenance:
 
 
 Seen = tuple[Floats, Provenance]
+
+
+class Visible(Protocol):
+    """Any kind of column."""
+
+    @property
+    def values(self) -> Floats: ...
+
+    def records_by(self, cut: Cut) -> int:
+        """How many entries of its arrays an origin can depend on."""
+
+    def seen(self, cut: Cut) -> Seen: ...
 
 
 @dataclass(frozen=True)

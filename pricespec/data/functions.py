@@ -1,7 +1,6 @@
 """The arithmetic and the functions of variables, on plain arrays. A hole in any operand is a hole in the result."""
 
-from collections.abc import Iterable, Sequence
-from fnmatch import fnmatchcase
+from collections.abc import Sequence
 from functools import reduce
 
 import numpy as np
@@ -18,12 +17,3 @@ def applied(name: str, operands: Sequence[Floats]) -> Floats:
     with np.errstate(all="ignore"):
         result = OF_ONE[name](*operands) if name in OF_ONE else reduce((OF_SEVERAL | _OPERATORS)[name], operands)
     return np.where(np.isfinite(result), result, np.nan)
-
-
-def is_pattern(text: str) -> bool:
-    return any(sign in text for sign in "*?[")
-
-
-def matching(pattern: str, columns: Iterable[str]) -> list[str]:
-    """Sorted, so that a sum does not depend on the order in which columns were declared."""
-    return sorted(column for column in columns if fnmatchcase(column, pattern))

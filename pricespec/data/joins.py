@@ -2,6 +2,7 @@
 
 import datetime
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from types import MappingProxyType
@@ -14,6 +15,7 @@ from pricespec.data.alignment import Aligned, Layout, align
 from pricespec.data.frames import read_in_memory
 from pricespec.data.grid import Grid
 from pricespec.data.issues import Issues, align_issues, read_issues
+from pricespec.data.listing import Offer, no_match
 from pricespec.data.reading.candidates import measurements
 from pricespec.data.reading.reader import Series, read_rows
 from pricespec.data.reading.reshape import filter_rows, unfold_days
@@ -23,6 +25,7 @@ from pricespec.data.reading.time_columns import find_time_columns
 from pricespec.data.reading.timeline import Clocks
 from pricespec.data.resample import to_grid
 from pricespec.errors import DataError, NoColumnError, within
+from pricespec.language.patterns import is_pattern
 from pricespec.spec.schema import Data, Join
 
 NO_TABLES: Mapping[str, Any] = MappingProxyType({})
@@ -56,23 +59,27 @@ class Joined:
         return self._aligned[layout]
 
 
-def read_joins(
-    data: Data,
-    folder: Path,
-    tables: Mapping[str, Any],
-    main: Table,
-    wanted: list[str],
-    zone: datetime.tzinfo | None,
-    notes: list[str],
-) -> list[Joined]:
-    """`wanted` are the declared columns that the main table lacks. Each must be in exactly one further file."""
-    joins, offered, sources = [], list(main.columns), dict[str, str]()
+def open_joins(data: Data, folder: Path, tables: Mapping[str, Any], wanted: list[str], notes: list[str]) -> list[Offer]:
+    """`wanted` are the names in the spec that the main table lacks."""
+    offers = []
     for index, join in enumerate(data.join):
         own_notes: list[str] = []
         with within("join", index):
-            table, names = _open(join, folder, tables, wanted, own_notes)
-            offered += join.columns or table.columns
-            for name in names.keys() & sources.keys():
+            offers.append(_open(join, folder, tables, wanted, own_notes))
+        notes += [f"{offers[-1].table.parts[0]}: {note}" for note in own_notes]
+    return offers
+
+
+def read_joins(
+    data: Data, offers: list[Offer], main: Table, wanted: list[str], zone: datetime.tzinfo | None, notes: list[str]
+) -> list[Joined]:
+    """`wanted` are the columns to read that the main table lacks. Each must be in exactly one further file."""
+    joins, sources = [], dict[str, str]()
+    for index, (join, offer) in enumerate(zip(data.join, offers, strict=True)):
+        own_notes: list[str] = []
+        table, names = offer.table, {name: column for name in wanted if (column := offer.find(name))}
+        with within("join", index):
+            for name in sorted(names.keys() & sources.keys()):
                 raise DataError(f"`{name}` is in both {sources[name]} and {table.parts[0]}; rename one under `columns`")
             sources |= dict.fromkeys(names, table.parts[0])
             if names:
@@ -82,7 +89,9 @@ def read_joins(
         notes += [f"{table.parts[0]}: {note}" for note in own_notes]
     for name in wanted:
         if name not in sources:
-            raise NoColumnError(name, offered, data.key_of(name))
+            raise NoColumnError(
+                name, [*main.columns, *(each for offer in offers for each in offer.names)], data.key_of(name)
+            )
     return joins
 
 
@@ -91,9 +100,8 @@ def joined_measurements(data: Data, folder: Path) -> list[str]:
     names: list[str] = []
     for index, join in enumerate(data.join):
         with within("join", index):
-            table = _open(join, folder, NO_TABLES, [], [])[0]
-            times = [*find_time_columns(table, join.time, [join.issued or ""]).names, join.issued or ""]
-            names += join.columns or measurements(table, times)
+            offer = _open(join, folder, NO_TABLES, [], [])
+            names += offer.renamed or measurements(offer.table, list(offer.keys))
     return list(dict.fromkeys(names))
 
 
@@ -111,16 +119,35 @@ def _read(
     return Joined(index, issues.latest, issues)
 
 
-def _open(
-    join: Join, folder: Path, tables: Mapping[str, Any], wanted: list[str], notes: list[str]
-) -> tuple[Table, dict[str, str]]:
+def _open(join: Join, folder: Path, tables: Mapping[str, Any], wanted: list[str], notes: list[str]) -> Offer:
+    only = wanted[0] if len(wanted) == 1 and "*" not in wanted[0] else None
     if (path := "".join(join.path)) in tables:
-        table = replace(read_in_memory(tables[path], wanted[0] if len(wanted) == 1 else None), parts=(path,))
+        table = replace(read_in_memory(tables[path], only), parts=(path,))
     else:
         table = read_table(join, folder, list(join.columns.values()) or wanted, notes)
     table = filter_rows(table, join.where)
-    table = unfold_days(table, next(iter(join.columns.values()), wanted[0] if len(wanted) == 1 else "value"))
-    if join.columns:
-        found = {name: table.require(column, ("columns",)) for name, column in join.columns.items()}
-        return table, {name: column for name, column in found.items() if name in wanted}
-    return table, {name: column for name in wanted if (column := table.find(name))}
+    table = unfold_days(table, next(iter(join.columns.values()), only or "value"))
+    keys = [table.find(join.issued) or ""] if join.issued else []
+    with suppress(DataError):  # reported if the file is used
+        named = [table.find(name) or "" for name in list(join.columns.values()) or wanted]
+        keys += find_time_columns(table, join.time, [*keys, *named]).names
+    offer = Offer.of(table, join, keys)
+    return replace(offer, renamed=_renamed(join, offer)) if join.columns else offer
+
+
+def _renamed(join: Join, offer: Offer) -> dict[str, str]:
+    """In the new name for a pattern's columns, `*` stands for each one's name in the file."""
+    patterns = {name: text for name, text in join.columns.items() if is_pattern(text) and not offer.find(text)}
+    names = {
+        name: offer.table.require(column, ("columns",)) for name, column in join.columns.items() if name not in patterns
+    }
+    outright = set(names.values())
+    for name, pattern in patterns.items():
+        if not (found := offer.matching(pattern)):
+            raise no_match(pattern, offer.names, ("columns",))
+        if name != pattern and name.count("*") != 1:
+            fix = f'put one `*` in their new name, as in `"{name.replace("*", "")}_*": "{pattern}"`'
+            raise DataError(f"`{pattern}` can match several columns; {fix}", ("columns",))
+        taken = {each if name == pattern else name.replace("*", each): each for each in found if each not in outright}
+        names = taken | names
+    return names

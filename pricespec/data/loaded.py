@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
+from pricespec.data.formulas import Formulas
 from pricespec.data.market import Market
+from pricespec.spec.schema import Data
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -22,6 +24,10 @@ class Loaded:
     rejected: dict[str, str]
     """The series that could not be read, with the reason."""
     is_simulated: bool = False
+    settings: Data | None = None
+    """With columns in place of patterns."""
+    formulas: Formulas = field(default_factory=dict)
+    """Of the derived columns. Loading works out only a derived target."""
 
     @property
     def count(self) -> int:

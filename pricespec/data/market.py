@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from pricespec.data.columns import Column, Cut
+from pricespec.data.columns import Cut, Visible
 from pricespec.data.grid import Grid
 from pricespec.data.publication import Roles
 from pricespec.data.vintages import Vintages
@@ -26,7 +26,7 @@ class Market:
     grid: Grid
     roles: Roles
     start: int
-    columns: Mapping[str, Column | Vintages]
+    columns: Mapping[str, Visible]
     prices: pd.Series
     first: int
     """The position of the first price."""
@@ -39,6 +39,10 @@ class Market:
     """What is wrong with each column that is not whole, and what is done about it."""
     visibility: Mapping[str, str] = field(default_factory=dict)
     """What an origin sees of each column, in words."""
+    own_name: str | None = None
+    """The target's name as a column, if it is one of several series and has no role under that name."""
+    ingredients: Mapping[str, Visible] = field(default_factory=dict)
+    """Columns without a role, until the derived ones have been made from them."""
 
     @property
     def target(self) -> Floats:

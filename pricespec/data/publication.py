@@ -33,6 +33,8 @@ class Roles:
     """For a column of words, the words in order of first appearance. Its values are their indices."""
     given: tuple[str, ...] = ()
     """Columns with no role that `Given` reads. They are no model's input."""
+    derived: tuple[str, ...] = field(default=(), compare=False)
+    """Those of the known and observed columns that are worked out from others, which no pattern takes."""
 
     @classmethod
     def declared(cls, data: Data, target: str, grid: Grid) -> Roles:
@@ -47,6 +49,16 @@ class Roles:
     def with_given(self, columns: Collection[str]) -> Roles:
         """These known columns are for `Given` alone."""
         return replace(self, known=tuple(name for name in self.known if name not in columns), given=tuple(columns))
+
+    def with_derived(self, name: str, inputs: Collection[str]) -> Roles:
+        """A column that is visible no earlier than any of its inputs. One without a role arrives as the target does."""
+        roles = replace(self, derived=(*self.derived, name))
+        if not all(each in self.known for each in inputs):
+            return replace(roles, observed={**self.observed, name: max(map(self.delay, inputs))})
+        reaches = [self.reach[each] for each in inputs if each in self.reach]
+        return replace(
+            roles, known=(*self.known, name), reach={**self.reach, **({name: min(reaches)} if reaches else {})}
+        )
 
     def only(self, columns: Collection[str]) -> Roles:
         """The roles of the target and these columns, in an order that does not depend on the spec's."""

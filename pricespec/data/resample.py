@@ -11,7 +11,7 @@ from pricespec import limits
 from pricespec.data.grid import DAY_MINUTES, EVERY_DAY, Grid
 from pricespec.data.market import wall_clock
 from pricespec.data.reading.reader import Series
-from pricespec.errors import DataError, counted
+from pricespec.errors import DataError, counted, listed
 from pricespec.language.duration import MINUTES_IN, MONTHS_IN, Duration
 from pricespec.numerics.arrays import Floats, Ints
 from pricespec.spec.schema import Weekday
@@ -43,7 +43,7 @@ def to_grid(series: Series, grid: Grid, notes: list[str], weekdays: tuple[int, .
     instants, cuts = intervals_over(int(starts[0]), int(ends[-1]), grid)
     source, bucket, shares = overlaps(starts, ends, cuts)
     skips_days = weekdays != EVERY_DAY and grid.week == 1
-    columns = {}
+    columns, partly = {}, dict[int, list[str]]()
     for name, column in series.values.items():
         values = column.to_numpy()[source]
         known = np.isfinite(values)
@@ -57,9 +57,10 @@ def to_grid(series: Series, grid: Grid, notes: list[str], weekdays: tuple[int, .
             enough[last] &= cover[last] > 1 - 1e-9
         columns[name] = total / np.where(enough, cover, np.nan)
         if partial := int(((cover > 0) & ~enough).sum()):
-            notes.append(
-                f"`{name}` covers only part of {counted(partial, f'{grid.duration(1)} period')}, left without a value"
-            )
+            partly.setdefault(partial, []).append(str(name))
+    for partial, names in partly.items():
+        periods = counted(partial, f"{grid.duration(1)} period")
+        notes.append(f"{listed(names, 5)} cover{'s' * (len(names) == 1)} only part of {periods}, left without a value")
     return pd.DataFrame(columns, instants.rename(index.name))
 
 

@@ -13,9 +13,9 @@ _RECENT_DAYS = 60
 _USUAL_SHARE = 0.1  # of recent prices; a feed's odd empty day comes to far less
 
 
-def without_unpublished(series: Series, notes: list[str]) -> Series:
+def without_unpublished(series: Series, target: str, notes: list[str]) -> Series:
     """Leave out the target's final days of nothing but zeros, unless this market's prices are often zero."""
-    target, day = series.values.columns[0], series.grid.day
+    day = series.grid.day
     prices = series.values[target].dropna()
     nonzero = np.flatnonzero(prices.to_numpy())
     if not len(nonzero) or nonzero[-1] == len(prices) - 1 or not series.grid.is_intraday:

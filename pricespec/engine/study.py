@@ -1,5 +1,6 @@
 """A spec with its data loaded and its graph built: everything that is settled before any fitting."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 from pricespec.data.loaded import Loaded
@@ -15,10 +16,16 @@ class Study:
     settings: Settings
     """The spec's, with a data set's defaults filled in."""
     data: Loaded
-    graph: Graph
+    graphs: Mapping[str, Graph]
+    """For each series. Those with the same roles share one, and all have the same entries and the same task."""
     warnings: tuple[str, ...]
     seconds: float
     """How long all this took."""
+
+    @property
+    def graph(self) -> Graph:
+        """The first series'."""
+        return next(iter(self.graphs.values()))
 
     @property
     def markets(self) -> list[Market]:

@@ -5,6 +5,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
+from pricespec.data.publication import Roles
 from pricespec.graph.graph import Graph
 from pricespec.graph.identity import key_of
 from pricespec.graph.labels import argument_texts
@@ -29,7 +30,7 @@ class Change:
 @dataclass(frozen=True)
 class Meaning:
     settings: Settings
-    """With a data set's defaults filled in."""
+    """With a data set's defaults filled in, and columns in place of patterns."""
     graph: Graph
 
     def facts(self) -> dict[str, str]:
@@ -54,11 +55,13 @@ class Meaning:
             for key, value in getattr(settings, section) or ()
         }
         facts |= {f"backtest.{name}": grid.duration(getattr(frame, name)) for name in ("horizon", "step", "gap")}
-        reach = {name: f": {grid.duration(periods)}" for name, periods in frame.roles.reach.items()}
-        known = [name + reach.get(name, "") for name in frame.roles.known]
+        roles = Roles.declared(settings.data, frame.roles.target, grid)
+        reach = {name: f": {grid.duration(periods)}" for name, periods in roles.reach.items()}
+        known = [name + reach.get(name, "") for name in roles.known]
+        facts |= {f"data.derived.{name}": text for name, text in facts.pop("data.derived").items()}
         facts |= {"data.trust": tuple(sorted(settings.data.trust))}
         facts |= {"data.target": frame.roles.target, "data.known": tuple(sorted(known))}
-        facts |= {"data.observed": {name: str(grid.duration(delay)) for name, delay in frame.roles.observed.items()}}
+        facts |= {"data.observed": {name: str(grid.duration(delay)) for name, delay in roles.observed.items()}}
         facts |= {
             "metrics": tuple(name.upper() for name in settings.metrics),
             "quantiles": settings.quantiles,

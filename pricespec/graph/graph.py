@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 from pricespec import limits
@@ -16,6 +16,7 @@ from pricespec.graph.nodes import Node, Scope, reachable
 from pricespec.graph.uncertainty import with_quantiles
 from pricespec.graph.vocabulary import Vocabulary
 from pricespec.language.duration import Duration
+from pricespec.language.patterns import is_pattern
 from pricespec.language.tree import ExpressionError, Text, Tree
 from pricespec.models.frame import Frame
 from pricespec.models.parameters import ALL, Once
@@ -56,24 +57,26 @@ class Graph:
 
 
 def build_graph(
-    spec: Spec, frame: Frame, has_data: bool, problems: list[Problem], first_origin: int | None = None
+    spec: Spec,
+    frame: Frame,
+    has_data: bool,
+    problems: list[Problem],
+    first_origin: int | None = None,
+    own_name: str | None = None,
 ) -> Graph:
     """Add the spec's mistakes to `problems`. If there are any, the graph holds only the sound entries.
 
-    `refit: never` fits at `first_origin`. Without one, each origin is the first.
+    `refit: never` fits at `first_origin`. Without one, each origin is the first. `own_name` means the target too.
     """
     if len(spec.settings.models) > limits.GRAPH_NODES:
         raise SpecError(*problems, spec.problem(_TOO_LARGE, ("models",)))
-    periods = frame.grid.periods if has_data else partial(_rough_periods, frame.grid)
-    # A spec that is invalid already loses nothing by having its doubtful names reported too.
-    knows_target = has_data or bool(spec.faulty) or _names_its_target(spec)
-    resolve = VariableResolver(frame, periods, has_data, knows_target)
+    resolve = replace(variable_resolver(spec, frame, has_data), own_name=own_name)
     vocabulary, once = Vocabulary.of(spec.settings, frame), Once(ALL if first_origin is None else first_origin)
     warnings = list(spec_cautions(spec, frame, has_data))
     catalogue = _catalogue(spec, vocabulary, resolve, problems, warnings)
     builder = Builder(spec, _parse_models(spec, vocabulary, problems, warnings), resolve, once, problems, warnings)
     entries = []
-    for window, inherited in _windows(spec, periods, once, problems).items():
+    for window, inherited in _windows(spec, resolve.periods, once, problems).items():
         context = Context(Scope(frame, None), catalogue, inherited, ())
         for name in builder.trees:
             with suppress(AlreadyReportedError):
@@ -89,6 +92,12 @@ def build_graph(
     return graph
 
 
+def variable_resolver(spec: Spec, frame: Frame, has_data: bool) -> VariableResolver:
+    periods = frame.grid.periods if has_data else partial(_rough_periods, frame.grid)
+    # A spec that is invalid already loses nothing by having its doubtful names reported too.
+    return VariableResolver(frame, periods, has_data, has_data or bool(spec.faulty) or _names_its_target(spec))
+
+
 def _rough_periods(grid: Grid, duration: Duration) -> int:
     """On a stand-in grid, where only a bare count can be known to be over the limit."""
     return min(grid.periods_covering(duration), limits.LAG_PERIODS) if duration.unit else duration.count
@@ -96,7 +105,9 @@ def _rough_periods(grid: Grid, duration: Duration) -> int:
 
 def _names_its_target(spec: Spec) -> bool:
     data = spec.settings.data
-    return bool(data.target or data.dataset) and not isinstance(data.series, tuple)
+    return (
+        bool(data.target or data.dataset) and not isinstance(data.series, tuple) and not is_pattern(data.series or "")
+    )
 
 
 def _parse_models(

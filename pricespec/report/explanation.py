@@ -17,6 +17,11 @@ from pricespec.report.console import print_table, printable, say
 def explanation(study: Study) -> dict[str, Any]:
     graph, frame, grid = study.graph, study.graph.frame, study.graph.frame.grid
     numbers = {node: number for number, node in enumerate(graph.nodes(), 1)}
+    differs = any(each is not graph for each in study.graphs.values())
+    market, derived = study.markets[0], study.settings.data.derived
+    visibility = dict(market.visibility)
+    if formula := derived.get(market.own_name or frame.roles.target):
+        visibility[frame.roles.target] = f"as `{formula}`, {visibility[frame.roles.target]}"
     return {
         "task": {
             "resolution": str(grid.duration(1)),
@@ -24,8 +29,9 @@ def explanation(study: Study) -> dict[str, Any]:
             "timezone": grid.timezone and str(grid.timezone),
             "holidays": frame.holidays,
             "seed": frame.seed,
+            **({"series": market.name} if differs else {}),
         },
-        "known": dict(study.markets[0].visibility),
+        "known": visibility,
         "variables": [
             {"number": number, "name": entry.name, "expression": entry.variable and entry.variable.text(grid)}
             for number, entry in enumerate(graph.catalogue, 1)

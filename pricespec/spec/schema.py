@@ -15,6 +15,7 @@ from pydantic import (
 
 from pricespec.errors import suggest
 from pricespec.language.duration import Duration
+from pricespec.language.patterns import covers, is_pattern
 from pricespec.spec.descriptions import field_descriptions
 from pricespec.spec.fields import (
     Day,
@@ -95,7 +96,7 @@ class Join(Source):
     timezone: Timezone | None = None
     """The clock that this file is written in, if it is not the market's."""
     columns: Annotated[dict[str, str], BeforeValidator(_renamings, json_schema_input_type=dict[str, str] | Texts)] = {}
-    """The columns to take, as a list or as `new name: name in the file`. By default, any."""
+    """The columns to take, as names or patterns, or as `new name: name in the file`. By default, any."""
     issued: Text | None = None
     """The column that says when each row was issued, if the file has several forecasts of each period."""
 
@@ -135,7 +136,7 @@ class Data(Source):
     series: Annotated[str | tuple[str, ...] | None, PlainValidator(_series, json_schema_input_type=str | list[str])] = (
         None
     )
-    """Run each node or zone: a key column of a long file, or a list of price columns."""
+    """Run each node or zone: a key column of a long file, or price columns, as a list or a pattern."""
     holidays: HolidayCalendar | None = None
     """A country code, optionally with a region: ES, NO, US-PA."""
     cutoff: Delay | None = None
@@ -150,6 +151,8 @@ class Data(Source):
         dict[str, Delay], BeforeValidator(_with_delays, json_schema_input_type=dict[str, Delay] | Texts)
     ] = {}
     """Actuals, each with how late it arrives. A plain list means no delay."""
+    derived: dict[str, Text] = {}
+    """New columns, each an expression of others, as in {spread: north - south}. Their roles follow from those."""
     missing: Literal["estimate", "fail"] | None = None
     """What to do when a known column lacks values for the period being forecast. Unset: estimate, and exit 1."""
     trust: Texts = ()
@@ -166,8 +169,11 @@ class Data(Source):
             raise ValueError(
                 "`issued` needs `cutoff`: say how long before the origin you forecast, as in `cutoff: 14h`"
             )
-        for name in set(self.trust) - set(roles) if not self.dataset else ():
-            raise ValueError(f"`{name}` is under `trust` but has no role; {suggest(name, roles[1:])}")
+        for name in self.derived.keys() & {*self.known, *self.observed, *self.trust}:
+            raise ValueError(f"`{name}` is derived, so its role and trust follow from its inputs; list those instead")
+        for name in self.trust if not self.dataset else ():
+            if not (is_pattern(name) or covers(roles, name)):
+                raise ValueError(f"`{name}` is under `trust` but has no role; {suggest(name, roles[1:])}")
         return self
 
     def key_of(self, column: str) -> tuple[str | int, ...]:

@@ -31,6 +31,7 @@ CHANGES = {
     "data.cutoff": "20h",
     "data.known": {"load": "12h", "wind": "all"},
     "data.observed": {"gas": "2h"},
+    "data.derived": {"net": "load + wind"},
     "data.missing": "fail",
     "data.trust": ["load"],
 }
@@ -63,9 +64,9 @@ def key_after(tmp_path_factory):
     pd.concat(runs).to_csv(path := tmp_path_factory.mktemp("runs") / "wind.csv")
     data = {"timezone": "Europe/Berlin", "known": ["load", "wind"], "observed": {"gas": "1h"}, "cutoff": "14h"}
     base = {
-        "data": data | {"join": {"path": str(path), "issued": "run"}},
+        "data": data | {"join": {"path": str(path), "issued": "run"}, "derived": {"net": "load - wind"}},
         "backtest": {"step": "1d"},
-        "variables": ["load", "wind", "lag(gas, 3d)"],
+        "variables": ["load", "wind", "lag(gas, 3d)", "net"],
         "models": {"m": "MLR"},
         "quantiles": [0.1, 0.9],
     }

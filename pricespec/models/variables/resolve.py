@@ -4,9 +4,10 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from pricespec import limits
-from pricespec.data.functions import OF_ONE, OF_SEVERAL, is_pattern, matching
+from pricespec.data.functions import OF_ONE, OF_SEVERAL
 from pricespec.errors import suggest
 from pricespec.language.duration import Duration
+from pricespec.language.patterns import covers, is_pattern, matching
 from pricespec.language.printer import show
 from pricespec.language.syntax_errors import MISPLACED_DOTS
 from pricespec.language.tree import (
@@ -40,6 +41,8 @@ class VariableResolver:
     """Without the data the resolution is unknown, and so is which columns a pattern takes."""
     knows_target: bool = True
     """If not, any undeclared name may turn out to be the target's."""
+    own_name: str | None = None
+    """The column that the target is, where it is one of several series."""
 
     def __call__(self, tree: Tree) -> Variable:
         if (name := word_of(tree)) is not None:
@@ -48,17 +51,17 @@ class VariableResolver:
             case Number():
                 return Constant(tree.value)
             case Negation():
-                return Arithmetic("*", Constant(-1), self._numeric(tree.operand))
+                return Arithmetic("*", Constant(-1), self.numeric(tree.operand))
             case Product():
-                return Arithmetic(tree.operator, self._numeric(tree.left), self._numeric(tree.right))
+                return Arithmetic(tree.operator, self.numeric(tree.left), self.numeric(tree.right))
             case Sum() if len(tree.terms) > limits.NESTING:
                 raise ExpressionError(f"a variable adds up at most {limits.NESTING} terms; split it", tree.span)
             case Sum() if name := self._undeclared_name(tree):
                 return self._named(name, tree)
             case Sum():
-                total = self._numeric(tree.terms[0][1])
+                total = self.numeric(tree.terms[0][1])
                 for sign, term in tree.terms[1:]:
-                    total = Arithmetic("+" if sign > 0 else "-", total, self._numeric(term))
+                    total = Arithmetic("+" if sign > 0 else "-", total, self.numeric(term))
                 return total
             case Dots():
                 raise ExpressionError(MISPLACED_DOTS, tree.span)
@@ -70,7 +73,7 @@ class VariableResolver:
         roles = self.frame.roles
         if name in roles.columns:
             return kinds.Column(name)
-        if name == "price":
+        if name in {"price", self.own_name}:
             return kinds.Column(roles.target)
         if name in {"holiday", "bridge"} and not self.frame.holidays:
             raise ExpressionError(f"`{name}` needs a calendar; add one such as `holidays: ES` to `data`", tree.span)
@@ -78,7 +81,7 @@ class VariableResolver:
             return kinds.Calendar(name)
         if not self.knows_target:
             return kinds.Column(roles.target)
-        if not self.has_data and any(matching(declared, [name]) for declared in roles.columns):
+        if not self.has_data and covers(roles.columns, name):
             return kinds.Column(name)
         if is_pattern(name) and matching(name, roles.columns):
             raise ExpressionError(f"a pattern goes inside `sum`, `min` or `max`, as in `sum({show(tree)})`", tree.span)
@@ -95,7 +98,7 @@ class VariableResolver:
         is_joined = len(name) == tree.span[1] - tree.span[0] and all(sign < 0 for sign, _ in tree.terms[1:])
         return name if is_joined and known.isdisjoint(parts) else None
 
-    def _numeric(self, tree: Tree) -> Variable:
+    def numeric(self, tree: Tree) -> Variable:
         variable = self(tree)
         if variable.levels(self.frame.grid) or words_of(variable, self.frame.roles) is not None:
             raise ExpressionError(f"`{show(tree)}` is a category, not a number; use it on its own", tree.span)
@@ -118,7 +121,7 @@ class VariableResolver:
             if type(column := self(values[0])) is not kinds.Column:
                 raise ExpressionError("`latest` takes a column, as in `latest(price)`", values[0].span)
             return kinds.Latest(column.name)
-        inner = self._numeric(values[0])
+        inner = self.numeric(values[0])
         if name in OF_ONE:
             return kinds.Function(name, (inner,))
         if name == "mean":
@@ -139,17 +142,18 @@ class VariableResolver:
                 f"over time there is `{over_time}`",
                 term.span,
             )
-        return kinds.Function(name, tuple(self._numeric(each) for value in values for each in self._expanded(value)))
+        return kinds.Function(name, tuple(self.numeric(each) for value in values for each in self._expanded(value)))
 
     def _is_pattern(self, tree: Tree) -> bool:
         is_column = self.has_data and word_of(tree) in self.frame.roles.columns
         return isinstance(tree, Text) and is_pattern(tree.value) and not is_column
 
     def _expanded(self, tree: Tree) -> list[Tree]:
-        """A pattern as the declared columns that it matches, never the target."""
+        """A pattern as the declared columns that it matches, never the target or a derived one."""
         if not (isinstance(tree, Text) and self._is_pattern(tree)):
             return [tree]
-        declared = [column for column in self.frame.roles.columns if column != self.frame.roles.target]
+        roles = self.frame.roles
+        declared = [column for column in roles.columns[1:] if column not in roles.derived]
         if found := matching(tree.value, declared):
             return [Text(column, span=tree.span) for column in found]
         if not self.has_data and any(map(is_pattern, declared)):

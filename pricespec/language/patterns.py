@@ -1,0 +1,24 @@
+"""Patterns that stand for several columns, such as `*_wind`."""
+
+from collections.abc import Iterable
+from fnmatch import fnmatchcase
+
+
+def is_pattern(text: str) -> bool:
+    """Whether it can be one. A column of that very name comes first."""
+    return any(sign in text for sign in "*?[")
+
+
+def matching(pattern: str, columns: Iterable[str]) -> list[str]:
+    """Sorted, so that nothing depends on the order of the columns.
+
+    Square brackets are first taken as they stand, since `* [MW]` means the unit.
+    """
+    names = sorted(columns)
+    literal = [name for name in names if fnmatchcase(name, pattern.replace("[", "[[]"))]
+    return literal or [name for name in names if fnmatchcase(name, pattern)]
+
+
+def covers(entries: Iterable[str], column: str) -> bool:
+    """Whether some name or pattern stands for a column."""
+    return any(matching(entry, [column]) for entry in entries)
