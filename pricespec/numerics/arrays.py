@@ -1,5 +1,7 @@
 """Array types, and the few operations on series with gaps that many modules need."""
 
+from typing import TypeVar
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -8,6 +10,7 @@ Singles = NDArray[np.float32]
 Ints = NDArray[np.int64]
 Bools = NDArray[np.bool_]
 Times = NDArray[np.datetime64]
+Table = TypeVar("Table", Floats, Singles)
 
 
 def padded(values: Floats, start: int, stop: int) -> Floats:
@@ -52,7 +55,7 @@ def trailing_mean(values: Floats, length: int) -> Floats:
     return total / np.where(count > 0, count, np.nan)
 
 
-def decayed_mean(values: Floats, half_life: float) -> Floats:
+def decayed_mean(values: Floats | Singles, half_life: float) -> Floats:
     """The exponentially weighted mean of each row and those before it.
 
     Doubling the reach of each row in turn spares the second that importing `scipy.signal` would take.
@@ -69,3 +72,13 @@ def runs(flags: Bools) -> list[tuple[int, int]]:
     """The start and stop of each run of true values."""
     edges = np.flatnonzero(np.diff(flags, prepend=False, append=False)).tolist()
     return list(zip(edges[::2], edges[1::2], strict=True))
+
+
+def days_before(table: Table, days: int = 1) -> Table:
+    """Each row replaced by the one so many before it. The first rows repeat the very first."""
+    return table[np.maximum(np.arange(len(table)) - days, 0)]
+
+
+def extended(table: Floats, size: int) -> Floats:
+    """The last row repeated until there are so many."""
+    return table[np.minimum(np.arange(size), len(table) - 1)]

@@ -22,6 +22,8 @@ class Imputed:
 
 def impute(values: Floats, day: int, week: int) -> Imputed:
     """The usual value for the time of day and the weekday, plus what is left of the last known deviation from it."""
+    if not np.fmax.reduce(values, initial=-np.inf) > np.fmin.reduce(values, initial=np.inf):  # empty, or constant
+        return Imputed(carried_forward(values), np.zeros(len(values)))
     table = padded(values, 0, -(-len(values) // week) * week).reshape(-1, day)
     usual = _mean_before(table, _PROFILE_LIFE)
     if week > day:

@@ -12,7 +12,8 @@ from pricespec.models.frame import Frame
 from pricespec.models.parameters import Variables
 from pricespec.models.variables.kinds import Column, Latest
 from pricespec.models.view import View
-from pricespec.models.whole_day.days import Days
+from pricespec.models.whole_day.days import WEEK, Days
+from pricespec.models.whole_day.reduction import Reduction
 from pricespec.numerics.arrays import Floats, Ints
 
 
@@ -20,16 +21,22 @@ from pricespec.numerics.arrays import Floats, Ints
 class Leads:
     origin: int
     states: list[Any]
+    reductions: list[Reduction | None]
 
 
 class DayModel(Estimator):
     """A subclass supplies `train` and `curves`. The prices' lags and the calendar are always among the inputs."""
 
     vars: Variables
-    """Series to use besides the prices. By default every known column, and each observed one as fresh as it can be."""
+    """Series to use besides the prices. By default every known column, and each observed one as fresh as it can be.
+    Of more than four, noise and copies are dropped, and many are weighted into one index."""
 
     window_days: ClassVar = 1456
     update_days: ClassVar = 28
+    memory_days: ClassVar[int | None] = 536
+    """How much history a trained model still looks at: enough for its slowest average. None for its window."""
+    reduces: ClassVar[bool] = True
+    """Whether many series are brought down to a few before the model sees them."""
 
     @classmethod
     def defaults(cls, frame: Frame) -> dict[str, Any]:
@@ -56,29 +63,38 @@ class DayModel(Estimator):
         return {}
 
     def fit(self, view: View) -> Leads:
-        return Leads(view.origin, [self.train(days) for days in self._days(view)])
+        states, reductions = [], []
+        for lead in range(-(-view.steps // view.grid.day)):
+            days = Days.of(view, self.vars, lead, self.window)
+            reductions.append(reduction := Reduction.of(days) if self.reduces else None)
+            states.append(self.train(reduction(days) if reduction else days))
+        return Leads(view.origin, states, reductions)
 
     def update(self, state: Leads, view: View) -> Leads:
         if not _is_aligned(state, view):
             return self.fit(view)
-        pairs = zip(state.states, self._days(view), strict=True)
-        return Leads(view.origin, [self.retrain(trained, days, state.origin) for trained, days in pairs])
+        states = [self.retrain(trained, days, state.origin) for trained, days in self._leads(state, view)]
+        return Leads(view.origin, states, state.reductions)
 
     def predict(self, state: Leads, view: View) -> Floats:
-        pairs = zip((state if _is_aligned(state, view) else self.fit(view)).states, self._days(view), strict=True)
-        forecast = np.concatenate([self.curves(trained, days, np.array([days.today]))[0] for trained, days in pairs])
+        leads = self._leads(state if _is_aligned(state, view) else self.fit(view), view)
+        forecast = np.concatenate([self.curves(trained, days, np.array([days.today]))[0] for trained, days in leads])
         return _within_reason(forecast[: view.steps], view)
 
     def in_sample(self, state: Leads, view: View) -> Floats:
-        days = Days.of(view, self.vars, 0, self.window)
-        rows, trained = days.training_rows(), (state if _is_aligned(state, view) else self.fit(view)).states[0]
+        trained, days = next(self._leads(state if _is_aligned(state, view) else self.fit(view), view, is_whole=True))
+        rows = days.training_rows()
         return _within_reason(days.placed(self.curves(trained, days, rows), rows), view)
 
     def describe(self, state: Leads) -> Details:
-        return self.summarise(state.states[0])
+        reduction = state.reductions[0]
+        return self.summarise(state.states[0]) | ({"inputs": ", ".join(reduction.names)} if reduction else {})
 
-    def _days(self, view: View) -> list[Days]:
-        return [Days.of(view, self.vars, lead, self.window) for lead in range(-(-view.steps // view.grid.day))]
+    def _leads(self, state: Leads, view: View, is_whole: bool = False) -> Iterator[tuple[Any, Days]]:
+        memory = self.memory_days or self.window // view.grid.day + 2 * WEEK
+        for lead, (trained, reduction) in enumerate(zip(state.states, state.reductions, strict=True)):
+            days = Days.of(view, self.vars, lead, self.window, None if is_whole else memory)
+            yield trained, reduction(days) if reduction else days
 
 
 def _is_aligned(state: Leads, view: View) -> bool:

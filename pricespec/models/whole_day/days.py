@@ -2,13 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from pricespec.data.holidays import is_bridge_day, is_holiday
 from pricespec.models.variables.availability import pin
 from pricespec.models.variables.categories import as_numbers
-from pricespec.models.variables.kinds import Variable
+from pricespec.models.variables.kinds import Column, Lag, Variable
 from pricespec.models.variables.sample import forecast_sample
 from pricespec.models.view import View
 from pricespec.numerics.arrays import Bools, Floats, Ints, carried_forward
@@ -30,34 +31,56 @@ class Days:
     """days x slots up to the origin, with gaps bridged by the day before."""
     series: Floats
     """variables x days x slots, up to the delivery day, bridged too."""
-    usable: Bools
-    """For each row before `today - lead`: whether it can be trained on."""
+    names: tuple[str, ...]
+    lags: Ints
+    """For each series that is a late column as it last stood, by how many days; otherwise 0."""
+    variables: tuple[Variable, ...]
+    window: int
 
     @classmethod
-    def of(cls, view: View, variables: Sequence[Variable], lead: int, window: int) -> "Days":
+    def of(
+        cls, view: View, variables: Sequence[Variable], lead: int, window: int, most_days: int | None = None
+    ) -> "Days":
+        """`most_days` shortens the history, for a model that is trained already."""
         view, day, origin = view.at_lead(lead), view.grid.day, view.origin
         count = min(int(np.isfinite(view.target).sum()) // day, window // day + _WARM_UP)
+        count = min(count, (most_days or count) + lead)
         view.require(count * day, (WEEK + lead + 3) * day)
         first, stop = origin - count * day, min(origin + (lead + 1) * day, origin + view.steps)
-        pinned = [each for variable in variables for each in as_numbers(pin(variable, view.frame, view.steps))]
-        forecast_sample(pinned, view, origin + lead * day, stop)  # raises if a variable is undefined
+        pinned = tuple(each for variable in variables for each in as_numbers(pin(variable, view.frame, view.steps)))
+        series = _table(pinned, view, first, stop, (count + lead + 1, day))
+        if np.isnan(series[:, -1, : (stop - 1 - origin) % day + 1]).any():
+            forecast_sample(pinned, view, origin + lead * day, stop)  # says which variable is undefined
+        for each in series:
+            _bridge(each)
+        columns = [each.inner if isinstance(each, Lag) and type(each.inner) is Column else each for each in pinned]
+        lags = [
+            each.periods // day if isinstance(each, Lag) and each is not own else 0
+            for each, own in zip(pinned, columns, strict=True)
+        ]
+        names = tuple(each.name if isinstance(each, Column) else each.text(view.grid) for each in columns)
+        prices = view.past(first, origin).reshape(count, day)
+        return cls(view, lead, first, prices, series, names, np.array(lags, np.int64), pinned, window)
 
-        def table(seen: View) -> tuple[Floats, Floats]:
-            series = np.full((len(pinned), (count + lead + 1) * day), np.nan)
-            for row, variable in zip(series, pinned, strict=True):
-                row[: stop - first] = variable.values(seen, first, stop)
-            return seen.past(first, origin).reshape(count, day), series.reshape(len(pinned), count + lead + 1, day)
+    @cached_property
+    def usable(self) -> Bools:
+        """For each row before `today - lead`: whether it can be trained on."""
+        view, lead, (count, day) = self.view, self.lead, self.prices.shape
+        rows, holes = np.arange(count - lead), np.isnan(view.measured.past(self.first, view.origin))
+        holes = holes.reshape(count, day).mean(axis=1)
+        priced = (holes[rows + lead] < 0.5) & (rows >= WEEK) & (rows + lead >= count - self.window // day)
 
-        prices, series = table(view)
-        measured_prices, measured_series = (prices, series) if view.is_whole else table(view.measured)
-        rows, holes = np.arange(count - lead), np.isnan(measured_prices).mean(axis=1)
-        priced = (holes[rows + lead] < 0.5) & (rows >= WEEK) & (rows + lead >= count - window // day)
-        usable = priced & (holes[rows + lead] + holes[rows - 1] == 0)
-        usable &= np.isfinite(measured_series[:, rows + lead]).all(axis=(0, 2))
+        def is_defined(seen: View) -> Bools:
+            whole = np.ones(count, bool)
+            for variable in self.variables:
+                whole &= np.isfinite(variable.values(seen, self.first, view.origin).reshape(count, day).sum(axis=1))
+            return whole[lead:]
+
+        usable = priced & (holes[rows + lead] + holes[rows - 1] == 0) & is_defined(view.measured)
         # Days with holes are trained on only where too few are whole.
         if usable.sum() < max(_FEWEST_DAYS, view.frame.least_history(int(priced.sum()) * day) // (2 * day)):
-            usable = priced & np.isfinite(series[:, rows + lead]).all(axis=(0, 2))
-        return cls(view, lead, first, prices, np.reshape([_bridged(each) for each in series], series.shape), usable)
+            return priced & is_defined(view)
+        return usable
 
     @property
     def today(self) -> int:
@@ -112,7 +135,17 @@ def hourly(curves: Floats) -> Floats:
     )
 
 
-def _bridged(table: Floats) -> Floats:
-    if not np.isnan(table).any():
-        return table
-    return np.nan_to_num(carried_forward(carried_forward(table)[::-1])[::-1])
+def _table(variables: Sequence[Variable], view: View, start: int, stop: int, shape: tuple[int, int]) -> Floats:
+    series = np.empty((len(variables), shape[0] * shape[1]))
+    series[:, stop - start :] = np.nan
+    for row, variable in zip(series, variables, strict=True):
+        row[: stop - start] = variable.values(view, start, stop)
+    return series.reshape(len(variables), *shape)
+
+
+def _bridge(table: Floats) -> None:
+    """Fill each gap from the day before, or else from the day after."""
+    if not len(days := np.flatnonzero(np.isnan(table.sum(axis=1)))):
+        return
+    around = table[max(days[0] - 1, 0) : days[-1] + 2]
+    around[:] = np.nan_to_num(carried_forward(carried_forward(around)[::-1])[::-1])

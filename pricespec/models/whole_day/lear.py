@@ -1,4 +1,5 @@
 from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 
@@ -29,6 +30,8 @@ class LEAR(DayModel):
 
     alpha: Positive | None = None
     """The penalty, as in scikit-learn. Chosen for each time of day by AICc when left out."""
+
+    memory_days: ClassVar = None
 
     def train(self, days: Days) -> Trained:
         return self._solve(days, None)

@@ -74,7 +74,7 @@ class Process:
         return _prior(features) + np.hstack([part.forecasts for part in self.parts])
 
     def summary(self) -> Details:
-        """`series` are numbered as in the model's `vars`, most relevant first."""
+        """`series` are numbered as in the model's `inputs`, or else its `vars`, most relevant first."""
         series = (
             {"series": self.units.order.astype(float) + 1, "series_weights": self.units.weights}
             if len(self.units.order)
