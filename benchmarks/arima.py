@@ -10,7 +10,7 @@ from threadpoolctl import threadpool_limits
 
 import pricespec
 from pricespec.data.grid import Grid
-from pricespec.data.market import Roles
+from pricespec.data.publication import Roles
 from pricespec.models.frame import Frame
 from pricespec.models.timeseries.arima import ARIMA
 from pricespec.models.view import View

@@ -7,13 +7,14 @@ the season's length as a state-space model's does.
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import accumulate
+from operator import neg
 
 import numpy as np
-from scipy.optimize import leastsq
-from scipy.signal import lfilter
 
 from pricespec.numerics.arrays import Floats
+from pricespec.numerics.routines import levenberg_marquardt, linear_filter
 
 Orders = tuple[int, int, int, int]
 """p, q, P, Q"""
@@ -34,13 +35,11 @@ class Sarma:
         return [self.coefficients[end - order : end] for order, end in zip(self.orders, ends, strict=True)]
 
     def polynomials(self) -> list[list[float]]:
-        signs = (-1, 1, -1, 1)
-        return [[1.0, *(sign * group).tolist()] for sign, group in zip(signs, self.groups(), strict=True)]
+        return _polynomials(self.orders, self.coefficients)
 
     def whiten(self, series: Floats) -> Floats:
         """The innovations of a series, taking everything before its start as zero."""
-        ar, ma, seasonal_ar, seasonal_ma = self.polynomials()
-        return _filter(seasonal_ar, seasonal_ma, _filter(ar, ma, series, 1), self.season)
+        return _whitened(self.polynomials(), series, self.season)
 
     def colour(self, innovations: Floats) -> Floats:
         """The inverse of `whiten`."""
@@ -56,8 +55,8 @@ class Sarma:
 
     def resized(self, orders: Orders) -> "Sarma":
         """A starting point for other orders: these coefficients, cut or padded with zeros."""
-        groups = [np.append(group, np.zeros(order))[:order] for group, order in zip(self.groups(), orders, strict=True)]
-        start = Sarma(orders, self.season, np.concatenate(groups))
+        groups = [(group.tolist() + [0.0] * order)[:order] for group, order in zip(self.groups(), orders, strict=True)]
+        start = Sarma(orders, self.season, np.array([term for group in groups for term in group]))
         return start if start.is_admissible() else white_noise(orders, self.season)
 
 
@@ -80,27 +79,31 @@ def estimate(series: Floats, start: Sarma, burn_in: int) -> tuple[Sarma, float]:
     """Minimise the squared innovations after `burn_in`, staying admissible. Returns the model and that sum."""
     orders, season, size = start.orders, start.season, len(series)
 
-    def residuals(coefficients: Floats) -> Floats:
-        model = Sarma(orders, season, coefficients)
+    @lru_cache(maxsize=2)  # the Jacobian is wanted where the residuals have just been
+    def tried(point: bytes) -> tuple[list[list[float]], Floats]:
+        polynomials = _polynomials(orders, np.frombuffer(point))
+        if all(map(has_roots_outside_circle, polynomials)):
+            return polynomials, _whitened(polynomials, series, season)
         # An inadmissible step looks like a very bad one, so Levenberg-Marquardt retreats from it.
-        return model.whiten(series)[burn_in:] if model.is_admissible() else np.full(size - burn_in, 1e50)
+        return polynomials, np.full(size, 1e50)
+
+    def residuals(coefficients: Floats) -> Floats:
+        return tried(coefficients.tobytes())[1][burn_in:].copy()  # MINPACK writes into it
 
     def jacobian(coefficients: Floats) -> Floats:
-        model = Sarma(orders, season, coefficients)
-        innovations, rows = model.whiten(series), np.zeros((len(coefficients), size))
+        polynomials, innovations = tried(coefficients.tobytes())
+        rows = np.zeros((len(coefficients), size))
         row = iter(rows)
-        for polynomial, spacing in zip(model.polynomials(), (1, 1, season, season), strict=True):
+        for polynomial, spacing in zip(polynomials, (1, 1, season, season), strict=True):
             if len(polynomial) > 1:
-                slope = -_filter([1.0], polynomial, innovations, spacing)
+                slope = _filter([-1.0], polynomial, innovations, spacing)
                 for lag in range(spacing, len(polynomial) * spacing, spacing):
                     next(row)[lag:] = slope[:-lag]
         return rows[:, burn_in:]
 
     coefficients = start.coefficients
     if len(coefficients):
-        coefficients = leastsq(
-            residuals, coefficients, Dfun=jacobian, col_deriv=True, full_output=True, ftol=1e-5, maxfev=40
-        )[0]
+        coefficients = levenberg_marquardt(residuals, jacobian, coefficients, tolerance=1e-5, calls=40)
     return Sarma(orders, season, coefficients), float(np.sum(residuals(coefficients) ** 2))
 
 
@@ -123,7 +126,7 @@ def search(series: Floats, season: int, lowest: Orders, highest: Orders, burn_in
 
     def improves(p: int, q: int, seasonal_p: int, seasonal_q: int) -> bool:
         nonlocal best, best_score
-        p, q, seasonal_p, seasonal_q = np.clip((p, q, seasonal_p, seasonal_q), lowest, highest).tolist()
+        p, q, seasonal_p, seasonal_q = map(min, map(max, (p, q, seasonal_p, seasonal_q), lowest), highest)
         orders = (p, q, seasonal_p, seasonal_q)
         if orders in scores or (sum(orders) + 3 > size and orders != lowest):
             return False
@@ -137,7 +140,7 @@ def search(series: Floats, season: int, lowest: Orders, highest: Orders, burn_in
         improves(*start)
     pairs = [(-1, 0), (0, -1), (1, 0), (0, 1), (-1, -1), (-1, 1), (1, -1), (1, 1)]
     moves = [(0, 0, *pair) for pair in pairs] + [(*pair, 0, 0) for pair in pairs]
-    while any(improves(*np.add(best.orders, move)) for move in moves):
+    while any(improves(*np.add(best.orders, move).tolist()) for move in moves):
         pass
     return best
 
@@ -157,6 +160,21 @@ def integrate(changes: Floats, history: Floats, lags: tuple[int, ...]) -> Floats
     return changes
 
 
+def _polynomials(orders: Orders, coefficients: Floats) -> list[list[float]]:
+    terms, (p, q, seasonal_p, _) = coefficients.tolist(), accumulate(orders)
+    return [
+        [1.0, *map(neg, terms[:p])],
+        [1.0, *terms[p:q]],
+        [1.0, *map(neg, terms[q:seasonal_p])],
+        [1.0, *terms[seasonal_p:]],
+    ]
+
+
+def _whitened(polynomials: list[list[float]], series: Floats, season: int) -> Floats:
+    ar, ma, seasonal_ar, seasonal_ma = polynomials
+    return _filter(seasonal_ar, seasonal_ma, _filter(ar, ma, series, 1), season)
+
+
 def _filter(numerator: list[float], denominator: list[float], values: Floats, spacing: int) -> Floats:
     """Apply a ratio of polynomials in the lag operator raised to `spacing`."""
     if len(numerator) == len(denominator) == 1:
@@ -164,6 +182,6 @@ def _filter(numerator: list[float], denominator: list[float], values: Floats, sp
     if len(denominator) == 1:
         denominator = [1.0, 0.0]  # SciPy's path for a pure numerator loops over the columns in Python
     if spacing == 1:
-        return lfilter(numerator, denominator, values)
+        return linear_filter(numerator, denominator, values)
     table = np.concatenate([values, np.zeros(-len(values) % spacing)]).reshape(-1, spacing)
-    return lfilter(numerator, denominator, table, axis=0).ravel()[: len(values)]
+    return linear_filter(numerator, denominator, table).ravel()[: len(values)]

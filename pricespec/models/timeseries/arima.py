@@ -1,8 +1,6 @@
-from __future__ import annotations
-
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal
+from typing import Annotated, Any, ClassVar, Literal
 
 import numpy as np
 from pydantic import Field
@@ -17,16 +15,17 @@ from pricespec.models.timeseries.exact_arima import fit_exactly, search_exactly
 from pricespec.models.timeseries.exogenous import future_inputs, series_with_inputs
 from pricespec.models.timeseries.spikes import without_spikes
 from pricespec.models.view import View
+from pricespec.numerics import sarima
 from pricespec.numerics.arrays import Floats
 from pricespec.numerics.envelope import Envelope
 from pricespec.numerics.least_squares import LinearFit, least_squares
-
-if TYPE_CHECKING:
-    from pricespec.numerics.sarima import Orders, Sarma
+from pricespec.numerics.sarima import Orders, Sarma, difference, integrate
+from pricespec.numerics.unit_roots import has_seasonal_root, plain_differences
 
 Differences = Annotated[int, Field(ge=0, le=2)]
 
 _MOST_LAGS, _MOST_SEASONAL_LAGS = 5, 2
+_VALUES_IN_AN_ORDINARY_FIT = 2000
 
 
 @dataclass(frozen=True)
@@ -72,6 +71,11 @@ class ARIMA(Distributional):
     def defaults(cls, frame: Frame) -> dict[str, Any]:
         return {**super().defaults(frame), "season": frame.grid.season}
 
+    @property
+    def effort(self) -> float:
+        """In ordinary fits, by which the engine judges whether to start workers."""
+        return min(max(self.window / _VALUES_IN_AN_ORDINARY_FIT, 0.25), 1) if self.engine == "css" else 1
+
     def objections(self, frame: Frame) -> Iterator[Objection]:
         if self.seasonal and any(self.seasonal) and self.season == 1:
             yield "seasonal", "this data has no natural season; give one, as in `season=52`"
@@ -84,8 +88,6 @@ class ARIMA(Distributional):
         return self._fit_by_css(series, inputs, season)
 
     def predict(self, state: Fit, view: View) -> Floats:
-        from pricespec.numerics.sarima import difference, integrate
-
         series, inputs = self._data(view, state)
         future = state.envelope.held(future_inputs(self.vars, view))
         if state.pmdarima:
@@ -95,14 +97,10 @@ class ARIMA(Distributional):
         return integrate(mean[-view.steps :] + state.noise.forecast(noise, view.steps), series, state.lags)
 
     def predict_quantiles(self, state: Fit, view: View) -> Floats:
-        from pricespec.numerics.sarima import integrate
-
         response = integrate(state.noise.colour(np.eye(1, view.steps)[0]), np.zeros(sum(state.lags) + 1), state.lags)
         return normal_quantiles(self.predict(state, view), np.sqrt(state.variance * np.cumsum(response**2)), view)
 
     def in_sample(self, state: Fit, view: View) -> Floats:
-        from pricespec.numerics.sarima import difference
-
         series, inputs = self._data(view, state)
         if state.pmdarima:
             return _filtered(state, series, inputs).fittedvalues[sum(state.lags) :]
@@ -142,26 +140,20 @@ class ARIMA(Distributional):
         return (*low, 0, 0), (*high, most, most)
 
     def _differences(self, series: Floats, season: int) -> tuple[int, ...]:
-        from pricespec.numerics.sarima import difference
-
         seasonal = self.seasonal[1] if self.seasonal else 0
         if self.order:
             return (season,) * seasonal + (1,) * self.order[1]
         if is_flat(series):
             return (season,) * seasonal
-        from pmdarima.arima import ndiffs
-
         if not self.seasonal and season > 1:
-            seasonal = _seasonal_differences(series, season)
+            seasonal = int(is_flat(difference(series, (season,))) or has_seasonal_root(series, season))
         remainder = difference(series, (season,) * seasonal)
-        plain = 0 if is_flat(remainder) else ndiffs(remainder, test="kpss", max_d=1 if seasonal else 2)
+        plain = 0 if is_flat(remainder) else plain_differences(remainder, most=1 if seasonal else 2)
         return (season,) * seasonal + (1,) * plain
 
     def _fit_by_css(self, series: Floats, inputs: Floats, season: int) -> Fit:
-        from pricespec.numerics import sarima
-
         lags = self._differences(series - least_squares(inputs, series)(inputs) if self.vars else series, season)
-        changes, input_changes = sarima.difference(series, lags), sarima.difference(inputs, lags)
+        changes, input_changes = difference(series, lags), difference(inputs, lags)
         mean = _regression(input_changes, changes, len(lags))
         lowest, highest = self._bounds(season, len(changes))
         burn_in = min(_burn_in(highest, season), len(changes) // 3)
@@ -181,8 +173,6 @@ class ARIMA(Distributional):
 
     def _fit_with_pmdarima(self, series: Floats, inputs: Floats, season: int) -> Fit:
         import pmdarima
-
-        from pricespec.numerics.sarima import Sarma
 
         regressors = inputs if self.vars else None
         seasonal = (*self.seasonal, season) if self.seasonal and season > 1 else (0, 0, 0, 0)
@@ -216,17 +206,6 @@ def _filtered(state: Fit, series: Floats, inputs: Floats) -> Any:
 def _burn_in(orders: Orders, season: int) -> int:
     """How many residuals mostly reflect the zeros assumed before the series starts."""
     return orders[0] + (season if orders[2] or orders[3] else 0)
-
-
-def _seasonal_differences(series: Floats, season: int) -> int:
-    from pmdarima.arima import nsdiffs
-
-    if is_flat(series[season:] - series[:-season]):
-        return 1
-    try:
-        return int(nsdiffs(series, season, max_D=1, test="ocsb"))
-    except (ValueError, np.linalg.LinAlgError):
-        return 0  # the test's regression is singular, as on a series that is flat but for a few values
 
 
 def _regression(inputs: Floats, changes: Floats, differences: int) -> LinearFit:
