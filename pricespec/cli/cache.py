@@ -4,6 +4,7 @@ import typer
 
 from pricespec.cli.options import Json
 from pricespec.cli.streams import terminal
+from pricespec.errors import counted
 from pricespec.report.console import say
 
 app = typer.Typer(no_args_is_help=True, help="Look at, or clear, the stored forecasts.")
@@ -17,12 +18,13 @@ def info(as_json: Json = False) -> None:
     with terminal(as_json) as screen, closing(Cache()) as cache:
         found = cache.info()
         sizes = f"{found['bytes'] / 1024**2:,.1f} MB of at most {cache.cap / 1024**2:,.0f} MB"
-        screen.show(lambda: found, lambda console: say(console, f"{cache.path}\n{found['entries']:,} entries, {sizes}"))
+        counts = f"{found['entries']:,} entries, {counted(found['fits'], 'fitted model')}"
+        screen.show(lambda: found, lambda console: say(console, f"{cache.path}\n{counts}, {sizes}"))
 
 
 @app.command()
 def clear() -> None:
-    """Remove every stored forecast."""
+    """Remove every stored forecast and fitted model."""
     from pricespec.engine.cache import cache_file, clear_cache
 
     with terminal() as screen:

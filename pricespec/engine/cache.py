@@ -1,8 +1,9 @@
-"""Outcomes on disk, in SQLite for its atomic writes and its locking. Trouble here never stops a run."""
+"""Outcomes and fits on disk, in SQLite for its atomic writes and its locking. Trouble here never stops a run."""
 
 import os
 import sqlite3
 import time
+import zlib
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -15,12 +16,22 @@ from pricespec.engine.packing import pack, unpack
 from pricespec.errors import PricespecError
 
 _DEFAULT_MEGABYTES = 1024
+_SHARE_FOR_FITS = 0.5  # of the cap; a fit can be as large as years of forecasts, and must not crowd them out
+_LARGEST_FIT = 900_000_000  # bytes; SQLite refuses a row of a billion
 _BATCH = 500
 _WAIT_SECONDS = 20  # for a lock, and only once in a run
 _SCHEMA = """
     PRAGMA auto_vacuum = INCREMENTAL;
     PRAGMA synchronous = OFF;
     CREATE TABLE IF NOT EXISTS outcomes (key BLOB PRIMARY KEY, used INTEGER, checksum BLOB, packed BLOB);
+    CREATE TABLE IF NOT EXISTS fits (key BLOB PRIMARY KEY, checksum INTEGER, packed BLOB);
+"""
+_DROP_A_FIT = """
+    DELETE FROM fits WHERE rowid = (SELECT min(rowid) FROM fits) AND (SELECT total(length(packed)) FROM fits) > ?
+"""
+_DROP_OUTCOMES = """
+    DELETE FROM outcomes WHERE rowid IN
+    (SELECT rowid FROM outcomes ORDER BY used, rowid LIMIT (SELECT count(*) / 5 + 1 FROM outcomes))
 """
 
 
@@ -36,12 +47,17 @@ def size_cap() -> int:
 
 
 def clear_cache() -> None:
-    """Remove the stored forecasts. Downloaded data sets stay."""
+    """Remove the stored forecasts and fits. Downloaded data sets stay."""
     for path in (cache_file(), cache_file().with_name(f"{cache_file().name}-journal")):
         try:
             path.unlink(missing_ok=True)
         except OSError as error:
             raise PricespecError(f"cannot remove {path}: {error.strerror}; is a run using it?") from None
+
+
+def _fit_checksum(key: bytes, packed: bytes) -> int:
+    """A CRC finds damage in tens of megabytes several times as fast as a digest."""
+    return zlib.crc32(packed, zlib.crc32(key))
 
 
 class Cache:
@@ -51,6 +67,7 @@ class Cache:
         self._connection: sqlite3.Connection | None = None
         self._is_writable = self._may_restart = True
         self._is_locked = False
+        self._fits_in_use: set[bytes] = set()
 
     def get(self, keys: Sequence[bytes]) -> dict[bytes, Outcome]:
         """An entry whose checksum is wrong counts as absent, and is written again."""
@@ -80,13 +97,48 @@ class Cache:
             connection.executemany("INSERT OR REPLACE INTO outcomes VALUES (?, ?, ?, ?)", rows)
         self._trim()
 
+    def fits_among(self, keys: Sequence[bytes]) -> set[bytes]:
+        if not self._is_locked:
+            with self._guarded():
+                query = "SELECT 1 FROM fits WHERE key = ?"
+                return {key for key in keys if self._open().execute(query, [key]).fetchall()}
+        return set()
+
+    def get_fit(self, key: bytes) -> bytes | None:
+        if not self._is_locked:
+            with self._guarded():
+                query = "SELECT checksum, packed FROM fits WHERE key = ?"
+                for checksum, packed in self._open().execute(query, [key]).fetchall():
+                    if isinstance(packed, bytes) and checksum == _fit_checksum(key, packed):
+                        self._fits_in_use.add(key)
+                        return packed
+        return None
+
+    def put_fit(self, key: bytes, packed: bytes, superseded: Sequence[bytes]) -> None:
+        """The oldest fits make room, but not this run's own: with many series, each would push out the next."""
+        if not self._is_writable or len(packed) > _LARGEST_FIT:
+            return
+        with self._guarded(), self._open() as connection:
+            connection.executemany("DELETE FROM fits WHERE key = ?", [[each] for each in (key, *superseded)])
+            sizes = dict(connection.execute("SELECT key, coalesce(length(packed), 0) FROM fits ORDER BY rowid"))
+            spare = [each for each in sizes if each not in self._fits_in_use]
+            excess = sum(sizes.values()) + len(packed) - self.cap * _SHARE_FOR_FITS
+            if excess <= sum(sizes[each] for each in spare):
+                while excess > 0:
+                    connection.execute("DELETE FROM fits WHERE key = ?", [spare[0]])
+                    excess -= sizes[spare.pop(0)]
+                connection.execute("INSERT INTO fits VALUES (?, ?, ?)", [key, _fit_checksum(key, packed), packed])
+                self._fits_in_use.add(key)
+        self._trim()
+
     def info(self) -> dict[str, Any]:
-        entries = 0
+        entries = fits = 0
         if self.path.exists():
             with self._guarded():
                 entries = self._open().execute("SELECT count(*) FROM outcomes").fetchone()[0]
+                fits = self._open().execute("SELECT count(*) FROM fits").fetchone()[0]
         size = self.path.stat().st_size if self.path.exists() else 0
-        return {"path": str(self.path), "entries": entries, "bytes": size, "cap_bytes": self.cap}
+        return {"path": str(self.path), "entries": entries, "fits": fits, "bytes": size, "cap_bytes": self.cap}
 
     def close(self) -> None:
         if self._connection:
@@ -94,17 +146,16 @@ class Cache:
         self._connection = None
 
     def _trim(self) -> None:
-        """Past the cap, let go of the least recently used fifth until it fits."""
+        """Past the cap, let go of fits beyond their share, then of the least recently used fifth of the outcomes."""
         with self._guarded():
             while self._is_writable and self.path.stat().st_size > self.cap:
-                with self._open() as connection:
-                    oldest = (
-                        "SELECT rowid FROM outcomes ORDER BY used, rowid LIMIT (SELECT count(*) / 5 + 1 FROM outcomes)"
-                    )
-                    removed = connection.execute(f"DELETE FROM outcomes WHERE rowid IN ({oldest})").rowcount
-                connection.executescript("PRAGMA incremental_vacuum")
-                if not removed:
+                self._open().executescript("PRAGMA incremental_vacuum")
+                if self.path.stat().st_size <= self.cap:
                     return
+                with self._open() as connection:
+                    dropped_a_fit = connection.execute(_DROP_A_FIT, [self.cap * _SHARE_FOR_FITS]).rowcount
+                    if not (dropped_a_fit or connection.execute(_DROP_OUTCOMES).rowcount):
+                        return
 
     def _open(self) -> sqlite3.Connection:
         if self._connection is None:

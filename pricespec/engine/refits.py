@@ -1,11 +1,12 @@
 """When a model is estimated, and the state that it forecasts from in between."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from functools import partial
 from typing import Any, NamedTuple
 
 from pricespec.engine.admission import Admission, admit
+from pricespec.engine.states import UnstorableError, pack_state, unpack_state
 from pricespec.engine.views import Viewer
 from pricespec.errors import ModelError
 from pricespec.graph.nodes import Node
@@ -55,31 +56,65 @@ class Fit:
     state: Any
 
 
+PackedFits = dict[tuple[Node, int], bytes]
+"""Full fits, by their node and date."""
+
+
 @dataclass
 class Fitter:
     """The latest full fit and the latest update are kept, because the next origins share them."""
 
     viewer: Viewer
+    stored: PackedFits = field(default_factory=dict)
+    """Used in place of fitting. One that cannot be read is dropped."""
     _kept: dict[str, tuple[Node, int, Fit]] = field(default_factory=dict, init=False)
 
     def fit_for(self, node: Node, origin: int, view: View) -> Fit:
         """`view` is the node's at that origin."""
         dates = fit_dates(node, origin, self.viewer.market.first)
 
-        def kept(slot: str, at: int, compute: Callable[[View], Fit]) -> Fit:
+        def view_at(at: int) -> View:
+            return view if at == origin else self.viewer.view_for(node, at)
+
+        def kept(slot: str, at: int, compute: Callable[[], Fit]) -> Fit:
             if slot not in self._kept or self._kept[slot][:2] != (node, at):
-                self._kept[slot] = node, at, compute(view if at == origin else self.viewer.view_for(node, at))
+                self._kept[slot] = node, at, compute()
             return self._kept[slot][2]
 
         try:
-            fit = kept("full", dates.full, partial(_fitted, node))
-            return kept("latest", dates.latest, partial(_updated, fit)) if dates.latest > dates.full else fit
+            fit = kept(
+                "full", dates.full, lambda: self._restored(node, dates.full) or _fitted(node, view_at(dates.full))
+            )
+            if dates.latest == dates.full:
+                return fit
+            return kept("latest", dates.latest, lambda: _updated(fit, view_at(dates.latest)))
         except ModelError:
             if dates.full == origin:
                 raise
-            return _fitted(
-                node, view
-            )  # a refit date that was too early in the data, or in a hole, costs no later origin
+            # A refit date that was too early in the data, or in a hole, costs no later origin.
+            return _fitted(node, view)
+
+    def packed(self, node: Node, date: int) -> bytes | None:
+        """The full fit of that date, if it is the one just made and its state can be stored."""
+        if (node, date) in self.stored or "full" not in self._kept or self._kept["full"][:2] != (node, date):
+            return None
+        fit = self._kept["full"][2]
+        changes = {name: value for name, value in fit.admission.model if value is not getattr(node.model, name)}
+        decisions = {name: value for name, value in vars(fit.admission).items() if name != "model"}
+        with suppress(UnstorableError):
+            return pack_state((changes, decisions, fit.state))
+        return None
+
+    def _restored(self, node: Node, date: int) -> Fit | None:
+        if (node, date) not in self.stored:
+            return None
+        try:
+            changes, decisions, state = unpack_state(self.stored[node, date])
+        except UnstorableError:
+            del self.stored[node, date]
+            return None
+        assert isinstance(node.model, Forecaster)
+        return Fit(Admission(node.model.model_copy(update=changes), **decisions), state)
 
 
 def _fitted(node: Node, view: View) -> Fit:

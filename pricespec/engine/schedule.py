@@ -38,11 +38,11 @@ class Scheduler:
     def run(self, jobs: list[Job]) -> Iterator[Job]:
         """Yield a finished copy of each job, in any order. Only those under way are held in memory."""
         planned = (self._plan(replace(job), len(jobs) / (n + 1)) for n, job in enumerate(jobs))
-        if len(jobs) < 4 * self.workers.count:
+        if len(jobs) == 1 or len(jobs) < 4 * self.workers.count:
             yield from map(self._run_by_level, planned)
             return
-        for job, computed in self.workers.run((job, job.task(job.missing)) for job in planned):
-            self._count(job.accept(computed, self.cache))
+        for job, done in self.workers.run((job, job.task(job.missing, self.cache)) for job in planned):
+            self._count(job.accept(done, self.cache))
             yield job
 
     def _plan(self, job: Job, scale: float) -> Job:
@@ -56,15 +56,19 @@ class Scheduler:
     def _run_by_level(self, job: Job) -> Job:
         for _, group in groupby(job.missing, key=lambda node: node.depth):
             level = list(group)
-            job.accept(run_task(job.task({node: job.missing[node] for node in level if node.model.instant})), None)
+            job.accept(
+                run_task(job.task({node: job.missing[node] for node in level if node.model.instant}, None)), None
+            )
             slow = sorted((node for node in level if not node.model.instant), key=_cost, reverse=True)
-            effort = sum(_cost(node) * len(job.missing[node]) for node in slow)
+            effort = sum(_effort(job, node) for node in slow)
             workers = self.workers if self.workers.is_remote or effort >= _WORTH_A_WORKER else Workers()
             tasks: Iterator[tuple[None, Task]] = (
-                (None, job.task({node: block})) for node in slow for block in job.blocks(node, workers.count)
+                (None, job.task({node: block}, self.cache))
+                for node in slow
+                for block in job.blocks(node, workers.count)
             )
-            for _, computed in workers.run(tasks):
-                self._count(job.accept(computed, self.cache))
+            for _, done in workers.run(tasks):
+                self._count(job.accept(done, self.cache))
         return job
 
     def _count(self, fits: int) -> None:
@@ -73,9 +77,15 @@ class Scheduler:
             self.progress(self.computed, self._expected)
 
 
-def _cost(node: Node) -> int:
+def _effort(job: Job, node: Node) -> float:
+    """In ordinary fits. A forecast from a stored fit is no more than one."""
+    stored = job.count_with_stored_fit(node)
+    return stored * min(_cost(node), 1) + (len(job.missing[node]) - stored) * _cost(node)
+
+
+def _cost(node: Node) -> float:
     """A guess in ordinary fits: the costlier a model's full fit, the more rarely it is made to run."""
-    return 1 + getattr(node.model, "update_days", 0) // 10
+    return getattr(node.model, "effort", 1) + getattr(node.model, "update_days", 0) // 10
 
 
 @contextmanager

@@ -5,13 +5,15 @@ import threading
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import Any
+from typing import Any, NamedTuple
 
 from pricespec.data.market import Market
 from pricespec.engine.evaluator import Evaluator
 from pricespec.engine.outcome import Outcomes
+from pricespec.engine.refits import PackedFits
 from pricespec.engine.views import Viewer
 from pricespec.graph.nodes import Node
+from pricespec.startup import OWN_PROCESS
 
 # Thread limits and warning filters belong to the whole process, and a Dask worker can have several threads.
 _ONE_AT_A_TIME = threading.RLock()
@@ -25,23 +27,37 @@ class Task:
     """The origins to compute for each node, inputs first."""
     given: Outcomes
     in_sample: frozenset[Node]
+    stored: PackedFits
+    to_store: dict[Node, int]
+    """The date of each full fit to hand back."""
 
 
-def run_task(task: Task) -> Outcomes:
+class Done(NamedTuple):
+    outcomes: Outcomes
+    fits: PackedFits
+
+
+def run_task(task: Task) -> Done:
     """One BLAS thread a task: workers do not oversubscribe the cores, and sums round alike for any `--jobs`."""
+    done = Done({}, {})
     if not any(task.work.values()):
-        return {}
-    if not all(node.model.instant for node in task.work):
-        import scipy.linalg  # noqa: F401  (SciPy brings its own BLAS, which must be loaded to be limited)
+        return done
+    if not (OWN_PROCESS.is_set() or all(node.model.instant for node in task.work)):
+        import scipy.linalg  # noqa: F401  (SciPy brings its own BLAS, which in a host must be loaded to be limited)
 
     known = {node: dict(outcomes) for node, outcomes in task.given.items()}
     evaluator = Evaluator(Viewer(task.market, known), task.in_sample)
-    computed: Outcomes = {}
+    fitter = evaluator._fitter
+    fitter.stored |= task.stored
     with _ONE_AT_A_TIME, _thread_pools(len(sys.modules)).limit(limits=1):
         for node, origins in task.work.items():
-            computed[node] = {origin: evaluator.evaluate(node, origin) for origin in origins}
-            known.setdefault(node, {}).update(computed[node])
-    return computed
+            outcomes = done.outcomes[node] = {origin: evaluator.evaluate(node, origin) for origin in origins}
+            known.setdefault(node, {}).update(outcomes)
+            # A library's warning would not be heard again from a stored fit.
+            if node in task.to_store and not any(outcome.warnings for outcome in outcomes.values()):
+                date = task.to_store[node]
+                done.fits.update({(node, date): packed} if (packed := fitter.packed(node, date)) else {})
+    return done
 
 
 @lru_cache(maxsize=1)

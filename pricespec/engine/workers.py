@@ -7,20 +7,18 @@ from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import islice
 from typing import Any, TypeVar
 
 from pricespec.engine.fingerprints import code_version
-from pricespec.engine.outcome import Outcomes
-from pricespec.engine.tasks import Task, run_task
+from pricespec.engine.tasks import Done, Task, run_task
 from pricespec.errors import PricespecError
-from pricespec.startup import take_over_process
+from pricespec.startup import ONE_BLAS_THREAD, take_over_process
 
 Tag = TypeVar("Tag")
 
-_ONE_THREAD = dict.fromkeys(
-    ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
-)
+_ONE_THREAD = ONE_BLAS_THREAD | {"OMP_NUM_THREADS": "1"}
 _IDLE_SECONDS = 30
 _POOLS: dict[int, Any] = {}
 _POOLS_LOCK = threading.Lock()
@@ -28,19 +26,31 @@ _POOLS_LOCK = threading.Lock()
 
 @dataclass(frozen=True)
 class Workers:
-    count: int = 1
-    submit: Callable[[Task], Future[Outcomes]] | None = None
-    """None runs tasks in this process."""
+    asked: int | None = 1
+    """How many there are. None means one for each core."""
+    submit: Callable[[Task, int], Future[Done]] | None = None
+    """Given a task and the count. None runs tasks in this process."""
     is_remote: bool = False
 
-    def run(self, tasks: Iterable[tuple[Tag, Task]]) -> Iterator[tuple[Tag, Outcomes]]:
+    @cached_property
+    def count(self) -> int:
+        """Found only when needed, since a short command has no other use for joblib."""
+        if self.asked:
+            return self.asked
+        from joblib.externals import loky
+
+        return loky.cpu_count()
+
+    def run(self, tasks: Iterable[tuple[Tag, Task]]) -> Iterator[tuple[Tag, Done]]:
         """Yield each task's outcomes as it finishes. Tasks are drawn only as workers come free."""
-        pending, running = iter(tasks), dict[Future[Outcomes], Tag]()
-        if self.submit is None:
+        pending, running = iter(tasks), dict[Future[Done], Tag]()
+        if self.submit is None or (self.count == 1 and not self.is_remote):
             yield from ((tag, run_task(task)) for tag, task in pending)
             return
         while True:
-            running |= {self.submit(task): tag for tag, task in islice(pending, 2 * self.count - len(running))}
+            running |= {
+                self.submit(task, self.count): tag for tag, task in islice(pending, 2 * self.count - len(running))
+            }
             if not running:
                 return
             for future in wait(running, return_when=FIRST_COMPLETED).done:
@@ -50,18 +60,16 @@ class Workers:
 @contextmanager
 def local_workers(jobs: int | None) -> Iterator[Workers]:
     """joblib's process pool, which starts its processes afresh rather than by fork. None means one for each core."""
-    from joblib.externals import loky
-
-    count = jobs or loky.cpu_count()
+    workers = Workers(jobs, lambda task, count: _pool(count).submit(run_task, task))
     try:
-        yield Workers(count, (lambda task: _pool(count).submit(run_task, task)) if count > 1 else None)
+        yield workers
     except BrokenExecutor:
-        _discard_pool(count)
+        _discard_pool(workers.count)
         raise PricespecError(
             "a worker process died, perhaps for lack of memory; run again with fewer `--jobs`"
         ) from None
     except KeyboardInterrupt:
-        _discard_pool(count)
+        _discard_pool(workers.count)
         raise
 
 
@@ -112,7 +120,9 @@ def dask_workers(address: str) -> Iterator[Workers]:
                     "install the same versions everywhere"
                 )
             executor = client.get_executor(pure=False)
-            yield Workers(sum(client.nthreads().values()), lambda task: executor.submit(run_task, task), is_remote=True)
+            yield Workers(
+                sum(client.nthreads().values()), lambda task, _: executor.submit(run_task, task), is_remote=True
+            )
     except (OSError, ValueError, distributed.KilledWorker, distributed.CancelledError) as error:
         raise PricespecError(
             f"the Dask cluster at {address} failed: {error}; check the address and its workers"

@@ -10,6 +10,7 @@ import pandas as pd
 import pytest
 
 import pricespec
+from pricespec.engine.cache import Cache
 from tests.helpers import nodes, run, spec_of, write_project
 
 distributed = pytest.importorskip("distributed")
@@ -47,6 +48,16 @@ def test_one_series_from_the_command_line(cluster, tmp_path):
     command = ("eval", write_project(tmp_path, text), "--json", "--no-cache")
     remote, local = (json.loads(run(*command, *flags).stdout) for flags in (["--scheduler", cluster[0]], ["-j1"]))
     assert remote["scores"] == local["scores"]
+
+
+def test_a_fit_goes_from_the_cluster_to_the_cache_and_back(cluster, monkeypatch):
+    spec, table, saved, save = spec_of("GBM(refit=7d, trees=9)"), nodes(1, days=40), [], Cache.put_fit
+    monkeypatch.setattr(Cache, "put_fit", lambda *given: saved.append(save(*given)))
+    for day in ("2024-02-06", "2024-02-07"):
+        remote = pricespec.forecast(spec, table, at=day, scheduler=cluster[0])
+    assert len(saved) == 1
+    cold = pricespec.forecast(spec, table, at=day, cache=False, jobs=1)
+    pd.testing.assert_frame_equal(remote.forecasts, cold.forecasts, check_exact=True)
 
 
 def test_workers_with_other_code_are_refused(cluster, monkeypatch):
