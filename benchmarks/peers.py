@@ -4,6 +4,7 @@ It imports nothing of pricespec, so that it can run in an environment of its own
 """
 
 import sys
+import warnings
 
 import pandas as pd
 
@@ -35,6 +36,7 @@ def statsforecast(table: pd.DataFrame, days: int) -> pd.DataFrame:
 
 
 if __name__ == "__main__":
+    warnings.simplefilter("ignore")  # statsforecast warns at most candidates
     name, file, days = sys.argv[1:]
     table = pd.read_csv(file, index_col=0, parse_dates=True).rename_axis("ds").reset_index()
     peer = {"mlforecast": mlforecast, "statsforecast": statsforecast}[name]

@@ -222,7 +222,7 @@ def test_a_full_disk_costs_only_a_warning(slow):
     import resource
 
     spec, mae = slow
-    full = finish(start(spec, preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (24 * 1024, 24 * 1024))))
+    full = finish(start(spec, preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (32 * 1024, 32 * 1024))))
     assert "cannot be written" in full["warnings"][-1]
     resumed = pricespec.evaluate(spec, jobs=1)
     assert 0 < resumed.work["reused"] < 40
