@@ -6,6 +6,7 @@ from typing import get_args
 import numpy as np
 import pandas as pd
 
+from pricespec.analysis.relevance import robust_p_values
 from pricespec.errors import DataError
 from pricespec.models.variables.sample import Sample
 from pricespec.numerics.arrays import Bools
@@ -13,6 +14,11 @@ from pricespec.numerics.least_squares import least_squares
 from pricespec.numerics.subsets import MOST_EXHAUSTIVE, Criterion, Subsets, subset_number
 
 CRITERIA: tuple[Criterion, ...] = get_args(Criterion)
+ASSUMPTIONS = (
+    "F, its p-value, the votes and the criteria assume independent errors, as the papers do. Price errors persist, "
+    "so these often take a useless variable for a significant one. robust_p allows for persistence; "
+    "it is n/a where the days are too few for a variable's columns."
+)
 
 
 @dataclass(frozen=True)
@@ -23,11 +29,12 @@ class Selection:
     methods: pd.DataFrame
     """What each method keeps, with that subset's number and criteria."""
     votes: pd.DataFrame
-    """For each variable: the methods' votes, their total, its F-test and its leave-one-out importance."""
+    """For each variable: the methods' votes, their total, its F-test, its leave-one-out importance,
+    and `robust_p`, the one p-value here that does not assume independent errors."""
     by_size: pd.DataFrame
     """The best value of each criterion among the subsets of each size."""
     anova: dict[str, float]
-    """The F-test of all the variables together."""
+    """The F-test of all the variables together, which assumes independent errors."""
     vars: str
     """The subset with the lowest AICc, ready to paste."""
     coefficients: dict[str, float]
@@ -57,7 +64,7 @@ def select_variables(sample: Sample, names: list[str], size: int, series: str, p
         period=period,
         rows=len(sample),
         methods=pd.DataFrame([_method(subsets, method, flags) for method, flags in kept.items()]),
-        votes=_votes(subsets, kept, names),
+        votes=_votes(subsets, kept, names).assign(robust_p=robust_p_values(sample)),
         by_size=_by_size(subsets) if "subset" in kept else pd.DataFrame(),
         anova=dict(zip(("F", "p_value"), subsets.f_test(everything, everything), strict=True)),
         vars=vars_argument(chosen),

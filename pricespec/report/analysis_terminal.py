@@ -5,7 +5,7 @@ from typing import Any
 
 from rich.console import Console
 
-from pricespec.analysis.selection import Selection
+from pricespec.analysis.selection import ASSUMPTIONS, Selection
 from pricespec.errors import listed
 from pricespec.report.console import figure, print_table, say
 
@@ -16,6 +16,7 @@ def print_selections(console: Console, selections: list[Selection]) -> None:
         votes = found.votes.rename(columns={"number": "#", "p_value": "p"})
         print_table(console, list(votes), list(votes.itertuples(index=False)), labels=2)
         say(console, f"All together: F = {figure(found.anova['F'])}, p = {figure(found.anova['p_value'])}\n")
+        say(console, f"{ASSUMPTIONS}\n")
         print_table(console, list(found.methods), list(found.methods.itertuples(index=False)), labels=2)
         print_table(
             console, ["term", "coefficient"], [(name, f"{value:.6g}") for name, value in found.coefficients.items()]

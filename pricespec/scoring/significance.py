@@ -11,6 +11,7 @@ import math
 import numpy as np
 
 from pricespec.numerics.arrays import Bools, Floats
+from pricespec.numerics.waves import cosines, hotelling
 
 LEVEL = 0.05
 FEWEST_INDEPENDENT = 20
@@ -32,7 +33,7 @@ def diebold_mariano(differences: Floats, overlap: int = 1) -> float:
         return np.nan
     if np.abs(differences).max() <= _ROUNDING:
         return 1.0
-    return _hotelling(_cosines(differences[:, None], _slow_waves(len(differences), overlap)))
+    return hotelling(cosines(differences[:, None], _slow_waves(len(differences), overlap)))
 
 
 def giacomini_white(differences: Floats, overlap: int = 1) -> float:
@@ -48,7 +49,7 @@ def giacomini_white(differences: Floats, overlap: int = 1) -> float:
     for first in range(overlap):
         now, before = scaled[first::overlap][1:], scaled[first::overlap][:-1]
         # What cannot be predicted has no persistence, so every wave can be used.
-        p_values.append(_hotelling(_cosines(np.column_stack([now, now * before]), len(now) - 1)))
+        p_values.append(hotelling(cosines(np.column_stack([now, now * before]), len(now) - 1)))
     return float(np.min(np.sort(p_values) * overlap / np.arange(1, overlap + 1)))
 
 
@@ -58,7 +59,7 @@ def confidence_set(losses: Floats, overlap: int = 1) -> Bools:
     Among equally good models the mean is one more wave, so random rotations of the terms give the distribution of
     the largest Diebold-Mariano statistic. A block bootstrap gives one that is far too narrow on a few weeks.
     """
-    terms = _cosines(losses, _slow_waves(len(losses), overlap))
+    terms = cosines(losses, _slow_waves(len(losses), overlap))
     gaps = terms[:, :, None] - terms[:, None, :]
     lengths = np.linalg.norm(gaps, axis=0)
     directions = gaps / np.where(lengths > _ROUNDING * math.sqrt(len(losses)), lengths, np.inf)
@@ -88,20 +89,3 @@ def _ranking(behind: Floats) -> list[int]:
 def _slow_waves(size: int, overlap: int) -> int:
     """More waves give more power, and fewer withstand more persistence."""
     return min(math.ceil(math.sqrt(size)), size // (_OVERLAPS_PER_WAVE * overlap))
-
-
-def _cosines(values: Floats, waves: int) -> Floats:
-    """Each column's mean and its slowest waves, on one scale."""
-    from scipy.fft import dct
-
-    return np.asarray(dct(values, norm="ortho", axis=0)[: waves + 1])
-
-
-def _hotelling(terms: Floats) -> float:
-    """The p-value that the first row is noise like the others. For one column this is Student's t-test."""
-    from scipy.special import betainc
-
-    axes, sizes, _ = np.linalg.svd(terms, full_matrices=False)
-    rank = int(np.sum(sizes > _ROUNDING * sizes[0]))
-    leverage = min(float(np.sum(axes[0, :rank] ** 2)), 1.0)
-    return float(betainc((len(terms) - rank) / 2, rank / 2, 1 - leverage)) if rank else 1.0
