@@ -199,3 +199,9 @@ def test_holidays_that_are_not_traded_are_passed_over():
 def test_trading_days_average_to_weeks():
     result = predict("Naive", weekdays_only(size=68), data={"resample": "1w"})
     assert values(result) == pytest.approx([47])
+
+
+def test_a_daily_column_that_stops_within_a_week_holds_its_last_value_in_that_weeks_mean(tmp_path):
+    data = {"join": counting(tmp_path, "D", "2024-01-01", 24), "observed": {"gas": "0d"}}
+    view = view_at("2024-01-29", table_of(np.arange(6), "W-MON"), data, horizon=1)
+    assert view.columns["gas"].tolist() == pytest.approx([3, 10, 17, (21 + 22 + 5 * 23) / 7])

@@ -112,3 +112,39 @@ def test_a_column_that_gives_the_answer_away_is_named(name):
     table = simulated(60)[["price"]].assign(x=lambda table: copy(table["price"]))
     warnings = pricespec.check(spec_of("MLR", None, roles), table)
     assert any("`x` is a copy or near copy of `price`" in warning for warning in warnings) == leaks
+
+
+def lengths_when_noticed(values, day=24, is_price=False):
+    return [run.noticed - run.start + 1 for run in screen(values, day, is_price).suspects]
+
+
+@pytest.mark.parametrize(
+    ("day", "is_price", "length"), [(24, False, 6), (96, False, 24), (4, False, 4), (1, False, 5), (24, True, 24)]
+)
+def test_the_shortest_flat_line_that_is_suspect(day, is_price, length):
+    found = [
+        lengths_when_noticed(spoilt(LOAD, (500, 500 + size, 1010)), day, is_price) for size in (length - 1, length)
+    ]
+    assert found == [[], [length]]
+
+
+@pytest.mark.parametrize(("day", "first"), [(24, 72), (1, 12)])
+def test_nothing_is_suspect_until_the_columns_ways_are_known(day, first):
+    assert [lengths_when_noticed(spoilt(LOAD, (at, at + 1, 0)), day) for at in (first - 1, first)] == [[], [1]]
+
+
+@pytest.mark.parametrize(("earlier", "expected"), [(3, [9]), (5, [15]), (7, [6, 21]), (24, [6, 6])])
+def test_a_flat_line_must_last_three_times_the_longest_that_was_under_a_day(earlier, expected):
+    assert lengths_when_noticed(spoilt(LOAD, (200, 200 + earlier, 990), (500, 530, 1010))) == expected
+
+
+@pytest.mark.parametrize(("night", "length"), [(10, 21), (18, 27)])
+def test_zeros_are_suspect_after_nearly_a_day_or_a_night_and_a_half(night, length):
+    solar = np.where(night > HOURS % 24, 0, LOAD)
+    assert lengths_when_noticed(spoilt(solar, (480, 528, 0))) == [length]
+
+
+@pytest.mark.parametrize(("value", "is_suspect"), [(102, False), (104, True), (196, True), (198, False)])
+def test_a_flat_line_within_three_percent_of_the_extremes_is_a_limit(value, is_suspect):
+    swings = spoilt(100.0 + 100 * (HOURS % 2), (500, 510, value))
+    assert screen(swings, 24, is_price=False).false.any() == is_suspect
