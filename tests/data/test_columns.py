@@ -7,8 +7,10 @@ from numpy.testing import assert_equal
 
 from pricespec.data.columns import Cut, column_of, short_gap
 from pricespec.data.grid import Grid
-from pricespec.data.publication import Roles, origin_stride, own_origins
+from pricespec.data.publication import Roles, origin_stride, own_origins, publication
 from pricespec.data.vintages import Vintages
+from pricespec.spec.loader import load_spec
+from tests.helpers import spec_of
 
 DAILY, HOURLY = Grid(1440), Grid(60)
 START = 2400
@@ -119,3 +121,15 @@ def test_origins_at_different_hours_do_not_share_a_history():
     for origin in (18, 20, 24):
         values, _ = found.seen(Cut(HOURLY, START + origin, 6, 6, 6))
         assert values[origin - 12 : origin].tolist() == 2 * [0, 1, 2, 3, 4, 5]
+
+
+def test_a_known_value_can_be_lacking_one_step_ahead():
+    _, provenance = column([5] * 20 + [nan], delay=-99).seen(Cut(DAILY, START + 20, 1, 1, 1))
+    assert provenance.lacking.tolist() == [0]
+
+
+@pytest.mark.parametrize(("delay", "day"), [("1y", "2025-03-01"), ("30y", "2054-03-01")])
+def test_a_delay_of_years_follows_the_calendar(delay, day):
+    data = load_spec(spec_of("Naive", data={"observed": {"gas": delay}})).settings.data
+    ends = np.array(["2024-03-01"], "datetime64[s]").astype(np.int64)
+    assert DAILY.label(publication("gas", data, ends, ends, DAILY)[0]) == day

@@ -146,3 +146,13 @@ def test_a_fit_that_fails_at_its_refit_date_is_made_at_the_origin(monkeypatch):
     monkeypatch.setattr(MLR, "fit", failing_once)
     assert values(predict("MLR(vars=load, refit=7d)", table, at="2024-02-07")) == pytest.approx(expected)
     assert np.diff(tried).tolist() == [48]  # from Monday to Wednesday
+
+
+def test_a_lead_has_its_own_holes():
+    own = Provenance(np.array([True, False]), leads=((np.array([2.0, 3]), np.array([False, True])),))
+    assert_equal(view_of([0], {"load": own}, load=[1, 1]).at_lead(1).measured.columns["load"], [2, nan])
+
+
+def test_a_column_shows_no_signal_on_two_rows_for_each_term():
+    target, load = np.random.default_rng(0).normal(size=(2, 6))
+    assert [_signal_to_noise("load", view_of(target[:size], load=load[:size])) > 0 for size in (5, 6)] == [False, True]

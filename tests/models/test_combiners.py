@@ -19,6 +19,7 @@ from pricespec.models.combiners.mean import Mean
 from pricespec.models.combiners.median import Median
 from pricespec.models.combiners.online import Online
 from pricespec.models.frame import Frame
+from pricespec.numerics import error_chain
 from tests.helpers import mistakes, simulated, spec_of, table_of
 
 ROLES = Roles("price", (), {})
@@ -186,3 +187,18 @@ def test_linear_is_written_as_arithmetic_and_never_by_name():
 @pytest.mark.filterwarnings("error")
 def test_online_does_not_divide_by_the_loss_of_a_perfect_record():
     assert Online.model_construct().combine(members([[0], [0]]), None).values.tolist() == [15]
+
+
+def test_online_passes_over_a_day_on_which_the_errors_cancel():
+    weights = Online.model_construct().combine(members([[0, 1], [0, 3]]), None).details["weights"]
+    assert weights[0] > 0.99
+
+
+@pytest.mark.parametrize("fit", ["count", "em"])
+def test_only_em_refines_the_counts(fit, monkeypatch):
+    asked, estimate = [], error_chain.estimate
+    monkeypatch.setattr(
+        error_chain, "estimate", lambda *given, refine: asked.append(refine) or estimate(*given, refine=False)
+    )
+    HMMCombine.model_construct(fit=fit).combine(members([[0, 0], [0, 0]]), None)
+    assert asked == [fit == "em"]

@@ -10,6 +10,7 @@ from pricespec.data.grid import Grid
 from pricespec.data.publication import Roles
 from pricespec.models.frame import Frame
 from pricespec.scoring.battery import schedule
+from pricespec.scoring.exceptions import kupiec
 from pricespec.scoring.intervals import Band, crps, pinball_losses
 from pricespec.scoring.paired import narrowed, on_one_scale, shared_rows
 from pricespec.scoring.panel import Panel
@@ -170,3 +171,20 @@ def test_mase_is_undefined_without_a_scale():
 def test_a_lossless_battery_trades_on_a_cent_but_not_on_nothing(spread, trades):
     battery = Battery(power=1, capacity=1, efficiency=1)
     assert schedule(np.array([30, 30.0 + spread]), 1, battery).tolist() == pytest.approx(trades)
+
+
+def test_at_a_negative_price_a_small_battery_buys_only_what_it_can_store():
+    battery = Battery(power=1, capacity=0.45, efficiency=0.81, cycles=9)
+    assert schedule(np.array([-100.0, 10]), 1, battery).tolist() == pytest.approx([-0.5, 0.405])
+
+
+def test_a_criterion_is_scored_only_for_a_model_that_has_one():
+    panel = replace(panel_of([1], [[1], [1]]), criteria={A: {}, B: {"AIC": 12.0}})
+    np.testing.assert_equal([row["AIC"] for row in leaderboard(panel, ["AIC"], [])], [12, np.nan])
+
+
+def test_a_narrow_band_is_tested_once_three_hits_are_expected():
+    band = Band(np.zeros(15), np.zeros(15), np.ones(15), np.ones(15, int), (0.4, 0.4))
+    assert band.statistics(kupiec).tolist() == pytest.approx([-30 * np.log(0.2)])
+    assert "needs 15 forecasts" in band.shortfall()
+    assert kupiec(np.array([True]), 0.1) == pytest.approx(2 * np.log(10))
