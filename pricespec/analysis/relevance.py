@@ -34,5 +34,5 @@ def robust_p_values(sample: Sample) -> list[float]:
         left = table[:, ~others] - table[:, others] @ slopes
         left *= left.std(axis=0) > RANK_TOLERANCE  # what the others explain wholly leaves only rounding
         sums = np.column_stack([np.bincount(day, own * left[:, -1]) for own in left.T[:-1]])
-        p_values.append(hotelling(cosines(sums, waves)))
+        p_values.append(hotelling(cosines(sums.astype(float), waves)))
     return p_values
