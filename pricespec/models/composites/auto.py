@@ -5,6 +5,8 @@ from pricespec.models.composites.composite import Composite, Part, Wiring
 from pricespec.models.frame import Frame
 from pricespec.models.parameters import ALL, Once, Refit, Window
 
+_PERSISTENT_MINUTES = 120  # this near, models of the price's level add nothing to one of its change
+
 
 class Auto(Composite):
     """The most accurate blend we know for the data's resolution and the horizon, with nothing to tune.
@@ -31,17 +33,21 @@ class Auto(Composite):
                 return f"{name}({', '.join([*arguments, window, 'refit=never'])})"
             return f"{name}({', '.join([*arguments, window, *([f'refit={grid.duration(every)}'] if every else [])])})"
 
+        last = f"Naive(lag={grid.duration(1)})"
+        if grid.months and grid.season > 1:  # the year before is a rival to the last price, the more so further ahead
+            year = f"Fallback[Naive(lag={grid.duration(grid.season)}), {last}]"
+            if 2 * frame.steps <= grid.season:
+                return f"Median[{part('Anchored', 520)}, {last}, {year}]"
+            return f"0.85*{part('Anchored', 520, 'shrink=10')} + 0.15*{year}"
         if grid.week == 1:
-            parts = [
-                f"Naive(lag={grid.duration(1)})",
-                part("JumpDiffusion", 520),
-                part("ARIMA", 520),
-                part("Ridge", 520),
-            ]
-            return f"Median[{', '.join(parts)}]"
-        if frame.beat < grid.day:
+            return f"0.7*{part('Anchored', 1040)} + 0.3*{last}"
+        if frame.beat < grid.day or 4 * frame.steps <= grid.day:
+            anchored = part("Anchored", 182, refit=grid.day)
+            if not frame.roles.known or frame.steps * grid.minutes <= _PERSISTENT_MINUTES:
+                return anchored
             ridge, trees = part("Ridge", 182, refit=grid.day), part("GBM", 364, refit=grid.week)
-            return f"Asinh[0.5*{ridge} + 0.5*{trees}](window={grid.duration(min(self.window, 364 * grid.day))})"
+            scale = f"window={grid.duration(min(self.window, 364 * grid.day))}"
+            return f"0.7*{anchored} + 0.3*Asinh[0.5*{ridge} + 0.5*{trees}]({scale})"
         if frame.steps > 2 * grid.day:  # each further day needs its own models, so only the quick ones are used
             return f"0.8*{part('GP', 1456)} + 0.2*{part('LEAR', 364)}"
         process = part("GP", 1456, *(["parts=3", "stretch=0.6"] if grid.is_intraday else []))
