@@ -136,6 +136,8 @@ def _compose(source: Source) -> yaml.Node | None:
 def _yaml_message(error: yaml.MarkedYAMLError, line: str) -> str:
     if "\t" in line:
         return "YAML does not allow a tab here; use spaces"
+    if "alias" in f"{error.context} {error.problem}" and "*" in line:
+        return 'YAML takes a leading `*` for an alias; put a pattern in quotes, as in `"*_load"`'
     fix = "check the indentation, and put quotes around a value that holds `: ` or stands inside `{ }` or `[ ]`"
     return f"this is not valid YAML ({error.problem}); {fix}"
 

@@ -76,6 +76,12 @@ def test_mistakes(data, message):
     assert problem.place
 
 
+@pytest.mark.parametrize("pattern", ["*_load", "*"])
+def test_a_pattern_without_quotes(tmp_path, pattern):
+    spec = write_project(tmp_path, f"data: {{path: prices.csv, known: [{pattern}]}}\nmodels: {{m: MLR}}")
+    assert "put a pattern in quotes" in mistakes(spec)[0].message
+
+
 def test_given_keeps_the_role_that_a_pattern_gives():
     spec = spec_of("Given(FR_price)", data={"target": "DE_price", "observed": ["*_price"]})
     assert "FR_price" in mistakes(spec, ZONES)[0].message

@@ -37,7 +37,7 @@ class Auto(Composite):
         if grid.months and grid.season > 1:  # the year before is a rival to the last price, the more so further ahead
             year = f"Fallback[Naive(lag={grid.duration(grid.season)}), {last}]"
             if 2 * frame.steps <= grid.season:
-                return f"Median[{part('Anchored', 520)}, {last}, {year}]"
+                return f"0.5*{part('Anchored', 520)} + 0.5*Median[{part('Anchored', 520)}, {last}, {year}]"
             return f"0.85*{part('Anchored', 520, 'shrink=10')} + 0.15*{year}"
         if grid.week == 1:
             return f"0.7*{part('Anchored', 1040)} + 0.3*{last}"

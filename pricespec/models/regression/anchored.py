@@ -75,6 +75,9 @@ class Anchored(Estimator):
     def predict(self, state: Fitted, view: View) -> Floats:
         view.series(1, at_least=1)
         moves, leads = self._moves(view, state.scaler, np.array([len(view.target) - 1])), range(1, view.steps + 1)
+        if len(earlier := moves.values[:-1][np.isfinite(moves.values[:-1])]):
+            # Nothing was learnt of a spike beyond all history, so it is believed only once it has lasted.
+            moves.values[-1] = np.clip(moves.values[-1], earlier.min() - 1, earlier.max() + 1)
         slopes = np.column_stack([np.interp(leads, state.leads, each) for each in state.slopes.T])
         return np.concatenate([_forecast(moves, lead, slopes[lead - 1], state.scaler) for lead in leads])
 

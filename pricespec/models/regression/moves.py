@@ -89,6 +89,8 @@ class Moves:
         if self.grid.week > 1:
             earlier = self.rows[:, None] - cycle * np.arange(1, 8)
             steps = at(self.values, earlier - 1) - at(self.values, earlier)
+            week = at(self.values, self.rows[:, None] - np.arange(0, self.grid.week, max(self.grid.day // 24, 1)))
+            signs["back to the week's median"] = _median(week) - last
             signs["back two periods"] = past[:, 2] - last
             signs |= {"last step a cycle ago": steps[:, 0], "usual last step": mean_of_known(steps, axis=1)}
         return signs
