@@ -65,14 +65,14 @@ class Baseline:
     def forward(self, prices: Floats | float, rows: Ints) -> Floats:
         return np.arcsinh((prices - self.level[rows]) / self.scale[rows])
 
-    def inverse(self, values: Floats, rows: Ints) -> Floats:
-        return self.level[rows] + self.scale[rows] * np.sinh(np.clip(values, -20, 20))
-
     def inputs(self, rows: Ints) -> Singles:
         """For the days delivered in these rows."""
         prices = [*self._own_prices(rows), *self._other_curves(rows), *self._neighbours(rows)]
         columns = [self.forward(each, rows) for each in prices]
         columns += [*self._misses(rows), *self._tightness(rows), *self._fundamentals(rows), *self._calendar(rows)]
+        yesterday = self.prices[self._known(rows)]
+        for each in (0.0, self.level[rows], yesterday, _extremes(yesterday)[1]):
+            columns.append(np.arcsinh((each - self.usual[rows]) / self.scale[rows]))
         table = np.empty((len(columns), *self.level[rows].shape), np.float32)
         for row, column in zip(table, columns, strict=True):
             row[:] = column
