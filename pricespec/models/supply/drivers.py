@@ -4,7 +4,7 @@ Nothing here depends on a name but the net loads, which are a hint that is dropp
 """
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -48,15 +48,19 @@ def sort_series(days: Days) -> tuple[Drivers, Contrasts]:
     rows = (days.training_rows() + days.lead)[-MOST_DAYS:]
     is_slow = (np.ptp(days.series[:, rows], axis=2) == 0).mean(axis=1) > 0.9
     neighbours = _price_like(days, rows[-_RECENT_DAYS:], np.flatnonzero((days.lags > 0) & ~is_slow))
-    positive = np.flatnonzero(is_slow & (days.series.min(axis=(1, 2), initial=1) > 0))
-    fuels, elasticities = _fuels(days, positive) if days.view.grid.is_intraday else (positive[:0], np.empty(0))
     is_late_and_slow = is_slow & (days.lags > 0) & days.view.grid.is_intraday
     others = np.setdiff1d(np.flatnonzero(~is_late_and_slow), neighbours)
     first = max(int(rows[0]) - 28, 0)
     contrasts = Contrasts.of(np.moveaxis(days.series[others, first : days.today], 0, -1), rows - first)
-    kept = contrasts.informative(contrasts.targets(days.prices[first:]))
-    drivers = Drivers(others[kept], neighbours[:_MOST_NEIGHBOURS], fuels, elasticities)
-    return drivers, Contrasts(np.ascontiguousarray(contrasts.inputs[..., kept]), contrasts.rows)
+    kept = contrasts.informative(targets := contrasts.targets(days.prices[first:]))
+    contrasts = Contrasts(np.ascontiguousarray(contrasts.inputs[..., kept]), contrasts.rows)
+    may_be_fuel = is_slow & (days.series.min(axis=(1, 2), initial=1) > 0) & days.view.grid.is_intraday
+    fuels, elasticities = np.empty(0, np.int64), np.empty(0)
+    if may_be_fuel.any() and days.today >= 8 * _FUEL_DAYS:
+        weights = _free(len(kept))(contrasts.gram(), contrasts.cross(targets)) * ~is_slow[others[kept]]
+        tightness = weights @ days.series[others[kept], : days.today].mean(axis=2)
+        fuels, elasticities = _fuels(days, np.flatnonzero(may_be_fuel), tightness)
+    return Drivers(others[kept], neighbours[:_MOST_NEIGHBOURS], fuels, elasticities), contrasts
 
 
 def recent(prices: Floats, contrasts: Contrasts, days: Days) -> Floats:
@@ -81,8 +85,8 @@ class Weighting:
 
 def weightings(names: list[str], gram: Floats, cross: Floats) -> tuple[Weighting, Weighting]:
     """The better of two, and a second that errs differently."""
-    free = Weighting(np.eye(len(names)), penalty=0.1, floor=0.5, by_size=True)
-    net = Weighting(_net_loads(names), penalty=0.1, floor=0.5, by_size=True)
+    free = _free(len(names))
+    net = replace(free, groups=_net_loads(names))
 
     def explained(weighting: Weighting) -> float:
         weights = weighting(gram, cross)
@@ -91,6 +95,10 @@ def weightings(names: list[str], gram: Floats, cross: Floats) -> tuple[Weighting
     if len(net.groups) < len(names) and explained(net) > 0.9 * explained(free):
         return net, free
     return free, Weighting(free.groups, penalty=0.3, floor=0.1, by_size=False)
+
+
+def _free(count: int) -> Weighting:
+    return Weighting(np.eye(count), penalty=0.1, floor=0.5, by_size=True)
 
 
 def _net_loads(names: list[str]) -> Floats:
@@ -122,17 +130,20 @@ def _price_like(days: Days, rows: Ints, candidates: Ints) -> Ints:
     return np.array(sorted(distances, key=distances.__getitem__), np.int64)
 
 
-def _fuels(days: Days, candidates: Ints) -> tuple[Ints, Floats]:
-    """Those that the dear hours' prices follow from fortnight to fortnight, each taken in while it is significant."""
-    chosen, elasticities = list[int](), np.empty(0)
-    if not len(candidates) or days.today < 8 * _FUEL_DAYS:
-        return candidates[:0], elasticities
+def _fuels(days: Days, candidates: Ints, tightness: Floats) -> tuple[Ints, Floats]:
+    """Those that the dear hours' prices follow from fortnight to fortnight, beyond what each day's tightness explains.
+
+    Each is taken in while it is significant.
+    """
     from scipy.optimize import nnls
 
     usual = decayed_mean(np.abs(days.prices).mean(axis=1), 30)
     dear = np.log(np.maximum(trailing_mean(np.quantile(days.prices, 0.8, axis=1), 7), 0.3 * usual + 1e-9))
     logs = trailing_mean(np.log(days.series[candidates, : days.today].mean(axis=2).T), 7)
-    moves, changes = (each[_FUEL_DAYS:] - each[:-_FUEL_DAYS] for each in (dear, logs))
+    table = np.column_stack([trailing_mean(tightness, 7), dear, logs])
+    table = table[_FUEL_DAYS:] - table[:-_FUEL_DAYS]
+    table = table[:, 1:] - table[:, :1] @ np.linalg.lstsq(table[:, :1], table[:, 1:])[0]
+    moves, changes, chosen, elasticities = table[:, 0], table[:, 1:], list[int](), np.empty(0)
     left = float(moves @ moves)
     while len(chosen) < min(_MOST_FUELS, len(candidates)):
         fits = {

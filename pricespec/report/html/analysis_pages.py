@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from pricespec.analysis.selection import Selection
+from pricespec.analysis.selection import ASSUMPTIONS, Selection
 from pricespec.report.html.figures import DATES, NAMES, Figure, Listing, Section, bars, label, line, milliseconds
 from pricespec.report.html.page import render_page
 
@@ -46,7 +46,7 @@ def _selection(found: Selection) -> Section:
         }
         figures.append(Figure("The best subset of each size", "", views, "variables", is_wide=True))
     listings = [
-        Listing("Votes and F-tests", "", list(votes), list(votes.itertuples(index=False)), 2),
+        Listing("Votes and F-tests", ASSUMPTIONS, list(votes), list(votes.itertuples(index=False)), 2),
         Listing("What each method keeps", "", list(found.methods), list(found.methods.itertuples(index=False)), 2),
         Listing(
             "Coefficients",
