@@ -59,7 +59,8 @@ def test_its_details_give_the_true_drivers_fuel_and_curve():
     by_zone = {zone: said.get(f"share of {zone}_load", 0) - said.get(f"share of {zone}_wind", 0) for zone in SHARES}
     assert by_zone == pytest.approx({zone: share / 1.75 for zone, share in SHARES.items()}, abs=0.05)
     assert (said["neighbours"], said["elasticity to gas"]) == ("B_price", pytest.approx(0.7, abs=0.1))
-    truth = TABLE.loc["2024-09-04", "gas"].iloc[0] * merit_order(said["index"])
+    lately = sum(share * (TABLE[f"{zone}_load"] - TABLE[f"{zone}_wind"]) for zone, share in SHARES.items())[-28 * 24 :]
+    truth = TABLE.loc["2024-09-04", "gas"].iloc[0] * merit_order(np.linspace(lately.min(), lately.max(), 11))
     np.testing.assert_allclose(said["price"][3:-3], truth[3:-3], rtol=0.2)
 
 

@@ -51,14 +51,15 @@ class Auto(Composite):
             return f"0.7*{anchored} + 0.3*Asinh[0.5*{ridge} + 0.5*{trees}]({scale})"
         if frame.steps > 2 * grid.day:  # each further day needs its own models, so only the quick ones are used
             return f"0.8*{part('GP', 1456)} + 0.2*{part('LEAR', 364)}"
+        trees, networks, lasso = part("DayGBM", 1456), part("DayNN", 1456), part("LEAR", 364)
         if not grid.is_intraday:
-            return f"0.3*{part('GP', 1456)} + 0.35*{part('DayGBM', 1456)} + 0.25*{part('DayNN', 1456)} + 0.1*{part('LEAR', 364)}"
-        process, networks = part("GP", 1456, "parts=3", "stretch=0.6"), part("DayNN", 1456)
+            return f"0.3*{part('GP', 1456)} + 0.35*{trees} + 0.25*{networks} + 0.1*{lasso}"
+        process = part("GP", 1456, "parts=3", "stretch=0.6")
         columns = len(frame.roles.known) + len(frame.roles.observed)
         if columns <= _FEW_COLUMNS:
             curve = part("SupplyCurve", 1456, "trees=200", refit=8 * grid.week)
-            return f"0.35*{process} + 0.3*{curve} + 0.28*{networks} + 0.07*{part('LEAR', 364)}"
+            return f"0.35*{process} + 0.3*{curve} + 0.28*{networks} + 0.07*{lasso}"
         # The more series there are, the better their index, and the more a curve over it is worth.
         weights = (0.45, 0.25, 0.2, 0.1) if columns <= _ONE_ZONES_COLUMNS else (0.7, 0.15, 0.08, 0.07)
-        parts = part("SupplyCurve", 1456), part("DayGBM", 1456), process, networks
+        parts = part("SupplyCurve", 1456), trees, process, networks
         return " + ".join(f"{weight}*{each}" for weight, each in zip(weights, parts, strict=True))
