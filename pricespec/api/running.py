@@ -42,7 +42,7 @@ def run_study(study: Study, plan: Plan, resources: Resources) -> dict[str, Any]:
             graph = study.graphs[job.market.name]
             kept = digest(graph, job.origins, job.outcomes, keeps_history=len(jobs) <= MOST_DETAILED_SERIES)
             panel = build_panel(
-                job.market, graph.frame, job.origins, stops[job.market.name], kept.records, study.settings.battery
+                job.market, graph.frame, job.origins, stops[job.market.name], kept.records, study.settings
             )
             finished[panel.series] = SeriesRun(panel, kept)
     runs = [finished[job.market.name] for job in jobs]

@@ -1,7 +1,7 @@
 """What `evaluate` and `forecast` return."""
 
 import os
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -108,6 +108,11 @@ class Result:
 
 @dataclass(frozen=True, repr=False)
 class Forecast(Result):
+    reasons: pd.DataFrame = field(default_factory=pd.DataFrame)
+    """With `why`: `series, model, window, timestamp, input, value, usual, effect`, for each input and period."""
+    what_if: tuple[str, ...] = ()
+    """The changes to the inputs that this forecast assumes."""
+
     def save(self, folder: str | os.PathLike[str]) -> None:
         """Write what `forecast --out` writes."""
         from pricespec.report.files import write_forecast

@@ -14,7 +14,7 @@ from pricespec.models.frame import Frame
 from pricespec.numerics.arrays import Bools, Floats, Ints, padded
 from pricespec.scoring.battery import profit
 from pricespec.scoring.metrics import Scored
-from pricespec.spec.schema import Battery
+from pricespec.spec.schema import Battery, Settings
 
 
 class Forecasts(Protocol):
@@ -128,7 +128,7 @@ def build_panel(
     origins: list[int],
     stop: int,
     models: Mapping[ModelKey, Forecasts],
-    battery: Battery | None,
+    settings: Settings,
 ) -> Panel:
     """Deliveries from position `stop` on are left out."""
     grid, starts = frame.grid, np.array(origins)
@@ -159,5 +159,5 @@ def build_panel(
         quantiles={key: model.quantiles[origin_index, :, lead].T for key, model in models.items()},
         criteria={key: model.criteria for key, model in models.items()},
         estimated={key: len(model.estimated) for key, model in models.items()},
-        battery=battery,
+        battery=settings.battery,
     )
