@@ -10,6 +10,9 @@ from pricespec.numerics.arrays import Bools, Floats, Singles
 
 Activation = Literal["relu", "tanh", "sigmoid"]
 
+# A dead unit's averages decay into subnormal numbers, on which the processor is many times slower.
+_NEGLIGIBLE, _STEPS_BETWEEN_FLUSHES = 1e-25, 100
+
 
 @dataclass(frozen=True)
 class Networks:
@@ -40,13 +43,17 @@ class Networks:
     def gradients(self, inputs: Singles, targets: Singles, huber: float) -> list[Singles]:
         """Of the Huber loss, summed over outputs and averaged over rows."""
         signals = self.signals(inputs)
-        slope = np.clip(signals.pop() - targets, -huber, huber) / np.float32(targets.shape[-2])
-        gradients = []
+        slope = signals.pop() - targets
+        slope = np.minimum(np.maximum(slope, -huber, out=slope), huber, out=slope)
+        slope /= targets.shape[-2]
+        gradients, ones = [], np.ones((1, targets.shape[-2]), slope.dtype)
         for layer, signal in zip(self.layers[::-1], signals[::-1], strict=True):
-            gradients.append(np.concatenate([signal.swapaxes(-1, -2) @ slope, slope.sum(1, keepdims=True)], axis=1))
+            gradients.append(gradient := np.empty_like(layer))
+            np.matmul(signal.swapaxes(-1, -2), slope, out=gradient[:, :-1])
+            np.matmul(ones, slope, out=gradient[:, -1:])
             if signal is not inputs:
                 back = layer[:, :-1].swapaxes(1, 2)
-                slope = slope * back if back.shape[1] == 1 else slope @ back  # NumPy's outer product is slow
+                slope = slope * back if back.shape[1] == 1 else slope @ back.copy()  # NumPy's outer product is slow
                 slope *= _derivative(signal, self.activation)
         return gradients[::-1]
 
@@ -78,6 +85,7 @@ def train(
     x, y = np.ascontiguousarray(inputs, np.float32), targets.astype(np.float32)
     best, least, waited = [layer.copy() for layer in networks.layers], np.full(members, np.inf), 0
     adam, batches = _Adam(networks.layers), max(1, len(x) // plan.batch)
+    networks = Networks(adam.layers, networks.activation)
     for _ in range(plan.epochs):
         order = random.permuted(np.tile(np.arange(len(x)), (members, 1)), axis=1)
         for rows in np.array_split(order, batches, axis=1):
@@ -96,25 +104,31 @@ def train(
 
 
 class _Adam:
-    """Updates the layers in place."""
+    """Keeps the layers end to end in one array, so that a step takes few calls."""
 
     def __init__(self, layers: list[Singles]) -> None:
-        self.layers, self.steps = layers, 0
-        self.means, self.squares = ([np.zeros_like(layer) for layer in layers] for _ in range(2))
+        self.weights, self.steps = np.concatenate(layers, axis=None), 0
+        pieces = np.split(self.weights, np.cumsum([layer.size for layer in layers])[:-1])
+        self.layers = [piece.reshape(layer.shape) for piece, layer in zip(pieces, layers, strict=True)]
+        self.mean, self.square = np.zeros_like(self.weights), np.zeros_like(self.weights)
 
     def step(self, gradients: list[Singles], rate: float, decay: float) -> None:
         self.steps += 1
         size = rate * (1 - 0.99**self.steps) ** 0.5 / (1 - 0.9**self.steps)
-        for layer, gradient, mean, square in zip(self.layers, gradients, self.means, self.squares, strict=True):
-            mean += 0.1 * (gradient - mean)
-            square += 0.01 * (gradient * gradient - square)
-            layer *= 1 - rate * decay
-            layer -= size * mean / (np.sqrt(square) + 1e-8)
+        gradient = np.concatenate(gradients, axis=None)
+        self.mean += 0.1 * (gradient - self.mean)
+        self.square += 0.01 * (gradient * gradient - self.square)
+        self.weights *= 1 - rate * decay
+        self.weights -= size * self.mean / (np.sqrt(self.square) + 1e-8)
+        if self.steps % _STEPS_BETWEEN_FLUSHES == 0:
+            for values in (self.mean, self.square, self.weights):
+                values[np.abs(values) < _NEGLIGIBLE] = 0
 
 
 def _activate(total: Singles, activation: Activation) -> Singles:
     if activation == "relu":
-        return np.maximum(total, 0, out=total)
+        # NumPy compares with an array several times faster than with a number.
+        return np.maximum(total, np.zeros(total.shape[1:], total.dtype), out=total)
     return np.tanh(total) if activation == "tanh" else 0.5 + 0.5 * np.tanh(0.5 * total)
 
 
