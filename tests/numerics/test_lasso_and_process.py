@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from sklearn.gaussian_process.kernels import DotProduct, Matern
@@ -51,3 +53,20 @@ def test_a_grown_process_is_kernel_ridge_on_all_its_rows():
     grown = Posterior.of(points(slice(50, 60)), targets[50:60], 0.3, Posterior.of(points(slice(50)), targets[:50], 0.3))
     np.testing.assert_allclose(grown.project(points([60]))[1], ridge(60), atol=1e-4)
     np.testing.assert_allclose(grown.forecasts[[5]], ridge(55), atol=1e-4)
+
+
+def test_a_process_answers_alike_whatever_it_was_asked_before():
+    inputs = RANDOM.normal(size=(320, 5)).astype(np.float32)
+    points = Points(inputs, inputs / 2, np.arange(320, dtype=np.float32))
+    used, fresh = (Posterior.of(points[:300], inputs[:300, :2] ** 2, 0.3) for _ in range(2))
+    asked = points[300:]
+    for other in ({"curved": -asked.curved}, {"linear": -asked.linear}, {"times": asked.times + 1}):
+        used.project(replace(asked, **other))
+    used.project(asked[:7])
+    for remembered, computed in zip(used.project(asked), fresh.project(asked), strict=True):
+        np.testing.assert_array_equal(remembered, computed)
+    # Many points at once take another way, and the factor of 300 rows is built from several bands.
+    np.testing.assert_allclose(used.project(asked)[1], fresh.project(points)[1][300:], atol=1e-3)
+    np.testing.assert_allclose(
+        np.tril(fresh.factor @ fresh.factor.T, -1), np.tril(points[:300].covariance(points[:300]), -1), atol=1e-4
+    )

@@ -2,7 +2,7 @@
 
 from abc import abstractmethod
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, ClassVar
 
 import numpy as np
@@ -20,6 +20,8 @@ from pricespec.numerics.arrays import Floats, Ints
 @dataclass(frozen=True)
 class Leads:
     origin: int
+    trained_at: int
+    """The origin of the full fit."""
     states: list[Any]
     reductions: list[Reduction | None]
 
@@ -68,13 +70,13 @@ class DayModel(Estimator):
             days = Days.of(view, self.vars, lead, self.window)
             reductions.append(reduction := Reduction.of(days) if self.reduces else None)
             states.append(self.train(reduction(days) if reduction else days))
-        return Leads(view.origin, states, reductions)
+        return Leads(view.origin, view.origin, states, reductions)
 
     def update(self, state: Leads, view: View) -> Leads:
         if not _is_aligned(state, view):
             return self.fit(view)
         states = [self.retrain(trained, days, state.origin) for trained, days in self._leads(state, view)]
-        return Leads(view.origin, states, state.reductions)
+        return replace(state, origin=view.origin, states=states)
 
     def predict(self, state: Leads, view: View) -> Floats:
         leads = self._leads(state if _is_aligned(state, view) else self.fit(view), view)
@@ -91,7 +93,9 @@ class DayModel(Estimator):
         return self.summarise(state.states[0]) | ({"inputs": ", ".join(reduction.names)} if reduction else {})
 
     def _leads(self, state: Leads, view: View, is_whole: bool = False) -> Iterator[tuple[Any, Days]]:
-        memory = self.memory_days or self.window // view.grid.day + 2 * WEEK
+        # The history starts on one day until the next full fit, so that a day's features are the same at each origin.
+        age = max(view.origin - state.trained_at, 0) // view.grid.day
+        memory = self.memory_days + age if self.memory_days else self.window // view.grid.day + 2 * WEEK
         for lead, (trained, reduction) in enumerate(zip(state.states, state.reductions, strict=True)):
             days = Days.of(view, self.vars, lead, self.window, None if is_whole else memory)
             yield trained, reduction(days) if reduction else days

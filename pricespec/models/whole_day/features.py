@@ -22,6 +22,7 @@ class Units:
     scaler: Scaler
     weights: Floats
     stretch: float
+    origin: int
 
     @classmethod
     def of(cls, days: Days, stretch: float = 0.0) -> "Units":
@@ -34,7 +35,7 @@ class Units:
         order = np.argsort(-strength, kind="stable")[:_MOST_SERIES]
         shares = strength[order] / len(moves) + 0.05
         weights = np.sqrt(min(len(order), 2) * shares / shares.sum())
-        return cls(order, Scaler.standard(delivered[:, order]), weights, stretch)
+        return cls(order, Scaler.standard(delivered[:, order]), weights, stretch, days.view.origin)
 
 
 @dataclass(frozen=True)
@@ -130,7 +131,8 @@ def features_of(days: Days, rows: Ints, units: Units) -> Features:
 
 def _series(days: Days, rows: Ints, units: Units, scales: Floats) -> tuple[dict[str, Floats], Floats, Floats]:
     """Each series on several days, less its centre; that centre; and how prices have lately moved with it."""
-    first = max(int(rows.min()) - _MEMORY, 0)
+    first_new = (units.origin - days.first) // days.prices.shape[1] - days.lead
+    first = max(min(int(rows.min()), first_new) - _MEMORY, 0)  # the same for every row after training
     rows, known = rows - first, days.today - first
     standard = np.clip(units.scaler.forward(days.series[units.order, first:].T).T, -8, 8)
     weekly = np.reshape(

@@ -1,5 +1,6 @@
 """The Gaussian process over days that `GP` forecasts with and that `DayGBM` corrects."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -66,7 +67,7 @@ class Process:
 
     def forecast(self, days: Days, rows: Ints, features: Features) -> Floats:
         """In the features' units."""
-        points = (_points(features, days.dates(rows), part, len(self.parts)) for part in range(len(self.parts)))
+        points = _points(features, days.dates(rows), len(self.parts))
         return _prior(features) + np.hstack([part.project(at)[1] for part, at in zip(self.parts, points, strict=True)])
 
     def record(self, features: Features) -> Floats:
@@ -84,13 +85,15 @@ class Process:
 
     def _with(self, days: Days, rows: Ints, features: Features, earlier: list[Posterior | None]) -> "Process":
         targets = features.forward(days.prices[rows + days.lead])
+        misses, surprises = np.abs(targets - features.guess), targets - _prior(features)
+        shares = np.array_split(np.arange(targets.shape[1]), len(earlier))
         parts = []
-        for part, slots in enumerate(np.array_split(np.arange(targets.shape[1]), len(earlier))):
+        for slots, points, before in zip(
+            shares, _points(features, days.dates(rows), len(earlier)), earlier, strict=True
+        ):
             # A day that was far from any plain guess counts as noisier, which makes the fit robust to spikes.
-            miss = np.abs(targets - features.guess)[:, slots].mean(axis=1)
-            points = _points(features, days.dates(rows), part, len(earlier))
-            noise = self.noise * (0.5 + 0.5 * miss / self.usual_miss)
-            parts.append(Posterior.of(points, (targets - _prior(features))[:, slots], noise, earlier[part]))
+            noise = self.noise * (0.5 + 0.5 * misses[:, slots].mean(axis=1) / self.usual_miss)
+            parts.append(Posterior.of(points, surprises[:, slots], noise, before))
         return replace(self, parts=parts)
 
 
@@ -104,20 +107,22 @@ def _by_hour(curves: Floats) -> Floats:
     return np.repeat(means, curves.shape[1] // means.shape[1], axis=1)
 
 
-def _points(features: Features, dates: Ints, part: int, parts: int) -> Points:
-    """A part of the day attends mostly to its own hours of each curve."""
-    width = hourly(features.guess).shape[1]
-    distance = ((np.arange(width) + 0.5) / width - (part + 0.5) / parts) * 24
-    focus = 0.09 + np.exp(-0.5 * (distance / 3) ** 2) if parts > 1 else np.ones(width)
-    focus = np.sqrt(focus / focus.sum())
-    groups = [(hourly(features.curves[name]) * focus, weights) for name, weights in _CURVES.items()]
-    for name, weights in _SERIES.items():
-        groups += [
-            (hourly(each) * focus * share, weights)
-            for each, share in zip(features.series[name], features.units.weights, strict=True)
-        ]
-    groups += [(features.scalars[name], weights) for name, weights in _SCALARS.items()]
-    curved, linear = (np.hstack([values * weights[side] for values, weights in groups]) for side in (0, 1))
+def _points(features: Features, dates: Ints, parts: int) -> Iterator[Points]:
+    """For each part of the day, which attends mostly to its own hours of each curve."""
+    curves = [hourly(features.curves[name]) for name in _CURVES]
+    curves += [each for name in _SERIES for each in hourly(features.series[name])]
+    scalars = [features.scalars[name] for name in _SCALARS]
+    of_series = np.array(list(_SERIES.values()))[:, None] * features.units.weights[:, None]
+    of_groups = np.vstack([list(_CURVES.values()), *of_series, list(_SCALARS.values())])
+    weights = np.repeat(of_groups.T, [group.shape[1] for group in curves + scalars], axis=1)
     # Single precision halves the cost, and its rounding is far below the noise.
-    singles: list[Any] = [values.astype(np.float32) for values in (curved, linear, dates)]
-    return Points(*singles)
+    values: Any = np.hstack(curves + scalars, dtype=np.float32)
+    times: Any = dates.astype(np.float32)
+    width = curves[0].shape[1]
+    for part in range(parts):
+        distance = ((np.arange(width) + 0.5) / width - (part + 0.5) / parts) * 24
+        focus = 0.09 + np.exp(-0.5 * (distance / 3) ** 2) if parts > 1 else np.ones(width)
+        focused = weights.copy()
+        focused[:, : len(curves) * width] *= np.tile(np.sqrt(focus / focus.sum()), len(curves))
+        curved, linear = focused.astype(np.float32)
+        yield Points(values * curved, values * linear, times)
