@@ -1,34 +1,40 @@
 """The files of `--out`."""
 
+import hashlib
+import json
 import tempfile
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from pathlib import Path
 
 import pandas as pd
 
 from pricespec.errors import PricespecError
 from pricespec.report.documents import to_json
-from pricespec.report.results import Evaluation, Result, forecast_table
+from pricespec.report.results import Evaluation, Forecast, Result, forecast_table
 
+RECORD, REPORT = "run.json", "report.html"
+DESK_TABLES = ("blocks", "scenarios", "schedule", "reasons")
+"""Written only where they were asked for."""
+
+_DESK_FILES = tuple(f"{name}.csv" for name in DESK_TABLES)
+_PAGE_OPENING = b"<!-- pricespec -->"
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "'")
 _OPENING_BYTES = 16
+_ROWS_AT_ONCE = 100_000
 
 
 def write_evaluation(result: Evaluation, folder: Path) -> None:
     from pricespec.report.html.evaluation_page import evaluation_page
-    from pricespec.report.runs import run_record
 
-    files = {
-        "scores.csv": [to_csv(result.scores)],
-        "forecasts.csv": _forecast_chunks(result),
-        "report.html": [evaluation_page(result)],
-        "run.json": [to_json(run_record(result))],  # last, so that a folder which has it is whole
-    }
-    write_files(folder, files)
+    files = {"scores.csv": [to_csv(result.scores)], "forecasts.csv": _forecast_chunks(result)}
+    _write_run(result, folder, files | _desk_files(result, ["blocks"]) | {REPORT: [evaluation_page(result)]})
 
 
-def write_forecast(result: Result, folder: Path) -> None:
-    write_files(folder, {"forecasts.csv": _forecast_chunks(result)})
+def write_forecast(result: Forecast, folder: Path) -> list[str]:
+    """Returns warnings."""
+    files = {"forecasts.csv": _forecast_chunks(result)} | _desk_files(result, DESK_TABLES)
+    _write_run(result, folder, files)
+    return []
 
 
 def write_analysis(name: str, page: str, document: object, folder: Path) -> None:
@@ -36,8 +42,52 @@ def write_analysis(name: str, page: str, document: object, folder: Path) -> None
     write_files(folder, {f"{name}.html": [page], f"{name}.json": [to_json(document)]})
 
 
-def write_files(folder: Path, files: Mapping[str, Iterable[str]]) -> None:
-    """Write everything to the side first, then move it in. Nothing else in the folder is touched."""
+def _desk_files(result: Result, names: Iterable[str]) -> dict[str, Iterable[str]]:
+    tables = {name: getattr(result, name, ()) for name in names}
+    return {f"{name}.csv": _chunks(table) for name, table in tables.items() if len(table)}
+
+
+def _write_run(result: Evaluation | Forecast, folder: Path, files: Mapping[str, Iterable[str]]) -> None:
+    """The record lists each file's digest, by which the next run knows what it may clear away."""
+    from pricespec.report.runs import run_record
+
+    digests: dict[str, str] = {}
+
+    def digested(name: str) -> Iterator[str]:
+        digest = hashlib.sha256()
+        for chunk in files[name]:
+            digest.update(chunk.encode())
+            yield chunk
+        digests[name] = digest.hexdigest()
+
+    def record() -> Iterator[str]:
+        yield to_json(run_record(result, digests))
+
+    # The record goes last, so that a folder which has it is whole.
+    write_files(folder, {name: digested(name) for name in files} | {RECORD: record()}, _earlier_files(folder))
+
+
+def _earlier_files(folder: Path) -> list[str]:
+    """The files of the run that is in the folder, unless someone has changed them since."""
+    try:
+        record = json.loads((folder / RECORD).read_text("utf-8"))
+        if "files" not in record:  # the first release's `eval`
+            return ["scores.csv"] if "format_version" in record else []
+        names = ("scores.csv", REPORT, *_DESK_FILES)
+        return [name for name in names if name in record["files"] and _digest(folder / name) == record["files"][name]]
+    except (OSError, ValueError, TypeError):
+        return []
+
+
+def _digest(path: Path) -> str | None:
+    if not path.is_file():
+        return None
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def write_files(folder: Path, files: Mapping[str, Iterable[str]], superseded: Collection[str] = ()) -> None:
+    """Write everything to the side first, then move it in and remove what it supersedes. Nothing else is touched."""
     try:
         folder.mkdir(parents=True, exist_ok=True)
         with tempfile.TemporaryDirectory(prefix=".pricespec-", dir=folder) as scratch:
@@ -45,8 +95,10 @@ def write_files(folder: Path, files: Mapping[str, Iterable[str]]) -> None:
                 with (Path(scratch) / name).open("w", encoding="utf-8", newline="") as file:
                     file.writelines(chunks)
             for name in files:
-                if not _may_replace(folder / name, Path(scratch) / name):
+                if name not in superseded and not _may_replace(folder / name, Path(scratch) / name):
                     raise PricespecError(f"{folder / name} was not written by pricespec; move it, or change `--out`")
+            for name in set(superseded) - set(files):
+                (folder / name).unlink(missing_ok=True)
             for name in files:
                 (Path(scratch) / name).replace(folder / name)
     except OSError as error:
@@ -60,6 +112,8 @@ def _may_replace(old: Path, new: Path) -> bool:
     if not old.is_file():
         return not old.exists()
     with old.open("rb") as theirs, new.open("rb") as ours:
+        if new.name in _DESK_FILES:  # a desk may well have a `schedule.csv` that starts as ours does
+            return ours.readline() == theirs.readline()
         return ours.read(_OPENING_BYTES).startswith(theirs.read(_OPENING_BYTES))
 
 
@@ -83,3 +137,7 @@ def _cell(value: object) -> object:
 
 def _forecast_chunks(result: Result) -> Iterable[str]:
     return (to_csv(forecast_table(run.panel), header=index == 0) for index, run in enumerate(result.runs))
+
+
+def _chunks(table: pd.DataFrame) -> Iterable[str]:
+    return (to_csv(table[row : row + _ROWS_AT_ONCE], header=row == 0) for row in range(0, len(table), _ROWS_AT_ONCE))

@@ -6,6 +6,7 @@ import pytest
 
 import pricespec
 from pricespec.report.files import write_files
+from pricespec.report.runs import FORMAT_VERSION
 from tests.helpers import git, run, simulated, write_project
 
 SPEC = """\
@@ -59,18 +60,37 @@ def test_the_record_says_how_to_run_it_again(tmp_path):
 def test_a_folder_of_format_1_opens():
     """Written by the first release from simulated prices. Never regenerate it."""
     back = pricespec.load_run(Path(__file__).with_name("format_1"))
+    assert (back.command, back.what_if, back.blocks.empty) == ("eval", (), True)
     errors = (back.forecasts["forecast"] - back.forecasts["actual"]).abs()
     assert back.scores["MAE"][0] == pytest.approx(errors.mean())
     assert back.forecasts["timestamp"][0].isoformat() == "2024-02-27T00:00:00+01:00"
 
 
+def test_a_forecast_folder_of_format_1_opens():
+    """Written by the first release from simulated prices, with no run.json. Never regenerate it."""
+    back = pricespec.load_run(Path(__file__).with_name("format_1_forecast"))
+    assert (back.command, back.what_if, back.record, back.scores.empty) == ("forecast", (), {}, True)
+    assert back.forecasts["timestamp"][0] == pd.Timestamp("2024-03-01T00:00:00+01:00")
+    assert back.forecasts["forecast"].tolist() == pytest.approx(simulated()["price"][-24:].tolist())
+
+
+def test_a_forecast_reads_back_and_says_what_wrote_it(tmp_path):
+    spec = write_project(tmp_path, SPEC % ", timezone: Europe/Berlin", simulated(tz="Europe/Berlin"))
+    result, before = pricespec.forecast(spec, at="2024-02-20", jobs=1), pd.Timestamp.now("UTC")
+    result.save(tmp_path / "run")
+    back = pricespec.load_run(tmp_path / "run")
+    assert (back.command, back.what_if, back.record["format_version"]) == ("forecast", (), 2)
+    assert before <= pd.Timestamp(back.record["created"]) <= pd.Timestamp.now("UTC")
+    pd.testing.assert_frame_equal(back.forecasts, result.forecasts, check_exact=True, check_dtype=False)
+
+
 def test_a_newer_or_broken_folder_is_refused_with_the_reason(tmp_path):
     spec = write_project(tmp_path, SPEC % "")
     record, folder = stored(spec).record, tmp_path / "run"
-    run("forecast", spec, "--at", "2024-02-20", "--out", folder, "-j1")
+    pd.read_csv(folder / "forecasts.csv")[:24].to_csv(folder / "forecasts.csv", index=False)
     with pytest.raises(pricespec.PricespecError, match="not the one that this run wrote"):
         pricespec.load_run(folder)
-    (folder / "run.json").write_text(json.dumps(record | {"format_version": 2}))
+    (folder / "run.json").write_text(json.dumps(record | {"format_version": FORMAT_VERSION + 1}))
     with pytest.raises(pricespec.PricespecError, match="upgrade pricespec"):
         pricespec.load_run(folder)
     with pytest.raises(pricespec.PricespecError, match="not a whole run folder"):
