@@ -8,7 +8,7 @@ from pricespec.models.parameters import Length
 from pricespec.models.view import View
 from pricespec.numerics.envelope import Envelope
 from pricespec.numerics.least_squares import Projection
-from pricespec.numerics.quantile_regression import quantile_regression
+from pricespec.numerics.quantile_regression import quantile_regressions
 
 
 class QRA(Combiner):
@@ -37,7 +37,7 @@ class QRA(Combiner):
         projection = Projection.of(past)  # members that repeat each other would leave the regression undetermined
         current = Envelope.of(past).held(members.forecasts.T)
         inputs, now = (np.column_stack([np.ones(len(rows)), projection(rows)]) for rows in (past, current))
-        fits = {level: quantile_regression(inputs, actual, level) for level in {0.5, *levels}}
+        fits = quantile_regressions(inputs, actual, levels)
         weights = projection.axes @ fits[0.5][1:] / projection.scaler.scale
         quantiles = np.array([now @ fits[level] for level in levels]) if levels else None
         return Combined(now @ fits[0.5], {"weights": weights}, quantiles=quantiles)
