@@ -89,11 +89,20 @@ class Evaluator:
         assert inner.values is not None
         fitted = None if inner.fitted is None else mapping.inverse(inner.fitted, start - len(inner.fitted))
         quantiles = None if inner.quantiles is None else mapping.inverse(inner.quantiles, start)
-        error = inner.input_error
-        if error is not None:
-            error = (mapping.inverse(inner.values + error, start) - mapping.inverse(inner.values - error, start)) / 2
-        values = mapping.inverse(inner.values, start)
-        return Outcome(values, quantiles=quantiles, fitted=fitted, estimated=inner.estimated, input_error=error)
+        error, disagreement = (
+            None
+            if size is None
+            else (mapping.inverse(inner.values + size, start) - mapping.inverse(inner.values - size, start)) / 2
+            for size in (inner.input_error, inner.disagreement)
+        )
+        return Outcome(
+            mapping.inverse(inner.values, start),
+            quantiles=quantiles,
+            fitted=fitted,
+            estimated=inner.estimated,
+            input_error=error,
+            disagreement=disagreement,
+        )
 
     def _combine(self, node: Node, model: Combiner, origin: int) -> Outcome:
         viewer, view, lags = self.viewer, self.viewer.view_for(node, origin), node.readings[0].lags[:-1]
@@ -102,15 +111,17 @@ class Evaluator:
         if len(errors) == len(current) or (errors and not model.tolerates_failure):
             raise InputFailedError("; and ".join(dict.fromkeys(errors)) if model.tolerates_failure else errors[0])
         forecasts = np.array([viewer.forecasts(reading, origin) for reading in node.readings])
-        actual = [view.measured.past(view.origin - lag, view.origin - lag + view.steps) for lag in lags]
+        reach = max(lags, default=0)
+        prices = view.measured.past(view.origin - reach, view.origin + view.steps)
         members = Members(
             names=tuple(member.label for member in node.members),
             forecasts=forecasts[:, -1],
             details=tuple(outcome.details for outcome in current),
             quantiles=tuple(outcome.quantiles for outcome in current),
             past=forecasts[:, :-1],
-            actual=np.reshape(actual, (len(lags), view.steps)),
+            actual=prices[reach - np.array(lags, dtype=int)[:, None] + np.arange(view.steps)],
             estimated=tuple(bool(outcome.estimated) for outcome in current),
+            disagreement=self._disagreement(node, origin) if model.reads_disagreement else None,
         )
         combined = model.combine(members, view)
         fitted = error = None
@@ -131,6 +142,14 @@ class Evaluator:
             warnings=(combined.warning + cause,) if combined.warning else (),
             estimated=inherited(used),
             input_error=error,
+            disagreement=current[0].disagreement if len(current) == 1 else combined.disagreement,
+        )
+
+    def _disagreement(self, node: Node, origin: int) -> Floats:
+        none = np.full(node.frame.steps, np.nan)
+        outcomes = [[self.viewer.outcome(each.source, origin - lag) for lag in each.lags] for each in node.readings]
+        return np.array(
+            [[none if each.disagreement is None else each.disagreement for each in row] for row in outcomes]
         )
 
     def _finished(self, outcome: Outcome, node: Node, origin: int) -> Outcome:

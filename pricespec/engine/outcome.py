@@ -27,6 +27,8 @@ class Outcome:
     """The columns that had too little history to be used."""
     input_error: Floats | None = None
     """For each step, the standard deviation of the error that estimated inputs add."""
+    disagreement: Floats | None = None
+    """For an average of forecasts, their mean distance from it at each step."""
     is_repeatable: bool = True
     """False for a failure of the machine, such as a library that will not load. That must not be cached."""
 

@@ -140,6 +140,8 @@ class Members:
     """origins x steps; NaN where the outcome is not known yet."""
     estimated: tuple[bool, ...] = ()
     """Whether each member's forecast rests on an estimate of a missing input."""
+    disagreement: Floats | None = None
+    """members x origins x steps, ending with this origin; NaN where there is none. Needs `reads_disagreement`."""
 
     def scored(self) -> Bools:
         """origins x steps: where the outcome is known and every member had a forecast."""
@@ -155,6 +157,8 @@ class Combined:
     """levels x steps."""
     answered_by: int | None = None
     """The member whose forecast this is, if it owes nothing to the others' at this origin."""
+    disagreement: Floats | None = None
+    """For an average of forecasts, their mean distance from it at each step."""
 
 
 class Combiner(Model):
@@ -167,6 +171,8 @@ class Combiner(Model):
     """Whether its details hold members' names, so that stored ones must not outlive a renaming."""
     passes_quantiles: ClassVar[bool] = False
     """Whether its quantiles are one member's own, so that each member must have them."""
+    reads_disagreement: ClassVar[bool] = False
+    """Whether `combine` is told how far the models inside each member disagreed."""
 
     def member_objections(self, members: Sequence[Model]) -> Iterator[Objection]:
         """Why it cannot combine these members."""
@@ -189,8 +195,15 @@ class Pointwise(Combiner):
     def merge(self, forecasts: Floats) -> Floats:
         """Reduce members x periods to periods."""
 
+    def is_average(self) -> bool:
+        """Whether the members are rival forecasts of one thing, so that their disagreement is a sign of doubt."""
+        return False
+
     def combine(self, members: Members, view: View) -> Combined:
-        return Combined(self.merge(members.forecasts))
+        values = self.merge(members.forecasts)
+        if len(members.names) < 2 or not self.is_average():
+            return Combined(values)
+        return Combined(values, disagreement=self.merge(np.abs(members.forecasts - values)))
 
 
 def is_flat(values: Floats) -> bool:

@@ -3,10 +3,12 @@ import pytest
 import statsmodels.api as sm
 from scipy.signal import lfilter
 from scipy.stats import norm
+from sklearn.isotonic import IsotonicRegression
 from sklearn.metrics import mean_pinball_loss
 
 from pricespec.numerics.conformal import adapted_levels
-from pricespec.numerics.quantile_regression import quantile_regression
+from pricespec.numerics.isotonic import isotonic_chances
+from pricespec.numerics.quantile_regression import quantile_regression, quantile_regressions
 from pricespec.scoring.exceptions import christoffersen, kupiec
 from pricespec.scoring.intervals import Band, crps
 from tests.helpers import backtest, mistakes, predict, scores, simulated, spec_of, table_of, values
@@ -41,6 +43,46 @@ def test_conformal_intervals_follow_the_hour_and_the_volatility():
     assert pinball < 1.04 * loss(lambda level: 50 + norm.ppf(level) * deviation[-7200:])
 
 
+def test_bands_gather_on_a_floor_that_prices_rest_on():
+    random = np.random.default_rng(1)
+    expected = random.uniform(-10, 60, 24 * 130)
+    table = table_of(np.maximum(expected + 10 * NOISE[: 24 * 130], 0), vendor=np.maximum(expected, 0))
+    rows = backtest("Given(vendor)", table, last="30d", sections=LEVELS).forecasts
+    near = rows[rows["forecast"].between(2, 8)]
+    # The true 5% quantile is 0 here; the errors alone would put it near -8.
+    assert near["q0.05"].mean() > -4
+    assert 87 < 100 * rows["actual"].between(rows["q0.05"], rows["q0.95"]).mean() < 97
+
+
+@pytest.mark.parametrize(
+    "blend", ["0.5*{} + 0.5*{}", "Mean[{}, {}]", "Clip[Median[{}, {}]](min=0)", "Asinh[Mean[{}, {}]]"]
+)
+def test_bands_are_wide_on_the_days_when_the_members_disagree(blend):
+    deviation = np.repeat(np.random.default_rng(2).choice([1.0, 4.0], 80), 24)
+    table = table_of(50 + deviation * NOISE[: 24 * 80], low=50 - deviation, high=50 + deviation)
+    rows = backtest(blend.format("Given(low)", "Given(high)"), table, last="20d", sections=LEVELS).forecasts
+    widths = (rows["q0.95"] - rows["q0.05"]).groupby(deviation[-480:]).mean()
+    assert widths[4.0] == pytest.approx(2 * norm.ppf(0.95) * 4, rel=0.15)
+    assert widths[4.0] > 2 * widths[1.0]
+
+
+@pytest.mark.parametrize("at", [-9.0, -0.5, 0.23, 9.0])
+def test_isotonic_distributions_agree_with_scikit_learn(at):
+    inputs = NOISE[:150].round(1)  # with ties, in the target too
+    target = (inputs + NOISE[150:300]).round(1)
+    regression = IsotonicRegression(increasing=False, out_of_bounds="clip")
+    expected = [regression.fit(inputs, 1.0 * (target <= price)).predict([at])[0] for price in np.unique(target)]
+    np.testing.assert_allclose(isotonic_chances(inputs, target, at), expected, atol=1e-10)
+
+
+def test_idr_averages_its_members_distributions_by_hand():
+    # `rising` is at its highest, and has only seen 40 there. `flat` gives each price a quarter.
+    table = table_of([0, 10, 20, 30, 40, 99], "D", rising=[0.0, 1, 2, 3, 4, 4], flat=1.0)
+    sections = {"quantiles": [0.1, 0.25, 0.3, 0.4]}
+    rows = backtest("IDR[Given(rising), Given(flat)](validation=4d)", table, last="1d", sections=sections).forecasts
+    assert rows[["q0.1", "q0.25", "q0.3", "q0.4", "forecast"]].to_numpy().tolist() == [[10, 20, 30, 40, 40]]
+
+
 def test_levels_widen_after_a_run_of_misses():
     scores = np.r_[NOISE[:900], 9 + NOISE[:100]].reshape(-1, 10)
     assert adapted_levels(scores, np.array([0.9]), 0.05)[0] > 0.93
@@ -53,6 +95,7 @@ def test_levels_widen_after_a_run_of_misses():
         "0.5*Naive + 0.5*MLR + Naive(errors)",
         "Conformal[Naive](validation=3d, rate=0.5)",
         "QRA[MLR, Naive, Naive](validation=9d)",
+        "IDR[MLR, Naive](validation=20d)",
         "Asinh[GARCH(quantiles=own)]",
         "Standardize[Conformal[MLR]]",
         "Fallback[QRA[Naive], Conformal[Naive]]",
@@ -85,6 +128,20 @@ def test_quantile_regression_agrees_with_statsmodels():
     np.testing.assert_allclose(
         quantile_regression(inputs, target, 0.9), sm.QuantReg(target, inputs).fit(0.9).params, atol=1e-3
     )
+
+
+@pytest.mark.parametrize("decimals", [9, 0])
+def test_pivoting_from_level_to_level_loses_no_more_than_a_fresh_linear_programme(decimals):
+    inputs = sm.add_constant(NOISE[:600].reshape(-1, 2)).round(decimals)
+    target = (inputs @ [1, 2, -1] + NOISE[-300:] * (2 + inputs[:, 1])).round(decimals)
+    fits = quantile_regressions(inputs, target, np.arange(1, 20) / 20)
+    assert len(fits) == 19
+    for level, fit in fits.items():
+        ours, best = (
+            mean_pinball_loss(target, inputs @ each, alpha=level)
+            for each in (fit, quantile_regression(inputs, target, level))
+        )
+        assert ours == pytest.approx(best, rel=1e-9)
 
 
 def test_crps_approaches_the_closed_form_for_a_normal():

@@ -8,14 +8,18 @@ from pricespec.models.base import Combined, Combiner, Members
 from pricespec.models.frame import Frame
 from pricespec.models.parameters import Length
 from pricespec.models.view import View
-from pricespec.numerics.conformal import conformal_offsets
+from pricespec.numerics.conformal import conformal_quantiles
+
+_PRICE_LEVEL_DAYS = (7, 21, 56, 182)
 
 
 class Conformal(Combiner):
     """Quantiles by adaptive conformal prediction on the member's past out-of-sample errors.
 
     With `quantiles` in the spec, this wraps every model that has none of its own; write it to change its settings.
-    Errors are scaled by time of day, recent volatility and how unusual the forecast is. The point forecast stays.
+    Errors are scaled by time of day, recent volatility, how unusual the forecast is and, for a mean, how far its models
+    disagree. On intraday data the quantiles then move towards the levels at which prices have lately settled. The
+    point forecast stays, and may differ from the median.
     """
 
     validation: Length
@@ -26,6 +30,7 @@ class Conformal(Combiner):
     """How fast the levels adapt to recent misses; 0 for not at all."""
 
     members: ClassVar = (1, 1)
+    reads_disagreement: ClassVar = True
 
     @classmethod
     def defaults(cls, frame: Frame) -> dict[str, Any]:
@@ -46,9 +51,19 @@ class Conformal(Combiner):
                 "too little history: quantiles need past forecasts; start later or supply more data"
             )
         first = int(scored.any(axis=1).argmax())
-        past = members.past[0, first:]
+        forecasts = np.vstack([members.past[0, first:], forecast])
+        disagreement = None if members.disagreement is None else members.disagreement[0, first:]
         ages = np.arange(view.steps) // day + 1
-        offsets = conformal_offsets(
-            members.actual[first:] - past, np.vstack([past, forecast]), ages, levels, self.memory / day, self.rate
+        # Forecasts of several days overlap, so it takes that many times the origins to learn as much.
+        spans = [days * int(ages.max()) for days in _PRICE_LEVEL_DAYS if view.grid.is_intraday]
+        quantiles = conformal_quantiles(
+            members.actual[first:],
+            forecasts,
+            disagreement,
+            ages,
+            levels,
+            half_life=self.memory / day,
+            rate=self.rate,
+            spans=spans,
         )
-        return Combined(forecast, members.details[0], quantiles=forecast + offsets)
+        return Combined(forecast, members.details[0], quantiles=quantiles)

@@ -1,3 +1,4 @@
+import math
 from typing import ClassVar
 
 import numpy as np
@@ -13,6 +14,9 @@ class Linear(Pointwise):
     constant: float
 
     listed: ClassVar = False
+
+    def is_average(self) -> bool:
+        return not self.constant and min(self.weights) >= 0 and math.isclose(sum(self.weights), 1)
 
     def merge(self, forecasts: Floats) -> Floats:
         return (np.array(self.weights)[:, None] * forecasts).sum(axis=0) + self.constant
