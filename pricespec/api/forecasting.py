@@ -4,6 +4,7 @@ import datetime
 from collections.abc import Iterable, Sequence
 
 from pricespec.api.preparation import DataSource, prepare
+from pricespec.api.questions import Questions
 from pricespec.api.running import run_study
 from pricespec.data.grid import Grid
 from pricespec.data.market import Market
@@ -19,6 +20,8 @@ def forecast(
     data: DataSource = None,
     *,
     at: str | datetime.date | None = None,
+    why: bool = False,
+    what_if: Iterable[str] = (),
     models: Sequence[str] = (),
     overrides: Iterable[str] = (),
     jobs: int | None = None,
@@ -26,10 +29,15 @@ def forecast(
     scheduler: str | None = None,
     progress: Progress | None = None,
 ) -> Forecast:
-    """Forecast the period after the last known price, or the one starting `at`. Otherwise as `evaluate`."""
+    """Forecast the period after the last known price, or the one starting `at`. Otherwise as `evaluate`.
+
+    `why` fills the result's `reasons`. `what_if` are changes to the inputs, such as `wind*0.8` or `gas = 50`.
+    """
     start = None if at is None else _moment(at)
     study = prepare(load_spec(spec, overrides), data, models, backtests=False).study
     frame = study.graph.frame
+    what_if = (what_if,) if isinstance(what_if, str) else tuple(what_if)
+    questions = Questions(study, why, what_if)
 
     def plan(market: Market, notes: list[str]) -> tuple[list[int], int]:
         origin = forecast_origin(market, frame, start)
@@ -39,9 +47,12 @@ def forecast(
         if start is None and not study.data.is_simulated and origin + frame.steps <= _now(frame.grid):
             last = frame.grid.label(market.stop - 1)
             notes.append(f"the data is stale: its last price is for {last}, so the period forecast is already over")
+        questions.prepare(market, origin, notes)
         return [origin], origin + frame.steps
 
-    return Forecast(**run_study(study, plan, Resources(jobs, cache, scheduler, progress)))
+    resources = Resources(jobs, cache, scheduler, progress)
+    result = Forecast(**run_study(study, plan, resources))
+    return questions.answered(result, resources) if why or what_if else result
 
 
 def _now(grid: Grid) -> int:

@@ -2,7 +2,9 @@
 
 import sys
 import threading
+from collections.abc import Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any, NamedTuple
@@ -38,18 +40,14 @@ class Done(NamedTuple):
 
 
 def run_task(task: Task) -> Done:
-    """One BLAS thread a task: workers do not oversubscribe the cores, and sums round alike for any `--jobs`."""
     done = Done({}, {})
     if not any(task.work.values()):
         return done
-    if not (OWN_PROCESS.is_set() or all(node.model.instant for node in task.work)):
-        import scipy.linalg  # noqa: F401  (SciPy brings its own BLAS, which in a host must be loaded to be limited)
-
     known = {node: dict(outcomes) for node, outcomes in task.given.items()}
     evaluator = Evaluator(Viewer(task.market, known), task.in_sample)
     fitter = evaluator._fitter
     fitter.stored |= task.stored
-    with _ONE_AT_A_TIME, _thread_pools(len(sys.modules)).limit(limits=1):
+    with one_blas_thread(task.work):
         for node, origins in task.work.items():
             outcomes = done.outcomes[node] = {origin: evaluator.evaluate(node, origin) for origin in origins}
             known.setdefault(node, {}).update(outcomes)
@@ -58,6 +56,16 @@ def run_task(task: Task) -> Done:
                 date = task.to_store[node]
                 done.fits.update({(node, date): packed} if (packed := fitter.packed(node, date)) else {})
     return done
+
+
+@contextmanager
+def one_blas_thread(nodes: Iterable[Node]) -> Iterator[None]:
+    """So that workers do not oversubscribe the cores, and sums round alike for any `--jobs`."""
+    if not (OWN_PROCESS.is_set() or all(node.model.instant for node in nodes)):
+        import scipy.linalg  # noqa: F401  (SciPy brings its own BLAS, which in a host must be loaded to be limited)
+
+    with _ONE_AT_A_TIME, _thread_pools(len(sys.modules)).limit(limits=1):
+        yield
 
 
 @lru_cache(maxsize=1)

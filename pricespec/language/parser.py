@@ -50,6 +50,14 @@ def parse_expectation(text: str) -> Comparison:
     return tree
 
 
+def parse_what_if(text: str, names: Collection[str] = ()) -> list[tuple[Tree | None, Tree]]:
+    """Parse changes such as `wind*0.8, gas = 50`: the left of each `=`, if there is one, and the rest."""
+    found = find_names(text, names)
+    changes = _branches(_parsed(masked(text, found), "what_if"))
+    sides = [[_convert(side, found, depth=0) for side in _branches(change)] for change in changes]
+    return [(each[0] if each[1:] else None, each[-1]) for each in sides]
+
+
 @cache
 def _parser() -> lark.Lark:
     here = Path(__file__).parent
@@ -59,12 +67,16 @@ def _parser() -> lark.Lark:
         grammar.read_text(encoding="utf-8"),
         parser="lalr",
         lexer="basic",
-        start=["expression", "expectation"],
+        start=["expression", "expectation", "what_if"],
         propagate_positions=True,
     )
 
 
 def _parse(text: str, start: str, names: Mapping[Span, str]) -> Tree:
+    return _convert(_parsed(text, start), names, depth=0)
+
+
+def _parsed(text: str, start: str) -> lark.Tree[lark.Token]:
     if len(text) > limits.EXPRESSION_CHARACTERS:
         raise ExpressionError(
             f"the expression is over the limit of {limits.EXPRESSION_CHARACTERS:,} characters; "
@@ -72,7 +84,7 @@ def _parse(text: str, start: str, names: Mapping[Span, str]) -> Tree:
             (0, 1),
         )
     try:
-        return _convert(_parser().parse(text, start=start), names, depth=0)
+        return _parser().parse(text, start=start)
     except lark.UnexpectedCharacters as error:
         raise stray_character(text, error.pos_in_stream or 0) from None
     except lark.UnexpectedToken as error:

@@ -1,7 +1,7 @@
 """The syntax tree. Every node remembers its span, which equality ignores."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field, replace
 
 from pricespec.errors import PricespecError
 from pricespec.language.duration import Duration
@@ -117,3 +117,22 @@ def walk(tree: Tree) -> Iterator[Tree]:
             children = (tree.left, tree.right)
     for child in children:
         yield from walk(child)
+
+
+def mapped(tree: Tree, change: Callable[[Tree], Tree]) -> Tree:
+    """The tree with `change` applied to each of its children."""
+    match tree:
+        case Term():
+            arguments = tuple(replace(each, values=tuple(map(change, each.values))) for each in tree.arguments)
+            return replace(tree, members=tuple(map(change, tree.members)), arguments=arguments)
+        case Negation():
+            return replace(tree, operand=change(tree.operand))
+        case Sum():
+            return replace(tree, terms=tuple((sign, change(term)) for sign, term in tree.terms))
+        case Product() | Comparison():
+            return replace(tree, left=change(tree.left), right=change(tree.right))
+    return tree
+
+
+def substituted(tree: Tree, old: Tree, new: Tree) -> Tree:
+    return new if tree == old else mapped(tree, lambda child: substituted(child, old, new))

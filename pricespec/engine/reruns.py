@@ -1,0 +1,95 @@
+"""One origin forecast again with some columns changed. Every fit, scale and earlier forecast stays as it was."""
+
+from dataclasses import dataclass, field, replace
+
+from pricespec.engine.cache import Cache
+from pricespec.engine.evaluator import Evaluator
+from pricespec.engine.job import Job
+from pricespec.engine.needs import with_in_sample
+from pricespec.engine.outcome import Outcomes
+from pricespec.engine.refits import Fit, Fitter
+from pricespec.engine.stored_fits import StoredFits
+from pricespec.engine.tasks import one_blas_thread
+from pricespec.engine.views import Viewer
+from pricespec.graph.nodes import Node, Transformed, reachable
+from pricespec.models.base import Combiner
+from pricespec.models.transforms.transform import Mapping
+from pricespec.models.variables.changed_column import Changes, with_changes, with_ingredients
+from pricespec.models.view import View
+
+
+class EarlierOrigins(Job):
+    """Computes all but the last origin, which `Reruns` gets from the fits that it needs anyway."""
+
+    def plan(self, cache: Cache | None) -> None:
+        super().plan(cache)
+        self.missing = {node: [at for at in own if at != self.origins[-1]] for node, own in self.missing.items()}
+
+
+@dataclass
+class _HeldFits(Fitter):
+    """Each node is fitted once, and to the data as it stands, whatever view it then forecasts from."""
+
+    _held: dict[Node, Fit] = field(default_factory=dict, init=False)
+
+    def fit_for(self, node: Node, origin: int, view: View) -> Fit:
+        if node not in self._held:
+            self._held[node] = super().fit_for(node, origin, self.viewer.view_for(node, origin))
+        return self._held[node]
+
+
+@dataclass(frozen=True, kw_only=True)
+class _ChangedViewer(Viewer):
+    unchanged: Viewer
+    changes: Changes
+
+    def view_for(self, node: Node, origin: int) -> View:
+        if isinstance(node.model, Combiner) and not node.model.columns():  # it reads only its members' record
+            return self.unchanged.view_for(node, origin)
+        variables = getattr(node.model, "vars", ())
+        market = with_changes(self.unchanged.market, node.scope.root.frame, origin, self.changes, variables)
+        return Viewer.view_for(replace(self, market=market), node, origin)
+
+    def mapping(self, scope: Transformed, origin: int) -> tuple[Mapping, int]:
+        return self.unchanged.mapping(scope, origin)
+
+
+class Reruns:
+    """For the last origin of a job that has been run. The cache is read for stored fits, and never written."""
+
+    def __init__(self, job: Job, cache: Cache | None) -> None:
+        self.market, self.origin = job.market, job.origins[-1]
+        self._nodes, self._viewer = reachable(job.roots), Viewer(job.market, job.outcomes)
+        self._fits = _HeldFits(self._viewer)
+        for node in self._nodes:
+            if cache and not node.model.instant:
+                stored = StoredFits.of(self.market, node, [self.origin], self.origin, cache)
+                self._fits.stored |= stored.load([self.origin], cache)
+        evaluator = self._evaluator(self._viewer, with_in_sample(self._nodes, []))
+        with one_blas_thread(self._nodes):
+            for node in self._nodes:
+                if self.origin not in job.outcomes[node]:
+                    job.outcomes[node][self.origin] = evaluator.evaluate(node, self.origin)
+
+    def columns_behind(self, node: Node) -> set[str]:
+        """Every column that a node's forecast can depend on."""
+        return with_ingredients(self.market, (name for each in reachable([node]) for name in each.columns))
+
+    def outcomes(self, changes: Changes) -> Outcomes:
+        """The job's, with new ones at the origin for the nodes that the changes reach."""
+        outcomes, reached = dict(self._viewer.outcomes), set[Node]()
+        viewer = _ChangedViewer(self.market, outcomes, unchanged=self._viewer, changes=changes)
+        evaluator = self._evaluator(viewer, frozenset())
+        with one_blas_thread(self._nodes):
+            for node in self._nodes:
+                if reached.intersection(node.inputs) or with_ingredients(self.market, node.columns) & changes.keys():
+                    reached.add(node)
+                    fitted = outcomes[node][self.origin].fitted
+                    outcome = replace(evaluator.evaluate(node, self.origin), fitted=fitted)
+                    outcomes[node] = outcomes[node] | {self.origin: outcome}
+        return outcomes
+
+    def _evaluator(self, viewer: Viewer, in_sample: frozenset[Node]) -> Evaluator:
+        evaluator = Evaluator(viewer, in_sample)
+        evaluator._fitter = self._fits
+        return evaluator

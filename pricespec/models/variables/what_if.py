@@ -1,0 +1,138 @@
+"""From texts such as `wind*0.8` or `gas = 50` to changes of columns."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from pricespec.data.market import Market
+from pricespec.errors import PricespecError, listed, suggest
+from pricespec.language.odd_names import is_odd
+from pricespec.language.parser import parse_what_if
+from pricespec.language.patterns import is_pattern, matching
+from pricespec.language.printer import show, show_name
+from pricespec.language.tree import ExpressionError, Text, Tree, substituted, walk, word_of
+from pricespec.models.frame import Frame
+from pricespec.models.variables.changed_column import Change, first_changed, with_ingredients
+from pricespec.models.variables.kinds import Column, Constant, Variable
+from pricespec.models.variables.resolve import VariableResolver
+from pricespec.models.view import View
+
+_EXAMPLES = 'write a change as `wind*0.8`, `load + 2000`, `gas = 50` or `"*_wind"*0.8`'
+
+
+class WhatIfError(PricespecError):
+    def __init__(self, text: str, reason: object) -> None:
+        super().__init__(f"what-if `{text}`: {reason}")
+
+
+class OwnPriceError(WhatIfError):
+    """The column to change is the series being forecast. It may still be an input of another series."""
+
+
+@dataclass(frozen=True)
+class Supposition:
+    text: str
+    column: str
+    formula: Variable
+    """It reads every column as it stands without the changes."""
+
+
+def read_what_if(text: str, market: Market, frame: Frame, skipped: list[OwnPriceError]) -> list[Supposition]:
+    """A change to the market's own price goes into `skipped`."""
+    roles, found = market.roles, []
+    roles = replace(roles, known=(*roles.known, *roles.given))
+    resolve = VariableResolver(replace(frame, roles=roles), frame.grid.periods, own_name=market.own_name)
+    try:
+        changes = parse_what_if(text, list(filter(is_odd, [*roles.columns, market.own_name or ""])))
+    except ExpressionError as error:
+        raise WhatIfError(text, f"{error}; {_EXAMPLES}") from None
+    try:
+        for left, right in (each for change in changes for each in _for_each_match(*change, resolve)):
+            column = _subject(left, right, resolve)
+            if column == roles.target:
+                reason = f"`{market.own_name or column}` is the series being forecast; change one of its inputs"
+                skipped.append(OwnPriceError(text, reason))
+            else:
+                found.append(Supposition(text, column, _formula(column, right, resolve)))
+    except ExpressionError as error:
+        raise WhatIfError(text, error) from None
+    return found
+
+
+def _for_each_match(left: Tree | None, right: Tree, resolve: VariableResolver) -> Iterator[tuple[Tree | None, Tree]]:
+    """A pattern stands for each column that it matches in turn, never the target or a derived one."""
+    roles = resolve.frame.roles
+    texts = (node for node in walk(left or right) if isinstance(node, Text))
+    pattern = next((text for text in texts if is_pattern(text.value) and text.value not in roles.columns), None)
+    if pattern is None:
+        yield left, right
+        return
+    declared = [name for name in roles.columns[1:] if name not in roles.derived]
+    if not (names := matching(pattern.value, declared)):
+        raise ExpressionError(f"no input matches `{pattern.value}`; {suggest(pattern.value, declared)}", pattern.span)
+    for name in names:
+        yield left and substituted(left, pattern, Text(name)), substituted(right, pattern, Text(name))
+
+
+def _subject(left: Tree | None, right: Tree, resolve: VariableResolver) -> str:
+    if left:
+        if type(column := resolve(left)) is not Column:
+            raise ExpressionError(f"`{show(left)}` is not a column; put one on the left of `=`", left.span)
+        return column.name
+    columns = sorted(resolve(right).columns())
+    if not columns:
+        raise ExpressionError(f"`{show(right)}` names no column; {_EXAMPLES}", right.span)
+    if len(columns) > 1:
+        fix = f"say which one changes, as in `{show_name(columns[0])} = {show(right)}`"
+        raise ExpressionError(f"it reads {listed(columns)}; {fix}", right.span)
+    return columns[0]
+
+
+def _formula(column: str, tree: Tree, resolve: VariableResolver) -> Variable:
+    frame = resolve.frame
+    if (words := frame.roles.categories.get(column)) is not None:
+        if (word := word_of(tree) or show(tree)) not in words:
+            message = f"`{column}` holds words, so write `{show_name(column)} = word`; {suggest(word, words)}"
+            raise ExpressionError(message, tree.span)
+        return Constant(words.index(word))
+    formula = resolve.numeric(tree)
+    if formula == Column(column):
+        raise ExpressionError(f"this leaves `{column}` as it is; {_EXAMPLES}", tree.span)
+    return formula.pinned(lambda name: frame.roles.freshest_lag(name, frame.steps, frame.grid.day))
+
+
+def changes_of(suppositions: Iterable[Supposition], market: Market, frame: Frame, origin: int) -> dict[str, Change]:
+    by_column: dict[str, Supposition] = {}
+    for each in suppositions:
+        if by_column.setdefault(each.column, each) is not each:
+            raise WhatIfError(each.text, f"`{each.column}` is changed twice; write one change that does both")
+    _check_derived(by_column, market)
+    return {name: _change(each, market, frame, origin) for name, each in by_column.items()}
+
+
+def _check_derived(by_column: Mapping[str, Supposition], market: Market) -> None:
+    for name, each in by_column.items():
+        if both := sorted(with_ingredients(market, [name]) & by_column.keys() - {name}):
+            raise WhatIfError(each.text, f"`{name}` is derived from `{both[0]}`, which changes too; change one of them")
+
+
+def _change(supposition: Supposition, market: Market, frame: Frame, origin: int) -> Change:
+    name, formula, read = supposition.column, supposition.formula, supposition.formula.columns()
+    view = View.cut(market, frame, origin, read | {name})
+    first = max(first_changed(market, frame, origin, name) - market.start, 0)
+    with np.errstate(all="ignore"):
+        values = formula.values(view, market.start, market.start + len(view.columns[name]))
+    for index in np.flatnonzero(~np.isfinite(values[first:]))[:1].tolist():
+        raise WhatIfError(
+            supposition.text,
+            f"`{formula.text(frame.grid)}` has no value at {frame.grid.label(market.start + first + index)}; use only "
+            "what is known by then, and avoid dividing by zero or the log of a number that is not positive",
+        )
+    lacking = {
+        at - origin
+        for step in range(frame.gap, market.roles.horizon_of(name, frame.steps))
+        for other, at in formula.newest(frame.grid, origin + step)
+        if at - origin in view.provenance_of(other).lacking
+    }
+    return Change(np.where(np.isfinite(values), values, np.nan), np.array(sorted(lacking), int), name not in read)
