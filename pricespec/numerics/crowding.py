@@ -13,6 +13,7 @@ from pricespec.numerics.arrays import Floats, Ints
 _STEP, _REACH = 0.05, 5.0
 _GRID = np.linspace(-_REACH, _REACH, round(2 * _REACH / _STEP) + 1)
 _KNOTS = np.r_[-100, _GRID, 100]
+_GAPS = np.diff(_KNOTS)
 
 
 def histogram(values: Floats, weights: Floats | float = 1.0) -> Floats:
@@ -46,8 +47,13 @@ class Stretch:
 
     def forward(self, values: Floats) -> Floats:
         """Rows are along the last axis but one."""
-        rows = zip(values.swapaxes(0, -2), self.images, strict=True)
-        return np.stack([np.interp(row, _KNOTS, image) for row, image in rows], axis=-2)
+        values = np.clip(values, _KNOTS[0], _KNOTS[-1])
+        # The grid is even, so a division finds the knot below each value.
+        below = np.fmin(np.fmax((values + _REACH) / _STEP + 1, 0), len(_GRID)).astype(np.int64)
+        share = (values - _KNOTS.take(below)) / _GAPS.take(below)
+        below += len(_KNOTS) * np.arange(len(self.images))[:, None]
+        lower = self.images.take(below)
+        return lower + share * (self.images.take(below + 1) - lower)
 
     def inverse(self, values: Floats) -> Floats:
         return np.array([np.interp(row, image, _KNOTS) for row, image in zip(values, self.images, strict=True)])

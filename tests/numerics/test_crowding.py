@@ -30,3 +30,12 @@ def test_attraction_on_the_grid_matches_the_direct_sum(prices):
     pull, share = attraction(histogram(prices), 0.25, curve)
     np.testing.assert_allclose(pull[0], (weights * distances).sum(axis=1) / (weights.sum(axis=1) + 0.5), atol=0.01)
     np.testing.assert_allclose(share[0], weights.mean(axis=1), atol=0.01)
+
+
+def test_each_row_is_stretched_by_its_own_map(prices):
+    stretch = Stretch.of(histogram(np.vstack([prices, -prices])), 0.6)
+    values = np.random.default_rng(1).normal(0, 4, (3, 2, 50))
+    values[0, :, :5] = -200, -5, 5, 200, np.nan
+    knots = np.r_[-100, np.linspace(-5, 5, 201), 100]
+    for row, image in enumerate(stretch.images):
+        np.testing.assert_allclose(stretch.forward(values)[:, row], np.interp(values[:, row], knots, image), atol=1e-9)
