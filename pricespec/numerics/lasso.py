@@ -9,8 +9,10 @@ import numpy as np
 
 from pricespec.numerics.arrays import Floats
 
-_RELAXATION = 1.7
+_RELAXATION = 1.8
+_STEP_PER_PENALTY = 50  # a long step leaves for last the directions that hardly move the fitted values
 _SINGLE_ENOUGH = 1e-3  # at this tolerance single precision gives the same accuracy in half the time
+_SINGLE_CONDITION = 1e4  # the largest condition number at which it does
 
 
 @dataclass(frozen=True)
@@ -27,25 +29,31 @@ class Lassos:
         rows = len(inputs)
         return cls(inputs.T @ inputs / rows, inputs.T @ targets / rows, np.mean(targets**2, axis=0), rows)
 
-    def solve(self, penalties: Floats, start: Floats, tolerance: float = 1e-3, most: int = 2000) -> Floats:
+    def solve(self, penalties: Floats, start: Floats, tolerance: float = 2e-3, most: int = 2000) -> Floats:
         """Slopes for one penalty a target. From a nearby `start`, few iterations are needed."""
-        from scipy.linalg.lapack import dpotrf, dpotri
-
-        step = max(25 * float(np.exp(np.log(penalties).mean())), 1e-4)
-        upper = dpotri(dpotrf(self.gram + step * np.eye(len(self.gram)))[0])[0]
-        inverse = upper + np.triu(upper, 1).T
-        base, inverse, limit = inverse @ self.cross, inverse * step, penalties / step
-        slopes, dual = start, np.clip((self.cross - self.gram @ start) / step, -limit, limit)
-        kind = "f4" if tolerance >= _SINGLE_ENOUGH else "f8"
-        base, inverse, limit, slopes, dual = (each.astype(kind) for each in (base, inverse, limit, slopes, dual))
-        lower = -limit
+        step = max(_STEP_PER_PENALTY * float(np.exp(np.log(penalties).mean())), 1e-4)
+        is_single = tolerance >= _SINGLE_ENOUGH and np.trace(self.gram) < _SINGLE_CONDITION * step
+        kind = "f4" if is_single else "f8"
+        inverse = _inverse((self.gram / step + np.eye(len(self.gram))).astype(kind))
+        cross, limit, slopes = (
+            np.ascontiguousarray(each, kind) for each in (self.cross / step, penalties / step, start)
+        )
+        upper = np.tile(limit, (len(slopes), 1))
+        base, lower = inverse @ cross, -upper
+        dual = np.clip(cross - (self.gram @ start / step).astype(kind), lower, upper)
         for iteration in range(most):
-            smooth = base + inverse @ (slopes - dual)
-            moved = dual + slopes + _RELAXATION * (smooth - slopes)
-            dual, previous = np.minimum(np.maximum(moved, lower), limit), slopes
-            slopes = moved - dual
-            if iteration % 5 == 4 and max(np.abs(smooth - slopes).max(), np.abs(slopes - previous).max()) < tolerance:
-                break
+            gap = inverse @ (slopes - dual)
+            gap += base
+            gap -= slopes
+            moved = _RELAXATION * gap
+            moved += dual
+            moved += slopes
+            np.minimum(np.maximum(moved, lower, out=dual), upper, out=dual)
+            previous, slopes = slopes, np.subtract(moved, dual, out=moved)
+            if iteration % 5 == 4:
+                change = slopes - previous
+                if np.abs(change).max() < tolerance and np.abs(gap - change).max() < tolerance:
+                    break
         return slopes.astype(float)
 
     def squared_errors(self, slopes: Floats) -> Floats:
@@ -67,3 +75,12 @@ class Lassos:
                 break
         best = np.argmin(scores, axis=0)
         return penalties[best], np.array(path)[best, :, np.arange(len(best))].T
+
+
+def _inverse(matrix: Floats) -> Floats:
+    """Of a positive definite matrix, which is overwritten."""
+    from scipy.linalg import get_lapack_funcs
+
+    factorise, invert = get_lapack_funcs(("potrf", "trtri"), (matrix,))
+    root = invert(factorise(matrix.T, lower=True, overwrite_a=True)[0], lower=True, overwrite_c=True)[0]
+    return root.T @ root
