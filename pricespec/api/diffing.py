@@ -9,6 +9,7 @@ import numpy as np
 from pricespec.api.evaluation import evaluate_prepared
 from pricespec.api.preparation import DataSource, prepare
 from pricespec.engine.schedule import Resources
+from pricespec.engine.study import Study
 from pricespec.errors import Problem, SpecError, suggest
 from pricespec.graph.changes import Meaning, changes_between
 from pricespec.graph.graph import ModelKey
@@ -27,7 +28,9 @@ def diff_specs(old: Spec, new: Spec, data: DataSource, models: Sequence[str], re
     for name in set(models) - set(names):
         raise SpecError(Problem(f"neither spec has a model `{name}`; {suggest(name, names)}"))
     prepared = [prepare(spec, data, [name for name in models if name in spec.settings.models]) for spec in (old, new)]
-    changes = changes_between(*(Meaning(each.study.settings, each.study.graph) for each in prepared))
+    changes = changes_between(*(_meaning(each.study) for each in prepared))
+    owners = {entry.name: entry.owner or entry.name for each in prepared for entry in each.study.graph.entries}
+    names, models = list(owners), [name for name, owner in owners.items() if owner in models]
     before, after = (evaluate_prepared(each, resources) for each in prepared)
     metric = next((name for name in after.metrics if not why_unavailable(name, old.settings)), "MAE")
     warnings = [*before.warnings, *after.warnings]
@@ -43,6 +46,12 @@ def diff_specs(old: Spec, new: Spec, data: DataSource, models: Sequence[str], re
         "warnings": list(dict.fromkeys(warnings)),
         "failures": after.failures,
     }
+
+
+def _meaning(study: Study) -> Meaning:
+    """Each alternative counts as an entry, so that one more value is one added model."""
+    models = study.settings.models | study.graph.alternatives
+    return Meaning(study.settings.model_copy(update={"models": models}), study.graph)
 
 
 def _scores(

@@ -6,6 +6,7 @@ from pydantic import ValidationError
 from pydantic.fields import FieldInfo
 
 from pricespec.errors import PricespecError, suggest
+from pricespec.language.parser import SECOND_STAGES
 from pricespec.language.printer import show
 from pricespec.language.syntax_errors import MISPLACED_DOTS
 from pricespec.language.tree import Argument, Dots, ExpressionError, Negation, Number, Period, Term, Tree, word_of
@@ -13,8 +14,6 @@ from pricespec.models.base import Model
 from pricespec.models.parameters import Kind, kind_of, takes_list
 from pricespec.spec.descriptions import field_descriptions
 from pricespec.spec.validation import describe
-
-SECOND_STAGES = ("residuals", "errors")
 
 
 class ArgumentsError(PricespecError):

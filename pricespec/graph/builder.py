@@ -59,6 +59,8 @@ class Builder:
     """The listed variables that some model may use."""
     expansions: dict[str, str] = field(default_factory=dict)
     """The expression that each term such as `Auto` stands for."""
+    owners: dict[str, str] = field(default_factory=dict)
+    """For each tree that is one of an entry's alternatives, that entry."""
     _visited: int = 0
 
     @property
@@ -70,7 +72,7 @@ class Builder:
         tree = self.trees[name]
         if tree is None:
             raise AlreadyReportedError
-        context = replace(context, entries=(*context.entries, name), left=None)
+        context = replace(context, entries=(*context.entries, self.owners.get(name, name)), left=None)
         return self.forecast(tree, context)
 
     def forecast(self, tree: Tree, context: Context) -> WeightedSum:

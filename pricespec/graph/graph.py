@@ -1,13 +1,14 @@
 """A whole spec as one graph."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 
 from pricespec import limits
 from pricespec.data.grid import Grid
 from pricespec.errors import Problem, SpecError
+from pricespec.graph.alternatives import written_out
 from pricespec.graph.builder import Builder
 from pricespec.graph.catalogue import Catalogue, Listed, default_catalogue
 from pricespec.graph.cautions import spec_cautions
@@ -17,6 +18,7 @@ from pricespec.graph.uncertainty import with_quantiles
 from pricespec.graph.vocabulary import Vocabulary
 from pricespec.language.duration import Duration
 from pricespec.language.patterns import is_pattern
+from pricespec.language.printer import show
 from pricespec.language.tree import ExpressionError, Text, Tree
 from pricespec.models.frame import Frame
 from pricespec.models.parameters import ALL, Once
@@ -38,6 +40,8 @@ class Entry:
     name: str
     window: str
     node: Node
+    owner: str = ""
+    """The name under `models`, if this is one of its alternatives."""
 
     @property
     def key(self) -> ModelKey:
@@ -51,6 +55,12 @@ class Graph:
     catalogue: Catalogue
     warnings: tuple[Problem, ...]
     expansions: dict[str, str]
+    alternatives: dict[str, str] = field(default_factory=dict)
+    """The expression of each row that is one of an entry's alternatives."""
+
+    def only(self, names: Collection[str]) -> "Graph":
+        """An entry's name keeps all its alternatives."""
+        return replace(self, entries=tuple(each for each in self.entries if {each.name, each.owner} & {*names}))
 
     def nodes(self) -> list[Node]:
         return reachable(entry.node for entry in self.entries)
@@ -74,19 +84,21 @@ def build_graph(
     vocabulary, once = Vocabulary.of(spec.settings, frame), Once(ALL if first_origin is None else first_origin)
     warnings = list(spec_cautions(spec, frame, has_data))
     catalogue = _catalogue(spec, vocabulary, resolve, problems, warnings)
-    builder = Builder(spec, _parse_models(spec, vocabulary, problems, warnings), resolve, once, problems, warnings)
+    rows, trees, owners = written_out(spec, _parse_models(spec, vocabulary, problems, warnings), problems)
+    builder = Builder(spec, trees, resolve, once, problems, warnings, owners=owners)
     entries = []
     for window, inherited in _windows(spec, resolve.periods, once, problems).items():
         context = Context(Scope(frame, None), catalogue, inherited, ())
-        for name in builder.trees:
+        for name in rows:
             with suppress(AlreadyReportedError):
                 node = builder.entry(name, context).node(context.scope, name)
-                entries.append(Entry(name, window, with_quantiles(node)))
+                entries.append(Entry(name, window, with_quantiles(node), owners.get(name, "")))
     for entry in catalogue if has_data else ():
         is_unused = entry.index is not None and entry.index not in builder.legal
         if is_unused and entry.variable and (reason := why_unavailable(entry.variable, frame)):
             problems.append(spec.variable_problem(reason, entry.index or 0))
-    graph = Graph(frame, tuple(entries), catalogue, tuple(dict.fromkeys(builder.warnings)), builder.expansions)
+    texts = {name: show(tree) for name in owners if (tree := trees[name])}
+    graph = Graph(frame, tuple(entries), catalogue, tuple(dict.fromkeys(builder.warnings)), builder.expansions, texts)
     if len(graph.nodes()) > limits.GRAPH_NODES:
         problems.append(spec.problem(_TOO_LARGE, ("models",)))
     return graph

@@ -12,8 +12,9 @@ import lark
 from pricespec import limits
 from pricespec.language.duration import Duration
 from pricespec.language.odd_names import find_names, masked
-from pricespec.language.syntax_errors import misplaced_token, stray_character
+from pricespec.language.syntax_errors import ALTERNATIVES_IN_A_LIST, misplaced_token, stray_character
 from pricespec.language.tree import (
+    Alternatives,
     Argument,
     Comparison,
     Dots,
@@ -28,7 +29,10 @@ from pricespec.language.tree import (
     Text,
     Tree,
     walk,
+    word_of,
 )
+
+SECOND_STAGES = ("residuals", "errors")
 
 
 def parse_expression(text: str, at: Span | None = None, names: Collection[str] = ()) -> Tree:
@@ -121,6 +125,8 @@ def _convert(node: lark.Tree[lark.Token] | lark.Token, names: Mapping[Span, str]
             return Text(re.sub(r"""\\(["'\\])""", r"\1", tokens[0][1:-1]), span=span)
         case "dots":
             return Dots(span=span)
+        case "alternatives":
+            return Alternatives(tuple((option,) for option in inner), span=span)
         case "signed":
             return inner[0] if tokens[0] == "+" else Negation(inner[0], span=span)
         case "sum":
@@ -139,16 +145,26 @@ def _branches(node: lark.Tree[lark.Token] | None) -> list[lark.Tree[lark.Token]]
 
 def _arguments(node: lark.Tree[lark.Token] | None, names: Mapping[Span, str], depth: int) -> tuple[Argument, ...]:
     """A list in brackets means the same as its bare values."""
-    flat = []
+    flat, unbracketed = [], set()
     for argument in _branches(node):
-        (value,) = _branches(argument)
-        items = _branches(value) if value.data == "values" else [value]
-        values = tuple(_convert(item, names, depth + 2) for item in items)
+        written = _branches(argument)
+        lists = [_branches(value) if value.data == "values" else [value] for value in written]
+        options = tuple(tuple(_convert(item, names, depth + 2) for item in items) for items in lists)
+        values = options[0]
+        if options[1:]:
+            values = (Alternatives(options, span=(written[0].meta.start_pos, written[-1].meta.end_pos)),)
+            unbracketed.add(values[0].span)
         if isinstance(keyword := argument.children[0], lark.Token):
             flat.append(Argument(str(keyword), values, span=(argument.meta.start_pos, argument.meta.end_pos)))
         else:
             flat += [Argument("", (item,), span=item.span) for item in values]
-    return _fold(flat)
+    arguments = _fold(flat)
+    for folded in arguments:
+        listed = [value for value in folded.values if word_of(value) not in SECOND_STAGES]
+        for value in listed if listed[1:] else ():
+            if value.span in unbracketed:
+                raise ExpressionError(ALTERNATIVES_IN_A_LIST, value.span)
+    return arguments
 
 
 def _seasonal(node: lark.Tree[lark.Token], names: Mapping[Span, str], depth: int) -> tuple[Argument, ...]:

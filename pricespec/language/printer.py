@@ -3,6 +3,7 @@
 import re
 
 from pricespec.language.tree import (
+    Alternatives,
     Argument,
     Comparison,
     Dots,
@@ -27,8 +28,12 @@ def show(tree: Tree) -> str:
             return _quoted(tree.value)
         case Dots():
             return "..."
+        case Alternatives():
+            return "|".join(map(_option, tree.options))
         case Argument():
             values = ",".join(map(show, tree.values))
+            if tree.values[1:] and any(isinstance(value, Alternatives) for value in tree.values):
+                values = f"({values})"
             return f"{tree.name}={values}" if tree.name else values
         case Term():
             members = f"[{', '.join(map(show, tree.members))}]" if tree.members else ""
@@ -52,6 +57,11 @@ def show_number(value: float) -> str:
 def show_name(name: str) -> str:
     """A column's name as an expression must write it: bare if it can be, or else quoted."""
     return name if re.fullmatch(r"[^\W\d]\w*", name) else _quoted(name)
+
+
+def _option(values: tuple[Tree, ...]) -> str:
+    text = ",".join(map(show, values))
+    return f"({text})" if values[1:] or isinstance(values[0], Alternatives) else text
 
 
 def _quoted(text: str) -> str:

@@ -13,6 +13,14 @@ MISPLACED_DOTS = (
     "write out what it stands for here, or a range of variables as `vars=1-6`"
 )
 RANGES = "write a range of variables as `vars=1-3` to keep them, or `vars=-(1-3)` to drop them"
+MISPLACED_ALTERNATIVES = (
+    "alternatives are values of a model's argument, as in `MLR(window=30d|90d)`; "
+    "give different models an entry each, or commas among members"
+)
+ALTERNATIVES_IN_A_LIST = (
+    "it is unclear how much of this list `|` covers; use brackets, as in `order=(1,0,1)|(2,0,1)` for whole lists "
+    "or `order=(1|2,0,1)` for one value"
+)
 
 _CLOSER = {"(": ")", "[": "]"}
 _NO_POWERS = "there are no powers; write a square as `load*load`"
@@ -58,6 +66,8 @@ def misplaced_token(parser: lark.Lark, text: str, token: lark.Token, wants_compa
         return ExpressionError(f"the expression ends after `{before[-1]}`; add what should follow", span)
     if token == "*" and text[:start].endswith("*"):
         fix = _NO_POWERS
+    elif token == "|" and after_value:
+        fix = MISPLACED_ALTERNATIVES
     elif "*" in (token, *before[-1:]) and not after_value and before and unclosed and unclosed[-1] == "(":
         fix = 'expected a name or a number; a pattern goes in quotes, as in `sum("*_wind")`'
     elif not after_value:

@@ -35,6 +35,13 @@ class Dots(Tree):
 
 
 @dataclass(frozen=True)
+class Alternatives(Tree):
+    """`30d|90d` among an argument's values. Each option is one value, or a list of them."""
+
+    options: tuple[tuple[Tree, ...], ...]
+
+
+@dataclass(frozen=True)
 class Argument(Tree):
     """A keyword with its values, or one positional value under the empty name."""
 
@@ -109,6 +116,8 @@ def walk(tree: Tree) -> Iterator[Tree]:
             children = tree.members + tree.arguments
         case Argument():
             children = tree.values
+        case Alternatives():
+            children = tuple(value for option in tree.options for value in option)
         case Negation():
             children = (tree.operand,)
         case Sum():

@@ -9,8 +9,9 @@ from pricespec.errors import suggest
 from pricespec.language.duration import Duration
 from pricespec.language.patterns import covers, is_pattern, matching
 from pricespec.language.printer import show
-from pricespec.language.syntax_errors import MISPLACED_DOTS
+from pricespec.language.syntax_errors import MISPLACED_ALTERNATIVES, MISPLACED_DOTS
 from pricespec.language.tree import (
+    Alternatives,
     Dots,
     ExpressionError,
     Negation,
@@ -109,6 +110,9 @@ class VariableResolver:
         if name not in FUNCTIONS:
             fix = suggest(_OTHER_NAMES.get(name.lower(), name), FUNCTIONS)
             raise ExpressionError(f"unknown function `{name}`; {fix}", term.name_span)
+        for value in (value for argument in term.arguments for value in argument.values):
+            if isinstance(value, Alternatives):
+                raise ExpressionError(MISPLACED_ALTERNATIVES, value.span)
         if name in OF_SEVERAL:
             return self._of_several(term)
         values = [argument.values[0] for argument in term.arguments if not argument.name]
