@@ -15,6 +15,7 @@ from pricespec.language.printer import show
 from pricespec.report.results import Evaluation
 from pricespec.scoring.comparisons import Contest
 from pricespec.scoring.expectations import COUNTS, Expectation
+from pricespec.scoring.metrics import product_metrics
 from pricespec.scoring.scores import leaderboard
 from pricespec.spec.loader import SpecSource, load_spec
 
@@ -52,7 +53,7 @@ def evaluate_prepared(prepared: Prepared, resources: Resources) -> Evaluation:
 
     started, panels, warnings = time.perf_counter(), [run.panel for run in ran["runs"]], ran["warnings"]
     expected = (metric for line in prepared.expectations for metric, _ in line.references if metric not in COUNTS)
-    metrics = tuple(dict.fromkeys([*prepared.metrics, *expected]))
+    metrics = tuple(dict.fromkeys([*prepared.metrics, *product_metrics(study.settings), *expected]))
     criteria = (name for panel in panels for found in panel.criteria.values() for name in found)
     extras, rows = [name for name in dict.fromkeys(criteria) if name not in metrics], []
     for panel in panels:

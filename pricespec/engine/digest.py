@@ -1,16 +1,21 @@
 """What is kept of one series' outcomes once its run is over."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from pricespec.engine.outcome import Outcome, Outcomes
+from pricespec.engine.spreads import Spread, spreads_of
 from pricespec.errors import counted
 from pricespec.graph.graph import Entry, Graph, ModelKey
+from pricespec.graph.joint import forecast_of
 from pricespec.graph.nodes import Node, reachable
 from pricespec.models.base import CRITERIA, Details
 from pricespec.models.combiners.conformal import Conformal
+from pricespec.models.combiners.joint import Joint
 from pricespec.numerics.arrays import Floats
+
+_NO_SPREAD = "probabilities, block quantiles and scenarios need past forecasts; start later or supply more data"
 
 
 @dataclass(frozen=True)
@@ -28,6 +33,8 @@ class Record:
     """What the outermost term said at each origin, or only at the last."""
     parts: list[tuple[str, Details]]
     """What each term said at the last origin."""
+    spreads: dict[int, Spread]
+    """For each origin that has a joint distribution."""
 
     @property
     def criteria(self) -> dict[str, float]:
@@ -52,7 +59,12 @@ def digest(graph: Graph, origins: list[int], outcomes: Outcomes, keeps_history: 
     records = {entry.key: _record(entry, origins, outcomes, keeps_history) for entry in graph.entries}
     weights, warnings, seen, left_out = {}, [], set(), dict[str, set[int]]()
     for entry in graph.entries:
-        for node in [node for node in reachable([entry.node]) if node not in seen]:
+        record = records[entry.key]
+        lacking = [origin for origin in origins if origin not in record.spreads and origin not in record.errors]
+        if lacking and isinstance(entry.node.model, Joint):
+            first = graph.frame.grid.label(lacking[0] + graph.frame.gap)
+            warnings.append(f"`{entry.name}` at {counted(len(lacking), 'origin')}, first for {first}: {_NO_SPREAD}")
+        for node in [node for node in reachable([forecast_of(entry.node)]) if node not in seen]:
             seen.add(node)
             own = [outcomes[node].get(origin, Outcome()) for origin in origins]
             for origin, outcome in zip(origins, own, strict=True):
@@ -71,6 +83,7 @@ def digest(graph: Graph, origins: list[int], outcomes: Outcomes, keeps_history: 
 
 
 def _record(entry: Entry, origins: list[int], outcomes: Outcomes, keeps_history: bool) -> Record:
+    spreads, entry = spreads_of(entry.node, origins, outcomes), replace(entry, node=forecast_of(entry.node))
     own, frame = [outcomes[entry.node][origin] for origin in origins], entry.node.scope.root.frame
     failed = np.full((len(frame.quantiles), frame.steps), np.nan)
     last = [(node, outcomes[node].get(origins[-1], Outcome()).details) for node in reachable([entry.node])]
@@ -81,6 +94,7 @@ def _record(entry: Entry, origins: list[int], outcomes: Outcomes, keeps_history:
         estimated={origin: each.estimated for origin, each in zip(origins, own, strict=True) if each.estimated},
         details=[each.details for each in (own if keeps_history else own[-1:])],
         parts=[(node.label, said) for node, said in last if said and not isinstance(node.model, Conformal)],
+        spreads=spreads,
     )
 
 

@@ -10,6 +10,7 @@ from pricespec import limits
 from pricespec.data.grid import Grid
 from pricespec.data.market import Market, wall_clock
 from pricespec.data.publication import Roles
+from pricespec.engine.product_checks import product_problems
 from pricespec.errors import DataError, Problem, counted
 from pricespec.language.duration import Duration
 from pricespec.models.frame import Frame
@@ -36,9 +37,11 @@ def build_frame(
     horizon = length("horizon", backtest.horizon, grid.day)
     gap, step = length("gap", backtest.gap, 0), length("step", backtest.step, horizon)
     settings = spec.settings
-    return Frame(
+    frame = Frame(
         grid, roles, horizon, gap, step, holidays, settings.seed, settings.quantiles, settings.data.missing != "fail"
     )
+    problems += product_problems(spec, frame, has_data)
+    return replace(frame, is_joint=any([settings.events, settings.scenarios, settings.blocks and settings.quantiles]))
 
 
 def scored_period(spec: Spec, markets: Sequence[Market], frame: Frame) -> range:

@@ -67,6 +67,10 @@ class Meaning:
             "quantiles": settings.quantiles,
             "seed": settings.seed,
         }
+        facts |= {
+            f"{key}.{name}": each for key in ("blocks", "events") for name, each in getattr(settings, key).items()
+        }
+        facts["scenarios"] = settings.scenarios or None
         facts["expect"] = tuple(sorted(show(parse_expectation(line)) for line in settings.expect))
         if settings.variables:
             facts["variables"] = tuple(entry.variable.text(grid) for entry in self.graph.catalogue if entry.variable)

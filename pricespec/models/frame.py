@@ -24,11 +24,14 @@ class Frame:
     quantiles: tuple[float, ...] = ()
     estimates: bool = True
     """Whether a known column's missing values for the period being forecast may be estimated."""
+    is_joint: bool = False
+    """Whether the joint distribution of the steps is wanted. No model is told, so none is fitted again for it."""
 
     def narrowed(self, columns: Collection[str], has_quantiles: bool) -> "Frame":
         """All that a model with these needs is told of the task, and so all that its identity has to hold."""
         grid = replace(self.grid, holidays=None, open_days=())
-        return replace(self, grid=grid, roles=self.roles.only(columns), quantiles=self.quantiles * has_quantiles)
+        levels = self.quantiles * has_quantiles
+        return replace(self, grid=grid, roles=self.roles.only(columns), quantiles=levels, is_joint=False)
 
     @property
     def steps(self) -> int:

@@ -22,6 +22,8 @@ def evaluation_document(result: Evaluation, steps: bool = False, correlations: b
         document |= {"comparisons": result.comparisons, "intervals": result.intervals}
     else:
         document["summary"] = result.summary
+    if result.study.settings.blocks:
+        document["blocks"] = result.block_scores
     if steps:
         document["steps"] = result.steps
     if correlations:
@@ -36,7 +38,10 @@ def forecast_document(result: Forecast) -> dict[str, Any]:
         for run in result.runs
         for (model, window), record in run.digest.records.items()
     ]
-    return {"forecasts": result.forecasts, "details": details, **_common(result)}
+    settings = result.study.settings
+    asked = {"blocks": settings.blocks, "scenarios": settings.scenarios, "schedule": settings.battery}
+    products = {name: getattr(result, name) for name, setting in asked.items() if setting}
+    return {"forecasts": result.forecasts, **products, "details": details, **_common(result)}
 
 
 def _common(result: Result) -> dict[str, Any]:

@@ -13,9 +13,10 @@ from pricespec.engine.digest import Digest
 from pricespec.engine.study import Study
 from pricespec.errors import PricespecError, suggest
 from pricespec.graph.graph import ModelKey
+from pricespec.report.product_tables import block_table, scenario_table, schedule_table
 from pricespec.scoring.comparisons import Contest
 from pricespec.scoring.panel import Panel
-from pricespec.scoring.scores import error_correlations, interval_scores, step_scores
+from pricespec.scoring.scores import block_scores, error_correlations, interval_scores, step_scores
 from pricespec.scoring.summary import summarise
 
 _HORIZONS_DRAWN = 3
@@ -42,6 +43,21 @@ class Result:
     def forecasts(self) -> pd.DataFrame:
         """A row for each series, model, window, origin and real delivery interval that was forecast."""
         return pd.concat([forecast_table(run.panel) for run in self.runs], ignore_index=True)
+
+    @cached_property
+    def blocks(self) -> pd.DataFrame:
+        """A row for each model, origin, day and block: its mean price, and that mean's own quantiles."""
+        return block_table([run.panel for run in self.runs])
+
+    @cached_property
+    def scenarios(self) -> pd.DataFrame:
+        """A row for each model, origin, scenario and interval. They are drawn only when this is read."""
+        return scenario_table([run.panel for run in self.runs])
+
+    @cached_property
+    def schedule(self) -> pd.DataFrame:
+        """The battery's plan for each whole day: `charge` and `discharge` in MW, then what is `stored` in MWh."""
+        return schedule_table(run.panel for run in self.runs)
 
     @cached_property
     def failures(self) -> pd.DataFrame:
@@ -146,6 +162,11 @@ class Evaluation(Result):
         return pd.DataFrame([row for run in self.runs for row in interval_scores(run.panel)])
 
     @cached_property
+    def block_scores(self) -> pd.DataFrame:
+        """Each block's MAE and, with quantiles, the coverage of its widest interval."""
+        return pd.DataFrame([row for run in self.runs for row in block_scores(run.panel)])
+
+    @cached_property
     def comparisons(self) -> pd.DataFrame:
         """The mean loss difference of each pair of models, with Diebold-Mariano and Giacomini-White p-values."""
         rows = [row for run in self.runs for row in Contest(run.panel, self.metrics[0]).pairs()]
@@ -184,6 +205,7 @@ def forecast_table(panel: Panel) -> pd.DataFrame:
         columns |= {
             f"q{level:g}": row for level, row in zip(panel.frame.quantiles, panel.quantiles[model, window], strict=True)
         }
+        columns |= {f"p_{name}": row for name, row in panel.probabilities.get((model, window), {}).items()}
         tables.append(pd.DataFrame(columns)[np.isfinite(values)])
     return pd.concat(tables, ignore_index=True)
 

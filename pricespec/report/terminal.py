@@ -36,6 +36,15 @@ def leaderboard_rows(scores: pd.DataFrame, metrics: Sequence[str]) -> tuple[list
     return headers, rows, len(labels)
 
 
+def block_rows(result: Evaluation, series: str) -> tuple[list[str], list[list[object]], int]:
+    table = result.block_scores[result.block_scores["series"] == series]
+    labels = ["block", "model", "window"] if table["window"].nunique() > 1 else ["block", "model"]
+    headers = [*labels, *(name for name in ("MAE", "coverage", "n") if name in table)]
+    order = {name: place for place, name in enumerate(result.study.settings.blocks)}
+    table = table.assign(place=table["block"].map(order)).sort_values(["place", "MAE"])
+    return headers, table[headers].astype(object).to_numpy().tolist(), len(labels)
+
+
 def summary_rows(result: Evaluation) -> tuple[list[str], list[list[object]], int]:
     several_windows = result.summary["window"].nunique() > 1
     table = result.summary if several_windows else result.summary.drop(columns="window")
@@ -57,6 +66,8 @@ def print_evaluation(console: Console, result: Evaluation, steps: bool = False, 
         print_table(console, *leaderboard_rows(scores, result.metrics), best=0)
         if len(run.panel.working) > 1:
             say(console, f"{standing_note(run.panel, result.metrics[0], scores)}\n", "dim")
+        if run.panel.blocks:
+            print_table(console, *block_rows(result, run.panel.series))
     if len(result.summary):
         say(console, f"{SUMMARY}\n", "bold")
         print_table(console, *summary_rows(result), best=0)

@@ -32,6 +32,12 @@ def schedule(prices: Floats, hours: float, battery: Battery) -> Floats:
     return sold - bought
 
 
+def stored_energy(sold: Floats, battery: Battery) -> Floats:
+    """What a day's schedule leaves in the battery at the end of each period."""
+    each_way = np.sqrt(battery.efficiency)
+    return np.cumsum(-sold * np.where(sold < 0, each_way, 1 / each_way))
+
+
 @lru_cache(maxsize=16)
 def _programme(size: int, hours: float, battery: Battery) -> tuple[Any, Any]:
     """The variables are the energy bought, the energy sold, and whether each period may buy."""

@@ -3,16 +3,20 @@
 import operator
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 
-from pricespec.errors import PricespecError, counted
+from pricespec.errors import PricespecError, counted, suggest
 from pricespec.models.base import CRITERIA, is_flat
 from pricespec.numerics.arrays import Bools, Floats, Ints
 from pricespec.scoring.exceptions import christoffersen, kupiec
 from pricespec.scoring.intervals import Band, crps, pinball_losses
 from pricespec.spec.schema import Settings
+
+if TYPE_CHECKING:
+    from pricespec.graph.graph import ModelKey
+    from pricespec.scoring.products import Products
 
 
 class UndefinedError(PricespecError):
@@ -36,6 +40,10 @@ class Scored:
     criteria: Mapping[str, float]
     profits: Callable[[], tuple[float, float]]
     """The battery's, on this forecast and with perfect foresight."""
+    products: "Products"
+    key: "ModelKey"
+    rows: Bools
+    """Which model and rows of the products' panel these are."""
 
     @property
     def error(self) -> Floats:
@@ -58,7 +66,7 @@ class Metric:
     summary: str
     badness: Callable[[float], float] = float
     """Turns a value into something that is lower for a better model."""
-    needs: Literal["", "quantiles", "interval", "battery"] = ""
+    needs: Literal["", "quantiles", "interval", "battery", "events", "blocks", "scenarios"] = ""
 
 
 def ratio(numerator: float, denominator: float, reason: str) -> float:
@@ -126,7 +134,37 @@ def _criterion(name: str) -> Metric:
     return Metric(compute, f"{name} of the fit at the last origin")
 
 
-METRICS = {
+def _product_metric(name: str) -> Metric | None:
+    """A score of the scenarios, or of the block or event that its name ends with."""
+    kind, _, own = name.partition("_")
+
+    def of(method: str, *names: str) -> Callable[[Scored], float]:
+        return lambda scored: getattr(scored.products, method)(scored.key, scored.rows, *names)
+
+    if name == "energy":
+        return Metric(of("energy"), "energy score of the scenarios", needs="scenarios")
+    return {
+        "Brier": Metric(of("brier", own), f"mean squared error of the probability of {own}", needs="events"),
+        "skill": Metric(
+            of("skill", own), f"1 minus Brier_{own} over that of the event's past frequency", operator.neg, "events"
+        ),
+        "MAE": Metric(of("block_error", own), f"mean absolute error of the {own} block", needs="blocks"),
+        "coverage": Metric(
+            of("block_coverage", own), f"percentage of {own} blocks in their widest interval", needs="blocks"
+        ),
+    }.get(kind if own else "")
+
+
+class _Metrics(dict[str, Metric]):
+    """Lists the scores of the price itself, and also finds those of a spec's products."""
+
+    def __missing__(self, name: str) -> Metric:
+        if metric := _product_metric(name):
+            return metric
+        raise KeyError(name)
+
+
+_OF_THE_PRICE = {
     "MAE": Metric(_mae, "mean absolute error"),
     "RMSE": Metric(lambda scored: float(np.sqrt(np.mean(scored.error**2))), "root mean squared error"),
     "MAPE": Metric(_mape, "mean absolute error as a percentage of each price"),
@@ -173,11 +211,21 @@ METRICS = {
     ),
     **{name: _criterion(name) for name in CRITERIA},
 }
+METRICS = _Metrics(_OF_THE_PRICE)
 
 
 def metric_named(word: str) -> str | None:
     """A metric's proper name, from the word in any case."""
-    return next((name for name in METRICS if name.casefold() == word.casefold().replace("²", "2")), None)
+    kind, _, own = word.partition("_")
+    spellings = (kind.lower(), kind.capitalize(), kind.upper())
+    products = [name for each in spellings if _product_metric(name := f"{each}_{own}" if own else each)]
+    return next((name for name in [*METRICS, *products] if name.casefold() == word.casefold().replace("²", "2")), None)
+
+
+def product_metrics(settings: Settings) -> list[str]:
+    """The scores that a spec's events and scenarios add to the leaderboard."""
+    of_events = [f"{kind}_{name}" for name in settings.events for kind in ("Brier", "skill")]
+    return of_events + ["energy"] * bool(settings.scenarios)
 
 
 def why_unavailable(name: str, settings: Settings) -> str | None:
@@ -185,6 +233,13 @@ def why_unavailable(name: str, settings: Settings) -> str | None:
     needs = METRICS[name].needs
     if needs == "battery" and not settings.battery:
         return f"`{name}` needs a battery; add one such as `battery: {{power: 1, capacity: 2}}`"
+    if needs == "scenarios" and not settings.scenarios:
+        return f"`{name}` needs scenarios; add some, as in `scenarios: 200`"
+    if needs in {"blocks", "events"}:
+        (kind, _, own), listed = name.partition("_"), getattr(settings, needs)
+        if own not in listed:
+            return f"`{own}` is not under `{needs}`; {suggest(own, listed) if listed else 'add it there'}"
+        needs = "interval" if kind == "coverage" else ""
     if len(settings.quantiles) < {"quantiles": 1, "interval": 2}.get(needs, 0):
         return f"`{name}` needs quantiles; add some such as `quantiles: [0.05, 0.5, 0.95]`"
     return None

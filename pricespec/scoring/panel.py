@@ -13,7 +13,11 @@ from pricespec.graph.graph import ModelKey
 from pricespec.models.frame import Frame
 from pricespec.numerics.arrays import Bools, Floats, Ints, padded
 from pricespec.scoring.battery import profit
+from pricespec.scoring.distribution import Distribution, Spread
+from pricespec.scoring.events import past_frequency, probabilities
 from pricespec.scoring.metrics import Scored
+from pricespec.scoring.products import Products
+from pricespec.spec.products import Block, Event
 from pricespec.spec.schema import Battery, Settings
 
 
@@ -31,6 +35,9 @@ class Forecasts(Protocol):
 
     @property
     def estimated(self) -> Collection[int]: ...
+
+    @property
+    def spreads(self) -> Mapping[int, Spread]: ...
 
 
 @dataclass(frozen=True)
@@ -54,6 +61,14 @@ class Panel:
     estimated: Mapping[ModelKey, int]
     """At how many origins a missing input was estimated."""
     battery: Battery | None
+    blocks: Mapping[str, Block] = field(default_factory=dict)
+    events: Mapping[str, Event] = field(default_factory=dict)
+    scenarios: int = 0
+    distributions: Mapping[ModelKey, Distribution] = field(default_factory=dict)
+    probabilities: Mapping[ModelKey, Mapping[str, Floats]] = field(default_factory=dict)
+    """Of each event; NaN where the model had no distribution."""
+    frequencies: Mapping[str, Floats] = field(default_factory=dict)
+    """How often each event held in the year before the origin."""
     _profits: dict[ModelKey | None, float] = field(default_factory=dict)
 
     @property
@@ -75,6 +90,10 @@ class Panel:
     def forecast_count(self) -> int:
         return sum(int(np.isfinite(values).sum()) for values in self.forecasts.values())
 
+    @cached_property
+    def products(self) -> Products:
+        return Products(self)
+
     def label(self, key: ModelKey) -> str:
         """A model's name, with its window if there are several."""
         return f"{key[0]} ({key[1]})" if len({window for _, window in self.forecasts}) > 1 else key[0]
@@ -91,24 +110,34 @@ class Panel:
             scale=self.scale,
             criteria=self.criteria[key],
             profits=partial(self._profits_of, key),
+            products=self.products,
+            key=key,
+            rows=rows,
         )
 
     def freshest(self) -> Ints:
         """For each interval in order, the row of its latest forecast."""
         return len(self.actual) - 1 - np.unique(self.timestamps.asi8[::-1], return_index=True)[1]
 
-    @cached_property
-    def _trading_days(self) -> list[Ints]:
-        """The rows of each whole day that one origin forecast and every model is scored on, from the latest such."""
+    def days(self) -> list[Ints]:
+        """The rows of each day, or part of a day, that each origin forecast."""
+        changes = np.flatnonzero(np.diff(self.origins) | np.diff(self.positions // self.frame.grid.day)) + 1
+        return np.split(np.arange(len(self.actual)), changes)
+
+    def whole_days(self, usable: Bools) -> list[Ints]:
+        """The rows of each whole day that one origin forecast in `usable` rows, from the latest such origin."""
         grid, days = self.frame.grid, {}
         dates = self.positions // grid.day
         first, stop = int(dates.min()), int(dates.max()) + 1
         lengths = np.bincount(grid.intervals(first * grid.day, stop * grid.day)[1] // grid.day - first)
-        changes = np.flatnonzero(np.diff(self.origins) | np.diff(dates)) + 1
-        for rows in np.split(np.arange(len(self.actual)), changes):
-            if len(rows) == lengths[dates[rows[0]] - first] and self.common[rows].all():
+        for rows in self.days():
+            if len(rows) == lengths[dates[rows[0]] - first] and usable[rows].all():
                 days[dates[rows[0]]] = rows
-        return list(days.values())
+        return [days[date] for date in sorted(days)]
+
+    @cached_property
+    def _trading_days(self) -> list[Ints]:
+        return self.whole_days(self.common)
 
     def _profits_of(self, key: ModelKey) -> tuple[float, float]:
         """The battery's profit on a model's forecasts, and with perfect foresight."""
@@ -146,6 +175,8 @@ def build_panel(
     naive = padded(prices, 0, stop - market.start)[np.maximum(week_back, 0)]
     before = prices[: origins[0] - market.start]
     changes = np.abs(before[grid.day :] - before[: -grid.day])
+    distributions = {key: Distribution.of(market, frame, model.spreads) for key, model in models.items()}
+    events = settings.events.items()
     return Panel(
         series=market.name,
         frame=frame,
@@ -160,4 +191,13 @@ def build_panel(
         criteria={key: model.criteria for key, model in models.items()},
         estimated={key: len(model.estimated) for key, model in models.items()},
         battery=settings.battery,
+        blocks=settings.blocks,
+        events=settings.events,
+        scenarios=settings.scenarios,
+        distributions=distributions if frame.is_joint else {},
+        probabilities={
+            key: {name: probabilities(distribution, event, origins)[origin_index, lead] for name, event in events}
+            for key, distribution in distributions.items()
+        },
+        frequencies={name: past_frequency(market, frame, event, starts)[origin_index] for name, event in events},
     )

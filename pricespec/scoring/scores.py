@@ -17,6 +17,7 @@ from pricespec.scoring.panel import Panel
 
 # With the 5% critical values of chi-squared on one and two degrees of freedom.
 _TESTS = {"passes_Kupiec": (kupiec, 3.841), "passes_Christoffersen": (christoffersen, 5.991)}
+_OF_SEVERAL_STEPS = ("battery", "blocks", "scenarios")
 
 
 def score(panel: Panel, key: ModelKey, rows: Bools, metrics: Sequence[str], notes: list[str]) -> dict[str, Any]:
@@ -45,9 +46,8 @@ def leaderboard(panel: Panel, metrics: Sequence[str], notes: list[str]) -> list[
     levels = panel.frame.quantiles
 
     def badness(row: dict[str, Any], name: str) -> float:
-        value = (
-            abs(row[name] - 100 * (levels[-1] - levels[0])) if name == "coverage" else METRICS[name].badness(row[name])
-        )
+        is_coverage = name.startswith("coverage")
+        value = abs(row[name] - 100 * (levels[-1] - levels[0])) if is_coverage else METRICS[name].badness(row[name])
         return math.inf if math.isnan(value) else value
 
     return sorted(rows, key=lambda row: [badness(row, name) for name in metrics])
@@ -71,6 +71,18 @@ def interval_scores(panel: Panel) -> list[dict[str, Any]]:
     return rows
 
 
+def block_scores(panel: Panel) -> list[dict[str, Any]]:
+    """A row for each block and model. `n` counts the blocks that were scored whole."""
+    kinds, rows = ["MAE", "coverage"] if len(panel.frame.quantiles) > 1 else ["MAE"], []
+    for block in panel.blocks:
+        count = len(panel.products.scored_deliveries(block, panel.common))
+        for key in panel.forecasts:
+            found = score(panel, key, panel.common, [f"{kind}_{block}" for kind in kinds], [])
+            labels = {"model": key[0], "series": panel.series, "window": key[1], "block": block}
+            rows.append(labels | {"n": found["n"] and count} | {kind: found[f"{kind}_{block}"] for kind in kinds})
+    return rows
+
+
 def _share_below(statistics: Floats, critical: float) -> float:
     return 100 * float(np.mean(statistics < critical)) if len(statistics) else np.nan
 
@@ -79,7 +91,7 @@ def step_scores(panel: Panel, metrics: Sequence[str]) -> list[dict[str, Any]]:
     """A row for each model and step of the horizon."""
     steps, metrics = (
         panel.steps,
-        [name for name in metrics if name not in CRITERIA and METRICS[name].needs != "battery"],
+        [name for name in metrics if name not in CRITERIA and METRICS[name].needs not in _OF_SEVERAL_STEPS],
     )
     return [
         {"model": model, "series": panel.series, "window": window, "step": step}

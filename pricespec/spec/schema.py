@@ -13,6 +13,7 @@ from pydantic import (
     model_validator,
 )
 
+from pricespec import limits
 from pricespec.errors import suggest
 from pricespec.language.duration import Duration
 from pricespec.language.patterns import covers, is_pattern
@@ -31,6 +32,7 @@ from pricespec.spec.fields import (
     Windows,
     as_list,
 )
+from pricespec.spec.products import Blocks, Events
 
 
 def _add_descriptions(schema: dict[str, Any], section: type[BaseModel]) -> None:
@@ -257,11 +259,17 @@ class Settings(Section):
     """The scores to report. The first one ranks the models."""
     quantiles: Levels = ()
     """Levels between 0 and 1 that every model gives quantiles for, such as [0.05, 0.5, 0.95]."""
+    blocks: Annotated[Blocks, Field(max_length=limits.PRODUCTS)] = {}
+    """Parts of the day whose mean price is forecast, such as {base: all, peak: 08:00-20:00 weekdays}."""
+    events: Annotated[Events, Field(max_length=limits.PRODUCTS)] = {}
+    """Conditions on a period's price to give probabilities for, such as {negative: price < 0}."""
+    scenarios: Annotated[int, Field(ge=0, le=limits.SCENARIOS)] = 0
+    """How many whole paths to draw from each forecast's distribution."""
     battery: Battery | None = None
     expect: Texts = ()
     """Comparisons that must hold, such as `MAE(blend) < MAE(naive)`; `eval` exits 1 when one fails."""
     seed: Annotated[int, Field(ge=0, lt=2**31)] = 0
-    """The seed of every model that draws random numbers."""
+    """The seed of the scenarios, and of every model that draws random numbers."""
 
 
 def json_schema() -> dict[str, Any]:

@@ -39,6 +39,7 @@ READING = ("path", "sheet", "where", "time", "stamp", "dates", "decimal", "encod
 THROUGH_THE_VALUES = "it decides which values are read, and when they are; the key holds those"
 IRRELEVANT = {
     **dict.fromkeys(["metrics", "battery", "expect"], "it acts on finished forecasts"),
+    **dict.fromkeys(["blocks", "events", "scenarios"], "it adds nodes, with keys of their own, beside a model's"),
     **dict.fromkeys(["backtest.start", "backtest.end", "backtest.last"], "it chooses origins, each of which has a key"),
     **dict.fromkeys(["data", "backtest"], "a section, whose keys are listed"),
     "include": "it only brings in `models` and `variables`",

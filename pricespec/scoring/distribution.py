@@ -1,0 +1,79 @@
+"""One model's forecast distribution at each origin. Probabilities, block quantiles and scenarios are views of it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+
+from pricespec.data.market import Market
+from pricespec.models.frame import Frame
+from pricespec.numerics.arrays import Floats, Ints, padded
+from pricespec.numerics.copula import dependent_ranks, normal_scores
+from pricespec.numerics.marginals import Marginals
+from pricespec.spec.products import Event
+
+DEAL = 1000
+"""Paths are drawn so many at a time. Each step then has one price from each thousandth of its distribution."""
+_DEAL_LEVELS = (np.arange(DEAL) + 0.5) / DEAL
+
+
+class Spread(Protocol):
+    """What the engine records of the uncertainty at one origin."""
+
+    @property
+    def marginals(self) -> Marginals: ...
+
+    @property
+    def shared(self) -> Floats: ...
+
+    @property
+    def past(self) -> Mapping[int, Floats]: ...
+
+    @property
+    def lookback(self) -> int: ...
+
+
+@dataclass(frozen=True)
+class Distribution:
+    """Paths are drawn afresh whenever they are asked for, from the seed and the origin alone."""
+
+    frame: Frame
+    spreads: Mapping[int, Spread]
+    """For each origin that has a distribution."""
+    prices: Floats
+    start: int
+    """The position of the first of `prices`."""
+
+    @classmethod
+    def of(cls, market: Market, frame: Frame, spreads: Mapping[int, Spread]) -> "Distribution":
+        return cls(frame, spreads, market.target, market.start)
+
+    def probability(self, origin: int, event: Event) -> Floats:
+        """For each step."""
+        below = self.spreads[origin].marginals.chance_below(event.threshold, or_at=event.comparison in {"<=", ">"})
+        return below if "<" in event.comparison else 1 - below
+
+    def paths(self, origin: int, steps: Ints, count: int = DEAL) -> Floats:
+        """paths x steps. Asking for more paths leaves the first ones as they were."""
+        spread, scores = self.spreads[origin], normal_scores(self._errors_before(origin))
+        prices, random = spread.marginals.at(_DEAL_LEVELS), np.random.default_rng([self.frame.seed, origin])
+        deals = [dependent_ranks(scores, spread.shared, DEAL, random)[steps] for _ in range(0, count, DEAL)]
+        return prices[np.hstack(deals).T[:count], steps]
+
+    def _errors_before(self, origin: int) -> Floats:
+        """origins x steps, newest first; NaN where the model failed or the price was not known at `origin`."""
+        frame, spread = self.frame, self.spreads[origin]
+        lags = np.arange(frame.grid.day, spread.lookback + 1, frame.grid.day)
+        failed = np.full(frame.steps, np.nan)
+        forecasts = np.array([spread.past.get(origin - lag, failed) for lag in lags.tolist()])
+        now = origin - self.start
+        known = padded(self.prices[:now], now - lags[-1], now + frame.steps)
+        return known[lags[-1] - lags[:, None] + np.arange(frame.steps)] - forecasts
+
+
+def energy_score(paths: Floats, actual: Floats) -> float:
+    """The paths' mean distance from what happened, less half their mean distance from each other."""
+    from scipy.spatial.distance import pdist
+
+    return float(np.linalg.norm(paths - actual, axis=1).mean() - pdist(paths).sum() / len(paths) ** 2)
