@@ -12,4 +12,4 @@ def example_of(name: str) -> str:
 
 def levels_for(expression: str) -> list[float]:
     """Quantiles are asked only of expressions that are about them, since they cost many further fits."""
-    return [0.1, 0.9] if any(word in expression for word in ("Conformal", "QRA", "quantiles=")) else []
+    return [0.1, 0.9] if any(word in expression for word in ("Conformal", "QRA", "IDR", "quantiles=")) else []

@@ -39,7 +39,7 @@ def test_a_view_holds_nothing_unpublished(tmp_path, seed):
 def test_no_model_sees_it_and_the_cache_changes_nothing(tmp_path, seed, name):
     desk = random_desk(seed, days=30, resolutions=["h"], horizons=["6h", "1d"])
     models = {"m": SMALL.get(name, example_of(name))}
-    sections = {"quantiles": [0.1, 0.9]} if name in {"Conformal", "QRA", "Fallback"} else {}
+    sections = {"quantiles": [0.1, 0.9]} if name in {"Conformal", "QRA", "IDR", "Fallback"} else {}
     clean = desk.forecast(tmp_path, models, cache=True, **sections)
     assert clean.failures.empty, clean.warnings
     for cache in (False, True):
