@@ -7,7 +7,7 @@ from pricespec.errors import DataError, ModelError, PricespecError, SpecError
 from pricespec.version import __version__
 
 if TYPE_CHECKING:
-    from pricespec.api import check, evaluate, forecast, inspect, load_run, select
+    from pricespec.api import check, evaluate, forecast, inspect, load_run, select, track
 
 __all__ = [
     "DataError",
@@ -21,6 +21,7 @@ __all__ = [
     "inspect",
     "load_run",
     "select",
+    "track",
 ]
 
 

@@ -9,9 +9,10 @@ if TYPE_CHECKING:
     from pricespec.api.inspecting import inspect
     from pricespec.api.preparation import check
     from pricespec.api.selecting import select
+    from pricespec.api.tracking import track
     from pricespec.report.runs import load_run
 
-__all__ = ["check", "evaluate", "forecast", "inspect", "load_run", "select"]
+__all__ = ["check", "evaluate", "forecast", "inspect", "load_run", "select", "track"]
 
 _MODULES = {
     "check": "api.preparation",
@@ -20,6 +21,7 @@ _MODULES = {
     "inspect": "api.inspecting",
     "load_run": "report.runs",
     "select": "api.selecting",
+    "track": "api.tracking",
 }
 
 

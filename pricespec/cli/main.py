@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from pricespec.cli import cache, check, diff, evaluate, explain, forecast, init, inspect, models, schema, select
+from pricespec.cli import cache, check, diff, evaluate, explain, forecast, init, inspect, models, schema, select, track
 from pricespec.startup import take_over_process
 from pricespec.version import __version__
 
@@ -15,6 +15,7 @@ app = typer.Typer(no_args_is_help=True, pretty_exceptions_enable=False, rich_mar
 app.command("init")(init.command)
 app.command("eval")(evaluate.command)
 app.command("forecast")(forecast.command)
+app.command("track")(track.command)
 app.command("check")(check.command)
 app.command("explain")(explain.command)
 app.command("inspect")(inspect.command)
