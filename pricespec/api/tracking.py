@@ -23,7 +23,7 @@ from pricespec.report.tracking import Tracking
 from pricespec.scoring.comparisons import Contest
 from pricespec.scoring.drift import p_value_of_a_rise, verdict
 from pricespec.scoring.expectations import COUNTS
-from pricespec.scoring.metrics import METRICS
+from pricespec.scoring.metrics import METRICS, product_metrics
 from pricespec.scoring.panel import Panel
 from pricespec.scoring.scores import leaderboard, score
 from pricespec.scoring.stored import has_prices, lacks_quantiles, stored_panel
@@ -92,10 +92,11 @@ def track(
 
 
 def _metrics(prepared: Prepared) -> tuple[str, ...]:
-    """Those of `evaluate`, but for the ones that need more than a folder holds."""
+    """Those of `evaluate`, but for the ones that need a fit or the joint distribution."""
     expected = [metric for line in prepared.expectations for metric, _ in line.references if metric not in COUNTS]
-    names = dict.fromkeys([*prepared.metrics, *expected])
-    return tuple(name for name in names if name not in CRITERIA) or ("MAE",)
+    names = dict.fromkeys([*prepared.metrics, *product_metrics(prepared.study.settings), *expected])
+    stored = (name for name in names if name not in (*CRITERIA, "energy") and not name.startswith("coverage_"))
+    return tuple(stored) or ("MAE",)
 
 
 def _by_series(study: Study, ledger: Ledger, warnings: list[str]) -> Iterator[tuple[Market, Any, pd.DataFrame]]:
@@ -149,7 +150,7 @@ def _verdicts(
     lines = []
     for line in prepared.expectations:
         if lacking := [name for name, _ in line.references if name not in (*metrics, *COUNTS)]:
-            warnings.append(f"`{show(line.tree)}` was not checked, because stored forecasts have no {lacking[0]}")
+            warnings.append(f"`{show(line.tree)}` was not checked, because {lacking[0]} is not tracked")
         else:
             lines.append(line)
     return _judge(lines, rows, warnings)

@@ -38,6 +38,7 @@ def stored_panel(
         panel,
         forecasts={key: figures(key, ["forecast"])[0] for key in keys},
         quantiles={key: figures(key, [f"q{level:g}" for level in frame.quantiles]) for key in keys},
+        probabilities={key: {name: figures(key, [f"p_{name}"])[0] for name in settings.events} for key in keys},
         criteria={key: {} for key in keys},
         estimated={key: len({*origins} & {at for at, _ in own[key].index[own[key]["estimated"]]}) for key in keys},
     )

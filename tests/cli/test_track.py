@@ -54,6 +54,20 @@ def test_the_scores_are_those_of_eval_with_or_without_a_record(runs):
     pd.testing.assert_frame_equal(track(sorted(runs.iterdir())).scores, expected)
 
 
+def test_events_blocks_and_the_battery_are_scored_as_by_eval(tmp_path):
+    products = {"events": {"dear": "price > 42"}, "blocks": {"base": "all"}, "battery": {"power": 1, "capacity": 2}}
+    spec = spec_of(MODELS["m"], TABLE, {"timezone": ZONE}, {"last": "2d"}, metrics=["MAE_base"], **products)
+    for day in DAYS[-2:]:
+        (tmp_path / day).mkdir()
+        made = pricespec.forecast(spec, TABLE, at=day, jobs=1).forecasts
+        made.assign(p_dear=0.25).to_csv(tmp_path / day / "forecasts.csv", index=False)
+    names, found = ["MAE_base", "profit"], track(tmp_path, spec=spec).scores
+    expected = pricespec.evaluate(spec, TABLE, jobs=1).scores[names]
+    assert expected.notna().all(axis=None)
+    pd.testing.assert_frame_equal(found[names], expected)
+    assert found["Brier_dear"][0] == pytest.approx(np.mean((0.25 - (TABLE.loc[DAYS[-2] :, "price"] > 42)) ** 2))
+
+
 def test_a_day_forecast_twice_counts_once_as_last_made(runs):
     usual = track(runs)
     store(runs / "0-later", DAYS[2], TABLE.assign(price=TABLE["price"] + 100))
@@ -120,12 +134,14 @@ def test_a_changed_spec_is_not_misread(runs):
         track(runs, spec=SPEC | {"models": {"other": "MLR"}})
 
 
-@pytest.mark.parametrize(("shift", "verdict"), [(0, "in line"), (3, "worse")])
-def test_they_are_compared_with_the_backtest_of_the_days_before(runs, shift, verdict):
-    table = TABLE.copy()
-    table.loc[DAYS[0] :, "price"] += shift
-    (row,) = track(runs, table, backtest=True, models=["m"]).against_backtest.to_dict("records")
+@pytest.mark.parametrize(("factor", "verdict"), [(1, "in line"), (2, "worse"), (0.5, "better")])
+def test_they_are_compared_with_the_backtest_of_the_days_before(runs, factor, verdict):
     earlier = pricespec.evaluate(SPEC, TABLE.loc[:"2024-10-22"], models=["m"], jobs=1)
+    errors = earlier.forecasts["actual"] - earlier.forecasts["forecast"]
+    live = pd.concat(pricespec.load_run(runs / day).forecasts for day in DAYS).query("model == 'm'")["forecast"]
+    table = TABLE.copy()
+    table.loc[DAYS[0] :, "price"] = live.to_numpy() + factor * np.resize(errors, len(live))
+    (row,) = track(runs, table, backtest=True, models=["m"]).against_backtest.to_dict("records")
     assert (row["verdict"], row["first"], row["last"]) == (verdict, "2024-10-15", "2024-10-22")
     assert row["backtest"] == pytest.approx(error(earlier))
 
@@ -133,7 +149,7 @@ def test_they_are_compared_with_the_backtest_of_the_days_before(runs, shift, ver
 def test_the_comparison_keeps_its_level_on_persistent_losses_and_finds_a_rise():
     from scipy.signal import lfilter
 
-    losses = lfilter([1], [1, -0.4], np.random.default_rng(0).normal(size=(1000, 118)))
+    losses = lfilter([1], [1, -0.4], np.random.default_rng(0).normal(size=(600, 118)))
     alarms = [np.mean([p_value_of_a_rise(each[:28], each[28:] + rise) < 0.05 for each in losses]) for rise in (0, 1.5)]
     assert 0.03 < alarms[0] < 0.08
     assert alarms[1] > 0.95

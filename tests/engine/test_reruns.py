@@ -74,6 +74,39 @@ def test_a_what_if_is_the_forecast_from_a_file_with_that_day_changed(model):
     pd.testing.assert_frame_equal(supposed.forecasts, real.forecasts)
 
 
+def test_blocks_probabilities_and_scenarios_follow_a_what_if():
+    sections = {"quantiles": [0.1, 0.9], "blocks": {"base": "all"}, "events": {"dear": "price > 42"}, "scenarios": 20}
+    edited = TABLE.copy()
+    edited.loc[DAY, "load"] += 100
+    supposed, real = ask(BOTH, "load + 100", sections=sections), ask(BOTH, table=edited, sections=sections)
+    for name in ("forecasts", "blocks", "scenarios"):
+        pd.testing.assert_frame_equal(getattr(supposed, name), getattr(real, name))
+
+
+def test_a_column_with_issues_changes_in_the_issue_that_the_origin_sees():
+    hours = TABLE.index
+    issues = pd.concat(
+        pd.DataFrame({"timestamp": hours, "issued": hours.normalize() - pd.Timedelta(hours=early), "wind": wind})
+        for early, wind in [(40, TABLE["wind"].to_numpy() + 30), (16, TABLE["wind"].to_numpy()), (2, 1.0)]
+    )
+    data = {"path": TABLE[["price", "load"]], "join": {"path": issues, "issued": "issued"}}
+    data |= {"known": ["load", "wind"], "cutoff": "12h"}
+    usual, calm = (
+        pricespec.forecast(spec_of(BOTH, data=data), at=DAY, what_if=what_if, jobs=1) for what_if in ((), "wind*0.8")
+    )
+    slope = usual.details("model")["wind"].iloc[0]
+    np.testing.assert_allclose(values(calm) - values(usual), -0.2 * slope * TODAY["wind"])
+
+
+def test_a_price_that_is_an_input_changes_only_for_the_other_series():
+    table = TABLE.rename(columns={"price": "north"}).assign(south=TABLE["price"].shift(24).bfill())
+    spec = spec_of("MLR", data={"series": ["north", "south"], "observed": {"north": "0h"}})
+    usual, dear = (pricespec.forecast(spec, table, what_if=each, jobs=1) for each in ((), "north + 10"))
+    change = (dear.forecasts["forecast"] - usual.forecasts["forecast"]).groupby(usual.forecasts["series"]).mean()
+    assert change.to_dict() == pytest.approx({"north": 0, "south": 10}, abs=0.1)
+    assert any("goes without it" in warning for warning in dear.warnings)
+
+
 @pytest.mark.parametrize("lag", [2, 7])
 def test_an_observed_column_changes_where_the_forecast_reads_it_and_no_fit_sees_that(lag):
     model, name = f"MLR(vars=load, lag(gas, {lag}d))", f"lag(gas, {lag}d)"

@@ -50,7 +50,7 @@ def read_what_if(text: str, market: Market, frame: Frame, skipped: list[OwnPrice
     try:
         for left, right in (each for change in changes for each in _for_each_match(*change, resolve)):
             column = _subject(left, right, resolve)
-            if column == roles.target:
+            if column in (roles.target, market.name):
                 reason = f"`{market.own_name or column}` is the series being forecast; change one of its inputs"
                 skipped.append(OwnPriceError(text, reason))
             else:
