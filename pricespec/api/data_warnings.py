@@ -1,6 +1,6 @@
 """Warnings about the columns that a spec uses: one line for each cause, however many models and series it touches."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 from pricespec.analysis.leaks import leak_in
 from pricespec.data import column_notes
@@ -36,7 +36,7 @@ _CAUSES = {
 def data_warnings(loaded: Loaded, graphs: Mapping[str, Graph], data: Data) -> list[str]:
     """What can be said before anything is fitted."""
     frame, used = next(iter(graphs.values())).frame, _used(graphs)
-    lines = {market.name: _by_cause(market.notes, used[market.name]) for market in loaded.markets}
+    lines = {market.name: _by_cause(market.notes, used[market.name]) for market in loaded.outlines}
     for market in loaded.markets[:_MOST_SERIES_SEARCHED]:
         lines[market.name] += filter(None, (leak_in(market, name, frame.steps) for name in list(market.columns)[1:]))
     unbounded = [name for name in next(iter(used.values())) if name in data.known and data.known[name] is None]
@@ -50,23 +50,19 @@ def data_warnings(loaded: Loaded, graphs: Mapping[str, Graph], data: Data) -> li
     return [reach, *_grouped(lines, loaded)]
 
 
-def with_consequences(warnings: list[str], study: Study, digests: Mapping[str, Digest]) -> list[str]:
+def with_consequences(warnings: list[str], study: Study, digests: Iterable[tuple[str, Digest]]) -> list[str]:
     """The study's warnings, in which each column's line also says what its holes did to the run."""
-    used, before, after = _used(study.graphs), {}, {}
-    for market in study.markets:
-        own, digest = used[market.name], digests.get(market.name)
-        lines = {
-            name: _line(name, market.notes.get(name, ""), digest, study.graph.frame, study.settings.data)
-            for name in own
-        }
-        before[market.name], after[market.name] = _by_cause(market.notes, own), _by_cause(lines, own)
+    used, notes = _used(study.graphs), {market.name: market.notes for market in study.data.outlines}
+    before = {series: _by_cause(own, used[series]) for series, own in notes.items()}
+    after, frame, data = dict(before), study.graph.frame, study.settings.data
+    for series, digest in digests:
+        lines = {name: _line(name, notes[series].get(name, ""), digest, frame, data) for name in used[series]}
+        after[series] = _by_cause(lines, used[series])
     superseded = set(_grouped(before, study.data))
     return [warning for warning in warnings if warning not in superseded] + _grouped(after, study.data)
 
 
-def _line(name: str, note: str, digest: Digest | None, frame: Frame, data: Data) -> str:
-    if digest is None:
-        return note
+def _line(name: str, note: str, digest: Digest, frame: Frame, data: Data) -> str:
     sentences = [note] if note else []
     records = digest.records.values()
     if lacking := {at: each[name] for record in records for at, each in record.estimated.items() if name in each}:

@@ -24,7 +24,9 @@ def inspect(
     study = prepare(spec, data, models, backtests=has_test).study
     market, frame = study.markets[0], study.graph.frame
     stop = (
-        max(scored_period(spec, study.markets, frame).start - frame.gap, market.first + 1) if has_test else market.stop
+        max(scored_period(spec, study.data.outlines, frame).start - frame.gap, market.first + 1)
+        if has_test
+        else market.stop
     )
     columns = [describe_values(name, values) for name, values in study.data.as_read.items()]
     return {
@@ -42,7 +44,7 @@ def inspect(
 
 def _residuals(study: Study) -> list[dict[str, Any]]:
     market, frame = study.markets[0], study.graph.frame
-    origins = backtest_origins(market, frame, scored_period(study.spec, study.markets, frame), [])
+    origins = backtest_origins(market, frame, scored_period(study.spec, study.data.outlines, frame), [])
     found = []
     for entry in study.graph.entries:
         kind, residuals, fitted = residuals_of(market, entry.node, origins)

@@ -14,6 +14,7 @@ from pricespec.data.formulas import read_formulas
 from pricespec.data.grid import Grid
 from pricespec.data.loaded import Loaded
 from pricespec.data.market import Market
+from pricespec.data.markets import changed
 from pricespec.data.publication import Roles
 from pricespec.engine.origins import build_frame, first_origin, scored_period
 from pricespec.engine.study import Study
@@ -88,7 +89,7 @@ def prepare(
         problems.append(spec.problem(str(error), error.key))
         loaded = replace(loaded, markets=[])
         frame = replace(frame, roles=replace(roles, known=(*roles.known, *settings.derived)))
-    markets, settings = loaded.markets, loaded.settings or settings
+    markets, settings = loaded.outlines, loaded.settings or settings
     graphs = _graphs(spec, markets, frame, models, problems)
     frame = next(iter(graphs.values())).frame
     if backtests and markets and not any(key[0] == "backtest" for key in spec.faulty):
@@ -124,7 +125,9 @@ def _load(spec: Spec, settings: Data, data: DataSource, given: Collection[str]) 
     assert loaded.settings
     found = {name: getattr(loaded.settings, name) for name in ("series", "observed", "derived", "trust")}
     found["known"] = {name: reach for name, reach in loaded.settings.known.items() if name not in given}
-    markets = [replace(each, roles=each.roles.with_given(given)) for each in loaded.markets]
+    markets = loaded.markets
+    if given:
+        markets = changed(markets, lambda each: replace(each, roles=each.roles.with_given(given)))
     return replace(loaded, markets=markets, settings=settings.model_copy(update=found))
 
 
@@ -133,7 +136,8 @@ def _derive(spec: Spec, settings: Data, loaded: Loaded, frame: Frame) -> tuple[L
     if not settings.derived:
         return loaded, frame
     if loaded.markets:
-        return replace(loaded, markets=[with_derived(each, loaded.formulas, frame) for each in loaded.markets]), frame
+        markets = changed(loaded.markets, lambda each: with_derived(each, loaded.formulas, frame))
+        return replace(loaded, markets=markets), frame
     forecast = [frame.roles.target, *as_list(settings.series or ())]
     forecast += [name for name in settings.derived if covers(forecast, name)]
     roles = roles_with_derived(read_formulas(settings), forecast, variable_resolver(spec, frame, has_data=False))

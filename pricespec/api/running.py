@@ -1,11 +1,13 @@
 """Run a study's series, for `evaluate` and `forecast` alike."""
 
 import time
-from collections.abc import Callable
-from typing import Any
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any, cast
 
 from pricespec.api.data_warnings import with_consequences
 from pricespec.data.market import Market
+from pricespec.data.shelf import Shelf, taken
 from pricespec.engine.digest import digest
 from pricespec.engine.job import Job
 from pricespec.engine.schedule import Resources, scheduler
@@ -20,11 +22,28 @@ Plan = Callable[[Market, list[str]], tuple[list[int], int]]
 MOST_DETAILED_SERIES = 50
 
 
+@dataclass(frozen=True)
+class _Jobs(Sequence[Job]):
+    """Each is made when it is asked for, so that only the markets under way are in memory."""
+
+    study: Study
+    planned: list[tuple[int, list[int]]]
+    """Each market's index, and its origins."""
+
+    def __len__(self) -> int:
+        return len(self.planned)
+
+    def __getitem__(self, at: Any) -> Any:
+        index, origins = self.planned[at]
+        market = self.study.markets[index]
+        return Job(market, [entry.node for entry in self.study.graphs[market.name].entries], origins)
+
+
 def run_study(study: Study, plan: Plan, resources: Resources) -> dict[str, Any]:
     """The fields that every result has."""
     started = time.perf_counter()
-    warnings, rejected, jobs, stops = list(study.warnings), dict(study.data.rejected), [], {}
-    for market in study.markets:
+    warnings, rejected, planned, stops = list(study.warnings), dict(study.data.rejected), [], {}
+    for index, market in enumerate(study.markets):
         notes: list[str] = []
         try:
             origins, stops[market.name] = plan(market, notes)
@@ -34,19 +53,21 @@ def run_study(study: Study, plan: Plan, resources: Resources) -> dict[str, Any]:
                 raise
             continue
         warnings += study.data.about(market.name, notes)
-        jobs.append(Job(market, [entry.node for entry in study.graphs[market.name].entries], origins))
+        planned.append((index, origins))
 
-    finished = {}
+    jobs, places = _Jobs(study, planned), {}
+    finished = Shelf[SeriesRun]() if isinstance(study.markets, Shelf) else list[SeriesRun]()
     with scheduler(resources) as running:
-        for job in running.run(jobs):
+        for job in running.run(cast("list[Job]", jobs)):
             graph = study.graphs[job.market.name]
             kept = digest(graph, job.origins, job.outcomes, keeps_history=len(jobs) <= MOST_DETAILED_SERIES)
             panel = build_panel(
                 job.market, graph.frame, job.origins, stops[job.market.name], kept.records, study.settings
             )
-            finished[panel.series] = SeriesRun(panel, kept)
-    runs = [finished[job.market.name] for job in jobs]
-    warnings = with_consequences(warnings, study, {run.panel.series: run.digest for run in runs})
+            places[panel.series] = len(finished)
+            finished.append(SeriesRun(panel, kept))
+    runs = taken(finished, (places[name] for name in stops))
+    warnings = with_consequences(warnings, study, ((run.panel.series, run.digest) for run in runs))
     for run in runs:
         warnings += study.data.about(run.panel.series, run.digest.warnings + _failure_notes(run))
     warnings += [f"{name} was left out: {reason}" for name, reason in rejected.items()]

@@ -23,7 +23,7 @@ def select(
     """
     study = prepare(load_spec(spec, overrides), data).study
     selections = []
-    origin = scored_period(study.spec, study.markets, study.graph.frame).start - study.graph.frame.gap
+    origin = scored_period(study.spec, study.data.outlines, study.graph.frame).start - study.graph.frame.gap
     for market in study.markets:
         frame, catalogue = study.graphs[market.name].frame, study.graphs[market.name].catalogue
         variables = [pin(entry.variable, frame, frame.steps) for entry in catalogue if entry.variable]

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 from pricespec.data.formulas import Formulas
 from pricespec.data.market import Market
+from pricespec.data.markets import outlines
 from pricespec.spec.schema import Data
 
 if TYPE_CHECKING:
@@ -15,7 +17,8 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Loaded:
-    markets: list[Market]
+    markets: Sequence[Market]
+    """Those of a large table are on disk, and each is read when it is asked for."""
     notes: tuple[str, ...]
     """Everything that was assumed, dropped or found odd."""
     as_read: dict[str, pd.Series]
@@ -28,6 +31,11 @@ class Loaded:
     """With columns in place of patterns."""
     formulas: Formulas = field(default_factory=dict)
     """Of the derived columns. Loading works out only a derived target."""
+
+    @property
+    def outlines(self) -> Sequence[Market]:
+        """The markets' names, spans, roles and notes, perhaps without their values."""
+        return outlines(self.markets)
 
     @property
     def count(self) -> int:

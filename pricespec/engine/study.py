@@ -1,6 +1,6 @@
 """A spec with its data loaded and its graph built: everything that is settled before any fitting."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from pricespec.data.loaded import Loaded
@@ -28,5 +28,5 @@ class Study:
         return next(iter(self.graphs.values()))
 
     @property
-    def markets(self) -> list[Market]:
+    def markets(self) -> Sequence[Market]:
         return self.data.markets

@@ -10,7 +10,9 @@ import pandas as pd
 import pytest
 
 import pricespec
+from pricespec.data.markets import StoredMarkets
 from pricespec.engine.cache import Cache
+from tests.data.batching import in_batches
 from tests.helpers import nodes, run, spec_of, write_project
 
 distributed = pytest.importorskip("distributed")
@@ -58,6 +60,16 @@ def test_a_fit_goes_from_the_cluster_to_the_cache_and_back(cluster, monkeypatch)
     assert len(saved) == 1
     cold = pricespec.forecast(spec, table, at=day, cache=False, jobs=1)
     pd.testing.assert_frame_equal(remote.forecasts, cold.forecasts, check_exact=True)
+
+
+def test_series_that_are_kept_on_disk_reach_the_cluster(cluster, tmp_path, monkeypatch):
+    text = "data: {path: prices.csv, series: node, known: load}\nbacktest: {last: 2d}\nmodels: {a: MLR}"
+    spec = write_project(tmp_path, text, nodes(9))
+    whole = pricespec.evaluate(spec, cache=False, jobs=1)
+    in_batches(monkeypatch, piece_bytes=50_000, rows=2000)
+    remote = pricespec.evaluate(spec, cache=False, scheduler=cluster[0])
+    assert isinstance(remote.study.markets, StoredMarkets)
+    pd.testing.assert_frame_equal(remote.forecasts, whole.forecasts, check_exact=True)
 
 
 def test_workers_with_other_code_are_refused(cluster, monkeypatch):

@@ -28,8 +28,12 @@ class Blob:
     is_workbook: bool = False
 
 
+def files(patterns: Sequence[str], folder: Path) -> list[Path]:
+    return list(dict.fromkeys(path for pattern in patterns for path in _matches(pattern, folder)))
+
+
 def blobs(patterns: Sequence[str], folder: Path) -> Iterator[Blob]:
-    for path in dict.fromkeys(path for pattern in patterns for path in _matches(pattern, folder)):
+    for path in files(patterns, folder):
         try:
             content = path.read_bytes()
         except OSError as error:

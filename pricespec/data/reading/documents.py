@@ -4,7 +4,11 @@ import datetime
 import io
 import re
 from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
 from html.parser import HTMLParser
+from pathlib import Path
+from typing import Any
 
 import pandas as pd
 import pyarrow as pa
@@ -12,9 +16,10 @@ import pyarrow.compute as pc
 
 from pricespec.data.reading.containers import Blob, refuse_bomb
 from pricespec.data.reading.layout import Layout, Rows, refuse_sparse, table_from_columns, unique_names
-from pricespec.data.reading.table import Table, plain
+from pricespec.data.reading.table import ReadWholeError, Table, plain
 from pricespec.errors import DataError, suggest
 
+_BUFFER_BYTES = 1 << 20
 _READABLE = (pa.types.is_primitive, pa.types.is_string, pa.types.is_large_string, pa.types.is_decimal, pa.types.is_null)
 
 
@@ -94,19 +99,49 @@ def markup_tables(content: bytes, name: str) -> list[Rows]:
 
 
 def read_parquet(blob: Blob) -> Table:
+    with _parquet(pa.BufferReader(blob.content), blob.name, len(blob.content)) as file:
+        table = file.read()
+        table.validate(full=True)
+        refuse_bomb(blob.name, len(blob.content), sum(_text_bytes(part) for column in table for part in column.chunks))
+    return _typed_table(table.column_names, [column.combine_chunks() for column in table.columns], blob.name)
+
+
+def parquet_pieces(path: Path, rows: int) -> Iterator[Table]:
+    size, text_bytes, done = path.stat().st_size, 0, 0
+    with pa.OSFile(str(path)) as source, _parquet(source, path.name, size) as file:
+        if not file.metadata.num_rows:
+            raise ReadWholeError
+        for group in range(file.num_row_groups):
+            for batch in file.iter_batches(rows, row_groups=[group]):
+                batch.validate(full=True)
+                refuse_bomb(path.name, size, text_bytes := text_bytes + sum(map(_text_bytes, batch.columns)))
+                piece = _typed_table(batch.schema.names, batch.columns, path.name)
+                yield replace(piece, line=piece.line + done)
+                done += len(piece)
+
+
+def parquet_size(path: Path) -> int:
+    """About how many bytes its table takes."""
+    with pa.OSFile(str(path)) as source, _parquet(source, path.name, path.stat().st_size) as file:
+        return _table_bytes(file.metadata)
+
+
+@contextmanager
+def _parquet(source: pa.NativeFile, name: str, size: int) -> Iterator[Any]:
     import pyarrow.parquet
 
     try:
-        about = pyarrow.parquet.read_metadata(pa.BufferReader(blob.content))
-        stored = sum(about.row_group(group).total_byte_size for group in range(about.num_row_groups))
-        refuse_bomb(blob.name, len(blob.content), max(stored, 8 * about.num_rows * about.num_columns))
+        about = pyarrow.parquet.read_metadata(source)
+        refuse_bomb(name, size, _table_bytes(about))
         leaves = [about.schema.column(index).path for index in range(about.num_columns)]
-        table = pyarrow.parquet.ParquetFile(pa.BufferReader(blob.content), read_dictionary=leaves).read()
-        table.validate(full=True)
-        refuse_bomb(blob.name, len(blob.content), sum(_text_bytes(part) for column in table for part in column.chunks))
+        yield pyarrow.parquet.ParquetFile(source, read_dictionary=leaves, pre_buffer=False, buffer_size=_BUFFER_BYTES)
     except (pa.ArrowException, OSError, ValueError) as error:
-        raise DataError(f"{blob.name} is a damaged Parquet file ({error}); export it again", ("path",)) from None
-    return _typed_table(table.column_names, [column.combine_chunks() for column in table.columns], blob.name)
+        raise DataError(f"{name} is a damaged Parquet file ({error}); export it again", ("path",)) from None
+
+
+def _table_bytes(about: Any) -> int:
+    stored = sum(about.row_group(group).total_byte_size for group in range(about.num_row_groups))
+    return max(stored, 8 * about.num_rows * about.num_columns)
 
 
 def _text_bytes(column: pa.Array) -> int:

@@ -77,7 +77,11 @@ def find_layout(rows: Rows, name: str) -> Layout:
 
 def table_from_rows(rows: Rows, name: str, separator: str = "") -> Table:
     layout = find_layout(rows[:TOP_ROWS], name)
-    body, width = rows[layout.first :], len(layout.names)
+    return table_from_body(rows[layout.first :], layout, name, separator)
+
+
+def table_from_body(body: Rows, layout: Layout, name: str, separator: str) -> Table:
+    width = len(layout.names)
     refuse_sparse(name, len(body) * width, sum(map(len, body)))
     for index, row in enumerate(body):
         if len(row) > width and any(map(str.strip, row[width:])) and dated_rows([row])[1]:

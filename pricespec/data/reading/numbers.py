@@ -24,7 +24,7 @@ _VALID = {"point": _pattern(".", ","), "comma": _pattern(",", ".")}
 
 
 def looks_numeric(table: Table, name: str) -> bool:
-    if _is_typed(table.columns[name]):
+    if is_typed(table.columns[name]):
         return table.columns[name].null_count < len(table)
     cells = pc.drop_null(_cleaned(pa.array(table.sample(name), pa.string())))
     valid = pc.or_(*(pc.match_substring_regex(cells, pattern) for pattern in _VALID.values()))
@@ -34,13 +34,24 @@ def looks_numeric(table: Table, name: str) -> bool:
 def parse_numbers(table: Table, name: str, decimal: str | None) -> Floats:
     """NaN where a cell is empty or marks a missing value. Any other text is an error."""
     column = table.columns[name]
-    if _is_typed(column):
+    if is_typed(column):
         values = column.cast(pa.float64(), safe=False).to_numpy(zero_copy_only=False)
     else:
         values = _from_text(table, name, as_text(column), decimal)
     for row in np.flatnonzero(np.abs(values) > _LARGEST)[:1]:
         raise _not_a_number(table, name, int(row), "is too large to be a measurement")
     return values
+
+
+def first_showing_decimal(table: Table, name: str) -> int | None:
+    """The first row whose text can be read with only one of the decimal marks."""
+    column = table.columns[name]
+    for text in () if is_typed(column) else (column[:200], column):
+        cells = _cleaned(as_text(text))
+        shows = pc.xor(*(pc.match_substring_regex(cells, pattern) for pattern in _VALID.values()))
+        if (row := pc.index(shows, True).as_py()) >= 0:
+            return row
+    return None
 
 
 def _from_text(table: Table, name: str, text: pa.Array, decimal: str | None) -> Floats:
@@ -58,7 +69,7 @@ def _from_text(table: Table, name: str, text: pa.Array, decimal: str | None) -> 
     return pc.replace_substring(cells, ",", ".").cast(pa.float64()).to_numpy(zero_copy_only=False)
 
 
-def _is_typed(column: pa.Array) -> bool:
+def is_typed(column: pa.Array) -> bool:
     kind = column.type
     return pa.types.is_floating(kind) or pa.types.is_integer(kind) or pa.types.is_decimal(kind)
 
@@ -88,7 +99,7 @@ def _decide(table: Table, name: str, cells: pa.Array) -> str:
     elsewhere = {
         mark
         for other, column in table.columns.items()
-        if not _is_typed(column) and looks_numeric(table, other)
+        if not is_typed(column) and looks_numeric(table, other)
         for mark in _evidence(_cleaned(pa.array(table.sample(other), pa.string())))
     }
     if len(elsewhere) == 1:

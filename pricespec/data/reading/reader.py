@@ -1,6 +1,6 @@
 """One table, read to the end: numbers on real intervals, for each series that it holds."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
@@ -17,6 +17,7 @@ from pricespec.data.reading.numbers import parse_numbers
 from pricespec.data.reading.resolution import grid_of, interval_lengths
 from pricespec.data.reading.stamps import read_stamps
 from pricespec.data.reading.table import Table, as_text, distinct
+from pricespec.data.reading.tally import Tally
 from pricespec.data.reading.time_columns import TimeColumns
 from pricespec.data.reading.timeline import Clocks, marks_ends, place_rows, readable_rows, time_text
 from pricespec.data.reading.zones import Rows, Zone
@@ -143,8 +144,12 @@ def read_rows(
     source: Source,
     clocks: Clocks,
     notes: list[str],
+    faulty: Collection[str] = (),
 ) -> Reading:
-    """`columns` are the numeric columns to read, the main one first; `key` tells series apart."""
+    """`columns` are the numeric columns to read, the main one first; `key` tells series apart.
+
+    The `faulty` ones are known to have a bad cell in another batch of the table.
+    """
     zone_name = getattr(clocks.file or clocks.market, "key", None)
     stamps = read_stamps(table, roles, source.dates, zone_name, notes)
     has_value = np.zeros(len(table), bool)
@@ -153,7 +158,7 @@ def read_rows(
     readable = readable_rows(table, roles, stamps, has_value, notes)
     table, stamps = table.keep(readable), stamps.keep(readable)
     values = {}
-    for name in columns:
+    for name in (name for name in columns if name not in faulty):
         with suppress(DataError):
             values[name] = parse_numbers(table, name, source.decimal)
 
@@ -163,10 +168,9 @@ def read_rows(
     )
     instants, zone = place_rows(table, rows, roles, clocks, notes)
     if (invented := ~instants.exists & np.isfinite(rows.prices)).any():
-        notes.append(
-            f"dropped {counted(int(invented.sum()), 'row')} in the hour that the clock skips (the first at "
-            f"{table.place(invented.argmax())}); if the file keeps UTC or standard time all year, say so with `clock`"
-        )
+        where = f" in the hour that the clock skips (the first at {table.place(invented.argmax())})"
+        remedy = "if the file keeps UTC or standard time all year, say so with `clock`"
+        notes.append(Tally.of("dropped ", int(invented.sum()), f"{where}; {remedy}"))
     keep = slice(None) if instants.exists.all() else instants.exists
     used = [*roles.names, *columns, *filter(None, [key])]
     kept = {name: column[keep] for name, column in values.items()}

@@ -17,6 +17,10 @@ Codes = np.typing.NDArray[np.int32]
 _SAMPLE = 300
 
 
+class ReadWholeError(Exception):
+    """A large table might be read otherwise in batches than whole."""
+
+
 @dataclass(frozen=True)
 class Table:
     """Columns are Arrow arrays: text, unless the source had types of its own."""
@@ -40,8 +44,7 @@ class Table:
 
     def sample(self, name: str) -> list[str]:
         """Some cells that are not empty, from the top and from all the way down."""
-        rows = np.unique(np.r_[np.arange(min(len(self), _SAMPLE)), np.linspace(0, len(self) - 1, _SAMPLE).astype(int)])
-        return [cell for value in as_text(self.columns[name].take(rows)).to_pylist() if (cell := value.strip())]
+        return _filled_cells(self.columns[name].take(sampled_rows(len(self))))
 
     def keep(self, rows: Bools) -> "Table":
         return self if rows.all() else self.take(np.flatnonzero(rows))
@@ -64,6 +67,21 @@ class Table:
         if (found := self.find(wanted)) is None:
             raise DataError(f"{self.parts[0]} has no column `{wanted}`; {suggest(wanted, self.columns)}", key)
         return found
+
+
+class Sample(Table):
+    """The sampled rows of a larger table, for which it stands in."""
+
+    def sample(self, name: str) -> list[str]:
+        return _filled_cells(self.columns[name])
+
+
+def sampled_rows(size: int) -> Ints:
+    return np.unique(np.r_[np.arange(min(size, _SAMPLE)), np.linspace(0, size - 1, _SAMPLE).astype(int)])
+
+
+def _filled_cells(column: pa.Array) -> list[str]:
+    return [cell for value in as_text(column).to_pylist() if (cell := value.strip())]
 
 
 def plain(name: str) -> str:

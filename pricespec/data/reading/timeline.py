@@ -9,6 +9,7 @@ import numpy as np
 from pricespec.data.grid import DAY_MINUTES, Grid
 from pricespec.data.reading.stamps import NO_OFFSET, Stamps, read_stamps
 from pricespec.data.reading.table import Table, words
+from pricespec.data.reading.tally import Tally
 from pricespec.data.reading.time_columns import ENDING, TimeColumns, find_time_columns, is_universal
 from pricespec.data.reading.zones import (
     MARKET_ZONES,
@@ -21,7 +22,7 @@ from pricespec.data.reading.zones import (
     offsets_at,
     zone_of_offsets,
 )
-from pricespec.errors import DataError, counted
+from pricespec.errors import DataError
 from pricespec.numerics.arrays import Bools
 
 MAYBE_ENDS = "the times run from one step past midnight to midnight; if they are interval ends, set `stamp: end`"
@@ -60,7 +61,7 @@ def readable_rows(table: Table, roles: TimeColumns, stamps: Stamps, has_value: B
             dropped.append(row)
     if dropped:
         first = f"{table.place(dropped[0])}, `{time_text(table, roles, dropped[0])[:40]}`"
-        notes.append(f"dropped {counted(len(dropped), 'row')} without a time, such as a footer (the first at {first})")
+        notes.append(Tally.of("dropped ", len(dropped), f" without a time, such as a footer (the first at {first})"))
     return readable
 
 

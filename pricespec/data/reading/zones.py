@@ -12,8 +12,8 @@ from pricespec.data.reading.periods import periods_to_times
 from pricespec.data.reading.resolution import interval_lengths
 from pricespec.data.reading.stamps import NO_OFFSET, Stamps
 from pricespec.data.reading.table import words
+from pricespec.data.reading.tally import Tally
 from pricespec.data.reading.time_columns import is_universal
-from pricespec.errors import counted
 from pricespec.numerics.arrays import Bools, Floats, Ints
 
 Zone = datetime.tzinfo
@@ -126,17 +126,16 @@ def _on_clock(stamps: Stamps, rows: Rows, clock: Zone | None, checks_offsets: bo
     wrong = offsets_at(by_offset.seconds, clock) != stamps.offset
     if not wrong.any():
         return by_offset
-    note = (
-        f"the offsets of {counted(int(wrong.sum()), 'row')} are not those of {clock} "
-        f"(the first at {stamps.wall[wrong.argmax()]})"
-    )
+
+    def noted(outcome: str) -> tuple[str]:
+        fault = f" are not those of {clock} (the first at {stamps.wall[wrong.argmax()]})"
+        return (Tally.of("the offsets of ", int(wrong.sum()), f"{fault}; {outcome}"),)
+
     local = _localised(wall, stamps, rows.group, clock)
     by_clock = Instants(np.where(wrong, local.seconds, by_offset.seconds), ~wrong | local.exists)
     if by_clock.faults(rows) < by_offset.faults(rows):
-        return replace(
-            by_clock, notes=(f"{note}; they would put two rows on one interval, so the clock time was used",)
-        )
-    return replace(by_offset, notes=(f"{note}; the offsets were trusted, so check `timezone`",))
+        return replace(by_clock, notes=noted("they would put two rows on one interval, so the clock time was used"))
+    return replace(by_offset, notes=noted("the offsets were trusted, so check `timezone`"))
 
 
 def _localised(wall: Ints, stamps: Stamps, group: Ints, clock: Zone) -> Instants:
