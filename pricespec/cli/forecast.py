@@ -21,6 +21,11 @@ from pricespec.cli.streams import terminal
 def command(
     spec: SpecPath = DEFAULT_SPEC,
     at: Annotated[str | None, Option(metavar="DATE", help="Forecast the period that starts here.")] = None,
+    why: Annotated[bool, Option("--why", help="Say how far each input moves the forecast.")] = False,
+    what_if: Annotated[
+        list[str] | None,
+        Option("--what-if", metavar="CHANGE", help='Assume a changed input, as in "wind*0.8"; repeatable.'),
+    ] = None,
     out: Out = None,
     model: Models = None,
     data: DataFile = None,
@@ -36,7 +41,7 @@ def command(
     from pricespec.api.data_warnings import ESTIMATED
     from pricespec.report.documents import forecast_document
     from pricespec.report.files import write_forecast
-    from pricespec.report.outlook import print_forecast
+    from pricespec.report.forecast_terminal import print_forecast
 
     with terminal(as_json, quiet) as screen:
         with screen.progress() as progress:
@@ -44,6 +49,8 @@ def command(
                 spec,
                 data,
                 at=at,
+                why=why,
+                what_if=what_if or (),
                 models=model or (),
                 overrides=overrides or (),
                 jobs=jobs,
@@ -53,7 +60,7 @@ def command(
             )
         screen.warn(result.warnings)
         if out:
-            write_forecast(result, out)
+            screen.warn(write_forecast(result, out))
         screen.show(lambda: forecast_document(result), lambda console: print_forecast(console, result))
         if not result.ok:
             estimates = [warning for warning in result.warnings if ESTIMATED in warning]

@@ -41,7 +41,8 @@ def forecast_document(result: Forecast) -> dict[str, Any]:
     settings = result.study.settings
     asked = {"blocks": settings.blocks, "scenarios": settings.scenarios, "schedule": settings.battery}
     products = {name: getattr(result, name) for name, setting in asked.items() if setting}
-    return {"forecasts": result.forecasts, **products, "details": details, **_common(result)}
+    products |= {"reasons": result.reasons} if len(result.reasons.columns) else {}
+    return {"forecasts": result.forecasts, **products, "what_if": result.what_if, "details": details, **_common(result)}
 
 
 def _common(result: Result) -> dict[str, Any]:

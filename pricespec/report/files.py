@@ -31,10 +31,23 @@ def write_evaluation(result: Evaluation, folder: Path) -> None:
 
 
 def write_forecast(result: Forecast, folder: Path) -> list[str]:
-    """Returns warnings."""
+    """Returns warnings. A page of the user's own is no reason to go without the morning's figures."""
+    from pricespec.report.html.forecast_page import forecast_page
+
     files = {"forecasts.csv": _forecast_chunks(result)} | _desk_files(result, DESK_TABLES)
-    _write_run(result, folder, files)
+    if _is_foreign_page(folder / REPORT):
+        _write_run(result, folder, files)
+        return [f"{folder / REPORT} was not written by pricespec, so it was left as it is and there is no report"]
+    _write_run(result, folder, files | {REPORT: [forecast_page(result)]})
     return []
+
+
+def _is_foreign_page(path: Path) -> bool:
+    try:
+        with path.open("rb") as page:
+            return not _PAGE_OPENING.startswith(page.read(len(_PAGE_OPENING)))
+    except OSError:
+        return False
 
 
 def write_analysis(name: str, page: str, document: object, folder: Path) -> None:
@@ -43,7 +56,7 @@ def write_analysis(name: str, page: str, document: object, folder: Path) -> None
 
 
 def _desk_files(result: Result, names: Iterable[str]) -> dict[str, Iterable[str]]:
-    tables = {name: getattr(result, name, ()) for name in names}
+    tables = {name: getattr(result, name) for name in names}
     return {f"{name}.csv": _chunks(table) for name, table in tables.items() if len(table)}
 
 

@@ -27,6 +27,8 @@ class Figure:
     y: str | dict[str, Any] = ""
     """An axis' title, or its Plotly settings."""
     is_wide: bool = False
+    layout: dict[str, Any] = field(default_factory=dict)
+    """Further Plotly settings."""
 
 
 @dataclass(frozen=True)

@@ -1,9 +1,10 @@
-(async () => {
+const drawVisible = (() => {
   const arrays = [];
   const source = document.getElementById("data").textContent;
   const stored = JSON.parse(source).arrays;
 
   function decode(index) {
+    if (Array.isArray(stored[index])) return stored[index];
     const bytes = Uint8Array.from(atob(stored[index].slice(2)), (character) => character.charCodeAt(0));
     return new (stored[index].startsWith("f8") ? Float64Array : Float32Array)(bytes.buffer);
   }
@@ -27,18 +28,32 @@
       legend: { orientation: "h", x: 0, y: 1, yanchor: "bottom", traceorder: "normal" },
       showlegend: traces.length > 1,
       hovermode: traces[0]?.type === "heatmap" ? "closest" : "x unified",
+      dragmode: matchMedia("(pointer: coarse)").matches ? false : "zoom", // a finger scrolls the page
       bargap: 0.1,
       uirevision: "keep the zoom",
+      ...figure.layout,
     };
     const config = { responsive: true, displaylogo: false, doubleClick: "autosize", modeBarButtons: [["zoom2d", "pan2d", "autoScale2d"]] };
     return Plotly.react(chart, traces, layout, config);
   }
 
-  for (const [index, element] of document.querySelectorAll("figure").entries()) {
-    const chart = element.querySelector(".chart");
-    element.querySelector("select")?.addEventListener("change", (event) => draw(chart, figures[index], event.target.selectedIndex));
-    await draw(chart, figures[index], 0);
-    await new Promise((resolve) => setTimeout(resolve)); // lets the page scroll while the rest is drawn
-  }
-  document.body.dataset.drawn = "true";
+  const waiting = new Set(document.querySelectorAll("figure[data-figure]"));
+
+  // A hidden chart has no width to be drawn in, so it waits until it is shown and this is called again.
+  return async () => {
+    delete document.body.dataset.drawn;
+    for (const element of document.querySelectorAll("figure[data-figure]")) {
+      if (!element.offsetParent) continue;
+      const [chart, figure] = [element.querySelector(".chart"), figures[element.dataset.figure]];
+      if (!waiting.delete(element)) {
+        if (chart.layout) Plotly.Plots.resize(chart);
+        continue;
+      }
+      element.querySelector("select")?.addEventListener("change", (event) => draw(chart, figure, event.target.selectedIndex));
+      await draw(chart, figure, 0);
+      await new Promise((resolve) => setTimeout(resolve)); // lets the page scroll while the rest is drawn
+    }
+    document.body.dataset.drawn = "true";
+  };
 })();
+drawVisible();

@@ -1,0 +1,203 @@
+"""One model's forecast of one series, in the terms that a desk uses. The terminal and the report both tell it."""
+
+import datetime
+from collections import Counter
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from pricespec.data.grid import Grid
+from pricespec.data.market import Market
+from pricespec.graph.graph import ModelKey
+from pricespec.numerics.arrays import Floats
+from pricespec.report.product_tables import block_table, schedule_table
+from pricespec.report.results import Forecast, SeriesRun
+from pricespec.scoring.panel import Panel
+
+
+def answering(run: SeriesRun) -> list[ModelKey]:
+    """The models that gave a forecast, in the spec's order. The first leads."""
+    return [key for key, record in run.digest.records.items() if not record.errors and len(run.panel.actual)]
+
+
+def price(value: float) -> str:
+    return f"{round(value, 2) + 0:.2f}" if np.isfinite(value) else "n/a"  # adding 0 clears the sign of -0.0
+
+
+def signed(value: float) -> str:
+    return f"{round(value, 2) + 0:+.2f}" if np.isfinite(value) else "n/a"
+
+
+def chance(probability: float) -> str:
+    """Past errors cannot show that anything is certain."""
+    if np.isnan(probability):
+        return "n/a"
+    return "<1%" if probability < 0.01 else ">99%" if probability > 0.99 else f"{probability:.0%}"
+
+
+def quantity(value: float) -> str:
+    """An input's value, whose unit and size are anything."""
+    return "" if np.isnan(value) else f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.4g}"
+
+
+def band_name(low: float, high: float) -> str:
+    return f"{100 * (high - low):.3g}% band" if np.isclose(low + high, 1) else f"q{low:g} to q{high:g}"
+
+
+def day_name(time: datetime.date, grid: Grid) -> str:
+    return f"{time:%b %Y}" if grid.months else f"{time:%a} {time.day} {time:%b %Y}"
+
+
+def period_names(times: pd.DatetimeIndex, grid: Grid) -> list[str]:
+    """As short as tells them apart. An hour that the clock repeats has its zone beside it."""
+    if not grid.is_intraday:
+        return [day_name(time, grid) for time in times]
+    days = (times[-1].date() - times[0].date()).days if len(times) else 0
+    names = times.strftime("%H:%M" if not days else "%a %H:%M" if days < 7 else "%Y-%m-%d %H:%M")
+    counts = Counter(names)
+    return [f"{name} {times[row]:%Z}" if counts[name] > 1 else name for row, name in enumerate(names)]
+
+
+@dataclass(frozen=True)
+class Event:
+    name: str
+    condition: str
+    probabilities: Floats
+
+
+@dataclass(frozen=True)
+class Briefing:
+    result: Forecast
+    run: SeriesRun
+    key: ModelKey
+
+    @property
+    def panel(self) -> Panel:
+        return self.run.panel
+
+    @property
+    def values(self) -> Floats:
+        return self.panel.forecasts[self.key]
+
+    @property
+    def model(self) -> str:
+        member = self.run.digest.records[self.key].details[-1].get("answered_by")
+        return self.panel.label(self.key) + (f" (answered by {member})" if member else "")
+
+    @cached_property
+    def times(self) -> list[str]:
+        return period_names(self.panel.timestamps, self.panel.frame.grid)
+
+    @property
+    def period(self) -> str:
+        names = (day_name(self.panel.timestamps[row], self.panel.frame.grid) for row in (0, -1))
+        days = " to ".join(dict.fromkeys(names))
+        is_part = self.panel.frame.horizon < self.panel.frame.grid.day
+        return f"{days}, from {self.panel.timestamps[0]:%H:%M}" if is_part else days
+
+    @property
+    def is_one_day(self) -> bool:
+        return self.panel.timestamps[0].date() == self.panel.timestamps[-1].date()
+
+    def history(self, periods: int) -> pd.Series:
+        """The prices of so many periods before the first that is forecast, with NaN for those that are unknown."""
+        market, first = self._market, int(self.panel.positions.min())
+        times, _ = market.grid.intervals(max(first - periods, market.first), first)
+        return market.prices.reindex(times)
+
+    @property
+    def change(self) -> str:
+        """The mean against that of as long a period just before, if all its prices are in."""
+        frame, before = self.panel.frame, self.history(self.panel.frame.horizon)
+        if before.empty or before.isna().any():
+            return ""
+        length, move = str(frame.grid.duration(frame.horizon)), round(float(self.values.mean() - before.mean()), 2)
+        span = {"1d": "day", "7d": "week", "1w": "week", "1mo": "month", "1h": "hour"}.get(length, length)
+        return f"{'up' if move > 0 else 'down'} {abs(move):.2f} on the {span} before" if move else "unchanged"
+
+    @property
+    def extremes(self) -> str:
+        if len(self.values) < 2 or np.ptp(self.values) == 0:
+            return ""
+        rows = self.values.argmin(), self.values.argmax()
+        return "cheapest {}, dearest {}".format(*(f"{self.times[row]} at {price(self.values[row])}" for row in rows))
+
+    @property
+    def band(self) -> str:
+        """The name of the widest band; empty if there is none."""
+        levels = self.panel.frame.quantiles
+        return band_name(levels[0], levels[-1]) if len(levels) > 1 else ""
+
+    @cached_property
+    def blocks(self) -> pd.DataFrame:
+        """`day, block, forecast, band`, the last in words."""
+        rows, levels = block_table([self._alone]), self.panel.frame.quantiles
+        if rows.empty:
+            return pd.DataFrame(columns=["day", "block", "forecast", "band"])
+        edges = zip(rows[f"q{levels[0]:g}"], rows[f"q{levels[-1]:g}"], strict=True) if self.band else ()
+        bands = [f"{price(low)} to {price(high)}" if np.isfinite(low + high) else "" for low, high in edges]
+        return rows[["day", "block", "forecast"]].assign(band=bands or "")
+
+    @cached_property
+    def events(self) -> list[Event]:
+        events = self.panel.events.items()
+        return [Event(name, str(event), self.panel.probabilities[self.key][name]) for name, event in events]
+
+    def likeliest(self, event: Event) -> tuple[str, str]:
+        """The highest probability of any one period, and which that is."""
+        if np.isnan(event.probabilities).all():
+            return "n/a", ""
+        row = int(np.nanargmax(event.probabilities))
+        highest = event.probabilities[row]
+        return chance(highest), "in every period" if highest < 0.01 else f"at {self.times[row]}, its highest"
+
+    @cached_property
+    def schedule(self) -> pd.DataFrame:
+        """`charge` and `discharge` in MW and `stored` in MWh, for each period; NaN outside whole days."""
+        rows = schedule_table([self._alone])
+        if rows.empty:
+            return rows
+        return rows.set_index("timestamp")[["charge", "discharge", "stored"]].reindex(self.panel.timestamps)
+
+    @property
+    def earnings(self) -> float:
+        """Of the battery, if prices come in as forecast."""
+        return float(((self._energy("discharge") - self._energy("charge")) * self.values).sum())
+
+    @property
+    def trades(self) -> str:
+        sides = {"buys": self._energy("charge"), "sells": self._energy("discharge")}
+        legs = [
+            f"{verb} {quantity(energy.sum())} MWh at {price((energy * self.values).sum() / energy.sum())}"
+            for verb, energy in sides.items()
+            if energy.sum() > 1e-6
+        ]
+        return ", ".join(legs) or "stays idle"
+
+    @cached_property
+    def reasons(self) -> pd.DataFrame:
+        """Each input's mean `value`, `usual` and `effect`, and its `effects` by period; the greatest mover first."""
+        if (rows := self.result.reasons).empty:
+            return rows
+        rows = rows[rows["series"] == self.panel.series]
+        rows = rows[(rows["model"] == self.key[0]) & (rows["window"] == self.key[1])]
+        inputs = rows.assign(size=rows["effect"].abs()).groupby("input", sort=False)
+        means = inputs[["value", "usual", "effect", "size"]].mean()
+        means["effects"] = inputs["effect"].agg(list)
+        return means.sort_values("size", ascending=False, kind="stable").reset_index()
+
+    @cached_property
+    def _market(self) -> Market:
+        """Found by its outline, since each of many markets is read from disk."""
+        data = self.result.study.data
+        return data.markets[[each.name for each in data.outlines].index(self.panel.series)]
+
+    def _energy(self, side: str) -> pd.Series:
+        return self.schedule[side] * self.panel.frame.grid.minutes / 60
+
+    @property
+    def _alone(self) -> Panel:
+        """The panel of this model only, so that no other's battery is scheduled."""
+        return replace(self.panel, forecasts={self.key: self.values})
