@@ -27,3 +27,4 @@ def _columns_in(tree: Tree) -> Iterator[Tree]:
     for term in walk(tree):
         if isinstance(term, Term) and term.name.lower() == "given":
             yield from [argument.values[0] for argument in term.arguments if argument.name in {"", "column"}][:1]
+            yield from (value for each in term.arguments if each.name == "quantiles" for value in each.values)

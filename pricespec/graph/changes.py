@@ -8,6 +8,7 @@ from typing import Any
 from pricespec.data.publication import Roles
 from pricespec.graph.graph import Graph
 from pricespec.graph.identity import key_of
+from pricespec.graph.joint import forecast_of
 from pricespec.graph.labels import argument_texts
 from pricespec.graph.nodes import Node, reachable
 from pricespec.graph.vocabulary import Vocabulary
@@ -77,8 +78,8 @@ class Meaning:
         return {key: spelt(value) for key, value in facts.items()}
 
     def models(self) -> dict[str, frozenset[Node]]:
-        entries = self.graph.entries
-        return {entry.name: frozenset(each.node for each in entries if each.name == entry.name) for entry in entries}
+        nodes = [(entry.name, forecast_of(entry.node)) for entry in self.graph.entries]
+        return {name: frozenset(node for other, node in nodes if other == name) for name, _ in nodes}
 
     def forms(self) -> dict[str, set[str]]:
         """What each entry is, leaving out the settings that all share, such as the seed. Those are among the facts."""

@@ -27,7 +27,8 @@ def dependent_ranks(scores: Floats, shared: Floats, count: int, random: np.rando
     factorised. `shared` is the share of each step's variance that comes instead from one shock to all steps.
     """
     shock, blend = random.standard_normal(count), random.standard_normal((len(scores), count))
-    draws, unknown = scores.T @ blend, ~scores.any(axis=0)
+    # Not BLAS, whose threads cost more here than they save, and whose rounding depends on how many there are.
+    draws, unknown = np.einsum("os,od->sd", scores, blend), ~scores.any(axis=0)
     draws[unknown] = random.standard_normal((int(unknown.sum()), count))
     draws = np.sqrt(1 - shared)[:, None] * draws + np.sqrt(shared)[:, None] * shock
     ranks = np.empty(draws.shape, np.int64)

@@ -13,8 +13,10 @@ from pricespec.scoring.panel import Panel
 
 def block_table(panels: Sequence[Panel]) -> pd.DataFrame:
     levels, tables = [f"q{level:g}" for level in panels[0].frame.quantiles] if panels else [], []
-    for panel in (panel for panel in panels if panel.products.deliveries):
+    for panel in (panel for panel in panels if panel.blocks):
         products, grid = panel.products, panel.frame.grid
+        if not products.deliveries:
+            continue
         first = [rows[0] for _, rows in products.deliveries]
         shared = {"series": panel.series, "origin": grid.starts(panel.origins[first])}
         shared |= {"day": panel.timestamps[first].date, "block": [name for name, _ in products.deliveries]}

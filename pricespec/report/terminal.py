@@ -10,6 +10,7 @@ from pricespec.report.console import print_table, say
 from pricespec.report.results import Evaluation, Result, SeriesRun
 from pricespec.scoring.comparisons import Contest
 from pricespec.scoring.panel import Panel
+from pricespec.scoring.scores import block_scores
 
 _MOST_LISTED_SERIES = 12
 
@@ -36,12 +37,18 @@ def leaderboard_rows(scores: pd.DataFrame, metrics: Sequence[str]) -> tuple[list
     return headers, rows, len(labels)
 
 
-def block_rows(result: Evaluation, series: str) -> tuple[list[str], list[list[object]], int]:
-    table = result.block_scores[result.block_scores["series"] == series]
+def block_title(panel: Panel) -> str:
+    levels = panel.frame.quantiles
+    band = f"; coverage is of its own {100 * (levels[-1] - levels[0]):.4g}% interval" if len(levels) > 1 else ""
+    return f"Each block's mean price, day by day{band}."
+
+
+def block_rows(panel: Panel) -> tuple[list[str], list[list[object]], int]:
+    """As `leaderboard_rows`; block by block, best first."""
+    table, places = pd.DataFrame(block_scores(panel)), {name: place for place, name in enumerate(panel.blocks)}
     labels = ["block", "model", "window"] if table["window"].nunique() > 1 else ["block", "model"]
     headers = [*labels, *(name for name in ("MAE", "coverage", "n") if name in table)]
-    order = {name: place for place, name in enumerate(result.study.settings.blocks)}
-    table = table.assign(place=table["block"].map(order)).sort_values(["place", "MAE"])
+    table = table.assign(place=table["block"].map(places)).sort_values(["place", "MAE"])
     return headers, table[headers].astype(object).to_numpy().tolist(), len(labels)
 
 
@@ -67,7 +74,8 @@ def print_evaluation(console: Console, result: Evaluation, steps: bool = False, 
         if len(run.panel.working) > 1:
             say(console, f"{standing_note(run.panel, result.metrics[0], scores)}\n", "dim")
         if run.panel.blocks:
-            print_table(console, *block_rows(result, run.panel.series))
+            say(console, f"{block_title(run.panel)}\n", "bold")
+            print_table(console, *block_rows(run.panel))
     if len(result.summary):
         say(console, f"{SUMMARY}\n", "bold")
         print_table(console, *summary_rows(result), best=0)

@@ -69,6 +69,7 @@ class Panel:
     """Of each event; NaN where the model had no distribution."""
     frequencies: Mapping[str, Floats] = field(default_factory=dict)
     """How often each event held in the year before the origin."""
+    _block_quantiles: dict[ModelKey, Floats] = field(default_factory=dict, init=False)
     _profits: dict[ModelKey | None, float] = field(default_factory=dict)
 
     @property
@@ -90,9 +91,9 @@ class Panel:
     def forecast_count(self) -> int:
         return sum(int(np.isfinite(values).sum()) for values in self.forecasts.values())
 
-    @cached_property
+    @property
     def products(self) -> Products:
-        return Products(self)
+        return Products(self, self._block_quantiles)
 
     def label(self, key: ModelKey) -> str:
         """A model's name, with its window if there are several."""

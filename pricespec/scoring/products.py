@@ -1,7 +1,7 @@
 """What a desk trades, from one panel: blocks, scenarios and the battery's schedule, and their scores."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -29,7 +29,8 @@ class Delivery(NamedTuple):
 @dataclass(frozen=True)
 class Products:
     panel: "Panel"
-    _block_quantiles: dict[ModelKey, Floats] = field(default_factory=dict)
+    _block_quantiles: dict[ModelKey, Floats]
+    """The panel keeps these rather than this object, since a cycle would hold each series in memory for longer."""
 
     @cached_property
     def deliveries(self) -> list[Delivery]:

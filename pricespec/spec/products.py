@@ -4,6 +4,7 @@ import math
 import operator
 import re
 from dataclasses import dataclass, field
+from itertools import groupby
 from typing import Annotated, Any
 
 from pydantic import AfterValidator, PlainSerializer, PlainValidator, WithJsonSchema
@@ -46,12 +47,12 @@ def parse_block(value: Any) -> Block:
     words = re.sub(r"\s*[-\N{EN DASH}]\s*", "-", value.lower()).replace(",", " ").split()
     is_negated = words[0] == "not" and len(words) > 1
     hours, days = set(), set[int]()
+    if len(list(groupby(word == "all" or word[0].isdigit() for word in words[is_negated:]))) > 2:
+        raise ValueError("a block has the same hours on each of its days; write all the hours first, then the days")
     for word in words[is_negated:]:
         if word == "all":
             hours.add((0, _DAY_MINUTES))
         elif word[0].isdigit():
-            if days and hours:
-                raise ValueError(f"`{word}` comes after the days; write all the hours first, as they share the days")
             hours.add(_hours(word))
         else:
             days.update(_days(word))
