@@ -12,7 +12,6 @@ from pricespec.graph.joint import forecast_of
 from pricespec.graph.nodes import Node, reachable
 from pricespec.models.base import CRITERIA, Details
 from pricespec.models.combiners.conformal import Conformal
-from pricespec.models.combiners.joint import Joint
 from pricespec.numerics.arrays import Floats
 
 _NO_SPREAD = "probabilities, block quantiles and scenarios need past forecasts; start later or supply more data"
@@ -35,6 +34,8 @@ class Record:
     """What each term said at the last origin."""
     spreads: dict[int, Spread]
     """For each origin that has a joint distribution."""
+    without_spread: list[int]
+    """The origins that have a forecast, but not the joint distribution that the spec needs."""
 
     @property
     def criteria(self) -> dict[str, float]:
@@ -59,9 +60,7 @@ def digest(graph: Graph, origins: list[int], outcomes: Outcomes, keeps_history: 
     records = {entry.key: _record(entry, origins, outcomes, keeps_history) for entry in graph.entries}
     weights, warnings, seen, left_out = {}, [], set(), dict[str, set[int]]()
     for entry in graph.entries:
-        record = records[entry.key]
-        lacking = [origin for origin in origins if origin not in record.spreads and origin not in record.errors]
-        if lacking and isinstance(entry.node.model, Joint):
+        if lacking := records[entry.key].without_spread:
             first = graph.frame.grid.label(lacking[0] + graph.frame.gap)
             warnings.append(f"`{entry.name}` at {counted(len(lacking), 'origin')}, first for {first}: {_NO_SPREAD}")
         for node in [node for node in reachable([forecast_of(entry.node)]) if node not in seen]:
@@ -95,6 +94,9 @@ def _record(entry: Entry, origins: list[int], outcomes: Outcomes, keeps_history:
         details=[each.details for each in (own if keeps_history else own[-1:])],
         parts=[(node.label, said) for node, said in last if said and not isinstance(node.model, Conformal)],
         spreads=spreads,
+        without_spread=[
+            at for at, each in zip(origins, own, strict=True) if frame.is_joint and not (each.error or at in spreads)
+        ],
     )
 
 

@@ -67,14 +67,17 @@ class Evaluator:
         uncertain = model.columns() if node.gives_quantiles else {*estimated, *driven}
         with overheard():
             error = input_error(model, state, view, sorted(uncertain))
+        quantiles = model.predict_quantiles(state, view) if node.gives_quantiles else None
         if model.quotes_prices:
+            if quantiles is not None:
+                quantiles = np.array([self.viewer.transformed(row, node.scope, origin, 0) for row in quantiles])
             error = None if error is None else self.viewer.transformed(values + error, node.scope, origin, 0)
             values = self.viewer.transformed(values, node.scope, origin, 0)
             error = None if error is None else error - values
             fitted = fitted if fitted is None else self.viewer.transformed(fitted, node.scope, origin, len(fitted))
         return Outcome(
             values,
-            quantiles=model.predict_quantiles(state, view) if node.gives_quantiles else None,
+            quantiles=quantiles,
             fitted=fitted,
             details=model.describe(state),
             estimated=inherited(self.viewer.outcome(source, origin) for source in driven.values()) | estimated,

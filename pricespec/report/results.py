@@ -87,7 +87,8 @@ class Result:
 
     @property
     def ok(self) -> bool:
-        return self.failures.empty and not self.rejected
+        is_whole = not any(record.without_spread for run in self.runs for record in run.digest.records.values())
+        return is_whole and self.failures.empty and not self.rejected
 
     def details(self, model: str, window: str | None = None, series: str | None = None) -> pd.DataFrame:
         """What a model said at each origin: coefficients, orders, weights. Cells can hold arrays."""

@@ -25,7 +25,7 @@ def missing_together(days=190, correlation=0.5, per_day=24, start="2024-01-01", 
     table = table_of(np.zeros(size), f"{1440 // per_day}min", start, tz)
     day = pd.factorize(table.index.date)[0]
     noise = correlation**0.5 * random.normal(size=days + 1)[day] + (1 - correlation) ** 0.5 * random.normal(size=size)
-    vendor = 50 + 5 * np.sin(2 * np.pi * np.arange(size) / per_day)
+    vendor = 50 - 5 * np.sin(2 * np.pi * np.arange(size) / per_day)
     return table.assign(price=vendor + 4 * noise, vendor=vendor)
 
 
@@ -190,6 +190,7 @@ def test_without_a_record_the_forecast_stands_and_the_rest_is_blank():
     assert len(result.forecasts) == 24
     assert result.forecasts["p_dear"].isna().all()
     assert result.scenarios.empty
+    assert not result.ok
     assert any("need past forecasts" in warning for warning in result.warnings)
 
 
