@@ -124,7 +124,8 @@ def _by_series(study: Study, ledger: Ledger, warnings: list[str]) -> Iterator[tu
 
 def _may_be_stale(study: Study, tried: pd.DataFrame) -> pd.Series:
     """False for the entries that the user left out on purpose, with `models`."""
-    unchosen = {*study.settings.models, *study.graph.alternatives} - {entry.name for entry in study.graph.entries}
+    chosen = {name for entry in study.graph.entries for name in (entry.name, entry.owner)}
+    unchosen = {*study.settings.models, *study.graph.alternatives} - chosen
     return ~tried["model"].isin(unchosen)
 
 

@@ -117,6 +117,27 @@ def test_an_observed_column_changes_where_the_forecast_reads_it_and_no_fit_sees_
     np.testing.assert_allclose(found["effect"], slopes(model, **GAS)[name] * (read.to_numpy() - found["usual"]))
 
 
+@pytest.mark.parametrize(("every", "horizon"), [("D", "1d"), ("D", "3d"), ("W-MON", "1d")])
+def test_a_coarser_observed_column_changes_at_every_step_and_through_a_derived_one(every, horizon):
+    fuel = GAS["table"][["gas"]].resample(every, label="left", closed="left").mean()
+    data = {"known": ["load"], "join": fuel, "observed": {"gas": "1d"}, "derived": {"cost": "2*gas"}}
+    settings = {"table": GAS["table"][["price", "load"]], "data": data, "backtest": {"horizon": horizon}}
+    for name in ("gas", "cost"):
+        model = f"MLR(vars=load, latest({name}))"
+        one, two = (moved(model, f"gas + {n}", at="2024-03-08", **settings) for n in (1, 2))
+        assert np.abs(one).min() > 1e-4
+        np.testing.assert_allclose(one.reshape(-1, 24), np.tile(two[::24, None] / 2, 24))
+        found = reason(ask(model, why=True, at="2024-03-08", **settings), "gas")
+        np.testing.assert_allclose(found["effect"], one * (found["value"] - found["usual"]))
+
+
+def test_changed_values_that_lie_in_the_training_window_reach_no_fit():
+    settings = {"backtest": {"horizon": "3d"}, "at": "2024-03-08", "cache": True, **GAS}
+    model = "MLR(vars=load, latest(gas))"
+    usual = slopes(model, **settings)
+    pd.testing.assert_series_equal(ask(model, "gas + 5", **settings).details("model").iloc[0], usual)
+
+
 def test_a_change_reaches_the_price_through_the_driver_of_a_cascade():
     model = "Cascade[MLR(vars=load, gas)](drivers=Naive(lag=2d))"
     change = moved(model, "gas + 3", **GAS)
