@@ -58,7 +58,7 @@ class Auto(Composite):
         columns = len(frame.roles.known) + len(frame.roles.observed)
         if columns <= _FEW_COLUMNS:
             curve = part("SupplyCurve", 1456, "trees=200", refit=8 * grid.week)
-            return f"0.35*{process} + 0.3*{curve} + 0.28*{networks} + 0.07*{lasso}"
+            return f"0.25*{process} + 0.25*{trees} + 0.25*{networks} + 0.2*{curve} + 0.05*{lasso}"
         # The more series there are, the better their index, and the more a curve over it is worth.
         weights = (0.45, 0.25, 0.2, 0.1) if columns <= _ONE_ZONES_COLUMNS else (0.7, 0.15, 0.08, 0.07)
         parts = part("SupplyCurve", 1456), trees, process, networks
