@@ -3,7 +3,7 @@
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any, cast
+from typing import Any
 
 from pricespec.api.data_warnings import with_consequences
 from pricespec.data.market import Market
@@ -56,11 +56,12 @@ def run_study(study: Study, plan: Plan, resources: Resources) -> dict[str, Any]:
         planned.append((index, origins))
 
     jobs, places = _Jobs(study, planned), {}
-    finished = Shelf[SeriesRun]() if isinstance(study.markets, Shelf) else list[SeriesRun]()
+    is_detailed = len(jobs) <= MOST_DETAILED_SERIES
+    finished = Shelf[SeriesRun]() if isinstance(study.markets, Shelf) and not is_detailed else list[SeriesRun]()
     with scheduler(resources) as running:
-        for job in running.run(cast("list[Job]", jobs)):
+        for job in running.run(jobs):
             graph = study.graphs[job.market.name]
-            kept = digest(graph, job.origins, job.outcomes, keeps_history=len(jobs) <= MOST_DETAILED_SERIES)
+            kept = digest(graph, job.origins, job.outcomes, keeps_history=is_detailed)
             panel = build_panel(
                 job.market, graph.frame, job.origins, stops[job.market.name], kept.records, study.settings
             )

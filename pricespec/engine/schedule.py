@@ -1,6 +1,6 @@
 """Share jobs among workers: whole series when there are many, and otherwise blocks of origins, level by level."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, contextmanager, nullcontext
 from dataclasses import dataclass, replace
 from itertools import groupby
@@ -35,7 +35,7 @@ class Scheduler:
     _planned: int = 0
     _expected: int = 0
 
-    def run(self, jobs: list[Job]) -> Iterator[Job]:
+    def run(self, jobs: Sequence[Job]) -> Iterator[Job]:
         """Yield a finished copy of each job, in any order. Only those under way are held in memory."""
         planned = (self._plan(replace(job), len(jobs) / (n + 1)) for n, job in enumerate(jobs))
         if len(jobs) == 1 or len(jobs) < 4 * self.workers.count:

@@ -84,7 +84,7 @@ def doubtful_marks():
 
 
 TABLE, LOCAL_TABLE = long_table(), long_table(form=LOCAL)
-FLAWED = with_cells(TABLE, "price", {200: "", 300: "about 3", 900: "1e99"})
+FLAWED = with_cells(TABLE, "price", {200: "", 300: "about 3", 700: "1e99"})
 MARKETS = pd.concat([TABLE.assign(market="DA"), TABLE.assign(market="da ", price=1.5), TABLE.assign(market="RT")])
 IN_BATCHES = {
     "by node": (text(TABLE), {}),
@@ -96,7 +96,7 @@ IN_BATCHES = {
     "one row a day": (text(one_row_a_day()), {}),
     "late starters": (text(late_starters()), {}),
     "doubtful marks": (text(doubtful_marks(), sep=";"), {}),
-    "doubtful marks and a bad cell": (text(with_cells(doubtful_marks(), "price", {-9: "soon"}), sep=";"), {}),
+    "doubtful marks and a bad cell": (text(with_cells(doubtful_marks(), "price", {500: "soon"}), sep=";"), {}),
     "rows in the skipped hour": (text(standard_time(LOCAL)), {"timezone": BERLIN}),
     "wrong offsets": (text(standard_time(f"{LOCAL}+01:00")), {"timezone": BERLIN}),
     "a footer": (text(TABLE) + "\nSource: simulated\n", {}),
@@ -105,6 +105,7 @@ IN_BATCHES = {
     "repeats and a clash": (text(pd.concat([TABLE, TABLE[150:160], TABLE[700:701].assign(price=0.5)])), {}),
     "another resolution": (text(TABLE[(TABLE["node"] != "n3") | (TABLE.index % 2 == 0)]), {}),
     "where": (text(MARKETS), {"where": {"market": ["DA"], "node": ["N7", "n3", "n6", "n2"]}}),
+    "one series chosen": (text(TABLE), {"where": {"node": ["n3"]}}),
     "inputs": (text(TABLE.assign(load=TABLE["price"] * 3, sky=["sun", "rain"] * 504)), {"known": ["load", "sky"]}),
     "parquet by node": (as_parquet(with_cells(TABLE, "price", {777: 1e99}).astype({"price": float})), {}),
     "parquet by time": (as_parquet(by_time(TABLE)), {}),
@@ -180,12 +181,13 @@ def project(folder):
     table.loc[3000, "price"] = "12 euros or so"
     table = table[(table["node"] != "n2") | (table["timestamp"] < "2024-01-10")].assign(vendor=50.0)
     data = "{path: prices.csv, series: node, join: load.csv, known: load, derived: {double: 2 * load}}"
-    spec = f"data: {data}\nbacktest: {{last: 3d}}\nmodels: {{mlr: MLR, naive: Naive, vendor: Given(vendor)}}"
+    spec = f"data: {data}\nbacktest: {{last: 2d}}\nmodels: {{mlr: MLR, naive: Naive, vendor: Given(vendor)}}"
     return write_project(folder, spec, table.drop(columns="load").set_index("timestamp"))
 
 
 def test_a_run_in_batches_writes_the_same_files(tmp_path, monkeypatch):
     spec = project(tmp_path)
+    monkeypatch.setattr("pricespec.api.running.MOST_DETAILED_SERIES", 5)
     pricespec.evaluate(spec, jobs=1, cache=False).save(tmp_path / "whole")
     in_batches(monkeypatch, piece_bytes=40_000, rows=1500)
     result = pricespec.evaluate(spec, jobs=1, cache=False)

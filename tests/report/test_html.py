@@ -3,13 +3,14 @@
 import os
 import shutil
 
+import numpy as np
 import pandas as pd
 import pytest
 from playwright.sync_api import sync_playwright
 
 import pricespec
 from pricespec.report.html.evaluation_page import evaluation_page
-from tests.helpers import run, simulated, spec_of, write_project
+from tests.helpers import nodes, run, simulated, spec_of, write_project
 
 HOSTILE = "</script><img src=x onerror=alert(1)>[bold]"
 SPEC = f"""
@@ -96,3 +97,58 @@ def test_ten_models_over_728_days_stay_small_and_can_be_zoomed(browser, tmp_path
     page.mouse.move(box["x"] + 500, box["y"] + 200, steps=4)
     page.mouse.up()
     assert chart.evaluate("chart => [...chart.layout.xaxis.range]") != before
+
+
+def uneven_nodes(names):
+    """Each node has a higher spike than the one before, three days before its last. The weekly naive escapes it."""
+    table = nodes(len(names)).reset_index()
+    number = table["node"].str[1:].astype(int)
+    is_spike = table["timestamp"].dt.day == table["timestamp"].max().day - 3
+    return table.assign(price=table["price"] + 20 * number * is_spike, node=np.array(names)[number])
+
+
+def many_series_page(browser, folder, table):
+    spec = spec_of({"a": "Naive(lag=3d)"}, data={"series": "node"}, backtest={"last": "2d"})
+    result, path = pricespec.evaluate(spec, table, jobs=1), folder / "report.html"
+    path.write_text(evaluation_page(result), encoding="utf-8")
+    page = opened(browser, path, width=380)
+    return result, page, *(page.locator("section").nth(index) for index in (1, 2))
+
+
+def test_series_are_listed_worst_first_and_each_can_be_opened(browser, tmp_path):
+    table = uneven_nodes(["calm", HOSTILE, "wild", "unread"])
+    table.loc[table["node"] == "unread", "price"] = np.nan
+    result, page, overview, each = many_series_page(browser, tmp_path, table)
+    assert overview.locator("td:first-child").all_text_contents() == ["unread", "wild", HOSTILE, "calm"]
+    assert overview.locator("a").all_text_contents() == ["wild", HOSTILE, "calm"]
+    assert overview.locator(".xtick").all_text_contents() == ["unread", "wild", HOSTILE, "calm"]
+    assert page.get_by_role("heading", name="The worst: wild").count() == 1
+    assert page.locator("img").count() == 0
+
+    for name, choose in (
+        (HOSTILE, overview.locator("a").nth(1).click),
+        ("calm", lambda: each.locator("select").last.select_option("calm")),
+    ):
+        choose()
+        own = result.forecasts[result.forecasts["series"] == name]
+        by_hour = (own["forecast"] - own["actual"]).abs().groupby(own["timestamp"].dt.hour).mean()
+        drawn = each.locator(".chart").evaluate_all("charts => charts.map(chart => [...chart.data.at(-1).y])")
+        np.testing.assert_allclose(drawn[0], own["forecast"], rtol=1e-6)
+        np.testing.assert_allclose(drawn[1], by_hour, atol=1e-4)
+
+
+def test_beyond_its_limits_the_report_says_what_it_leaves_out(browser, tmp_path, monkeypatch):
+    for name, limit in {"MOST_OPENED": 2, "MOST_LISTED": 4, "_FIRST_ROWS": 3, "MOST_VALUES": 120}.items():
+        monkeypatch.setattr(f"pricespec.report.html.series_figures.{name}", limit)
+    _, _, overview, each = many_series_page(browser, tmp_path, uneven_nodes(list("abcde")))
+    assert overview.locator("td:first-child").all_text_contents() == list("edcb")
+    assert each.locator("select").first.locator("option").all_text_contents() == ["e", "d"]
+    assert "only the worst 2 can be drawn" in overview.text_content()
+    assert "scores.csv has the rest" in overview.text_content()
+    assert "Only the last 30 periods" in each.text_content()
+
+
+@pytest.mark.parametrize(("backtest", "is_drawn"), [({}, False), ({"horizon": "2d"}, True), ({"step": "6h"}, True)])
+def test_the_error_by_step_is_drawn_unless_it_repeats_that_by_hour(backtest, is_drawn):
+    result = pricespec.evaluate(spec_of("Naive", backtest={"last": "4d"} | backtest), simulated(20))
+    assert ("Error by step of the horizon" in evaluation_page(result)) == is_drawn

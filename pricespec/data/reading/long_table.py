@@ -63,7 +63,7 @@ class LongTable:
                     sizes[names[code]] += counts[code]
                 numbers = pa.array(np.arange(start, start := start + len(piece)))
                 shelf.append(replace(piece, columns=piece.columns | {_ROW: numbers}, parts=()))
-        if len(sizes) < 2 or key is None:
+        if not sizes or key is None:
             raise ReadWholeError
         return cls(shelf, parts, key, sizes)
 

@@ -23,7 +23,7 @@ from pricespec.report.html.figures import (
 )
 from pricespec.scoring.panel import Panel
 
-_MOST_VALUES = 640_000  # about 3.4 MB on the page
+MOST_VALUES = 640_000  # about 3.4 MB on the page
 _FIRST_SHOWN_DAYS = 21
 
 
@@ -39,8 +39,8 @@ class Errors:
     def forecasts(self) -> Figure:
         panel, levels = self.panel, self.panel.frame.quantiles
         rows = panel.freshest()
-        bands = min(len(levels) // 2, 2 if len(rows) * (5 * len(self.keys) + 3) <= _MOST_VALUES else 1)
-        shown = rows[-(_MOST_VALUES // ((1 + 2 * bands) * len(self.keys) + 3)) :]
+        bands = min(len(levels) // 2, 2 if len(rows) * (5 * len(self.keys) + 3) <= MOST_VALUES else 1)
+        shown = rows[-(MOST_VALUES // ((1 + 2 * bands) * len(self.keys) + 3)) :]
         times, views = milliseconds(wall_clock(panel.timestamps[shown])), {}
         for index, key in enumerate(self.keys):
             traces: list[Trace] = []
@@ -73,18 +73,26 @@ class Errors:
         return Figure("Forecast against actual", caption, views, x, y, is_wide=True)
 
     def breakdowns(self) -> list[Figure]:
-        panel, common = self.panel, self.panel.common
-        grid, times, actual = panel.frame.grid, panel.timestamps[common], panel.actual[common]
-        edges = np.unique(np.quantile(actual, np.linspace(0, 1, 11)))
-        levels = [f"{low:.3g} to {high:.3g}" for low, high in zip(edges, [*edges[1:], edges[-1]], strict=True)]
+        panel, frame = self.panel, self.panel.frame
+        steps_are_hours = frame.grid.is_intraday and frame.horizon <= frame.grid.day and not frame.step % frame.grid.day
+        by_step = [] if steps_are_hours else [self._by("step of the horizon", panel.steps[panel.common], None)]
+        return [*self.by_time(), *by_step, self.by_price(), self._histograms()]
+
+    def by_time(self) -> list[Figure]:
+        """From the shortest cycle that the prices have to the longest."""
+        grid, times = self.panel.frame.grid, self.panel.timestamps[self.panel.common]
         figures = [
             self._by("hour", times.hour.to_numpy(), None) if grid.is_intraday else None,
             self._by("weekday", times.day_of_week.to_numpy(), list(calendar.day_abbr)) if grid.week > 1 else None,
             self._by("month", times.month.to_numpy(), list(calendar.month_abbr)),
-            self._by("step of the horizon", panel.steps[common], None),
-            self._by("actual price", np.digitize(actual, edges[1:-1]), levels),
         ]
-        return [*filter(None, figures), self._histograms()]
+        return list(filter(None, figures))
+
+    def by_price(self) -> Figure:
+        actual = self.panel.actual[self.panel.common]
+        edges = np.unique(np.quantile(actual, np.linspace(0, 1, 11)))
+        levels = [f"{low:.3g} to {high:.3g}" for low, high in zip(edges, [*edges[1:], edges[-1]], strict=True)]
+        return self._by("actual price", np.digitize(actual, edges[1:-1]), levels)
 
     def _by(self, name: str, groups: Ints, names: list[str] | None) -> Figure:
         present, group = np.unique(groups, return_inverse=True)

@@ -1,7 +1,7 @@
 """`report.html`."""
 
 import io
-from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -18,24 +18,33 @@ from pricespec.report.html.comparison_figures import calibration, combiner_weigh
 from pricespec.report.html.error_figures import Errors
 from pricespec.report.html.figures import Listing, Section
 from pricespec.report.html.page import render_page
+from pricespec.report.html.series_figures import Overview
 from pricespec.report.results import Evaluation, SeriesRun
-from pricespec.report.terminal import SUMMARY, describe_run, leaderboard_rows, standing_note, summary_rows
+from pricespec.report.terminal import SUMMARY, block_rows, describe_run, leaderboard_rows, standing_note, summary_rows
 from pricespec.scoring.comparisons import Contest
 from pricespec.scoring.metrics import METRICS
 from pricespec.scoring.scores import interval_scores
 
 _MOST_DRAWN = 14
+_MOST_SCORES = 2000
+_FEW_VERDICTS, _MOST_VERDICTS = 5, 200
 
 
 def evaluation_page(result: Evaluation) -> str:
-    run = next((run for run in result.runs if run.panel.working), result.runs[0])
+    overview = Overview(result) if result.study.data.count > 1 else None
+    run = overview.opened[0] if overview and overview.opened else result.runs[0]
     panel, scores = run.panel, result.scores[result.scores["series"] == run.panel.series]
     ranked = [key for key in zip(scores["model"], scores["window"], strict=True) if key in panel.working]
     keys = ranked[:_MOST_DRAWN] if panel.common.any() else []
     subtitle = describe_run(result, run) + "."
     subtitle += f" The figures show the best {_MOST_DRAWN} models." if len(ranked) > _MOST_DRAWN else ""
-    subtitle += " The figures show this series only." if len(result.runs) > 1 else ""
-    sections = [Section("Leaderboard", listings=_leaderboards(result, run, scores))]
+    own, verdicts = _leaderboards(result, run, scores), _expectations(result)
+    if overview and overview.opened:
+        subtitle = f"The last sections look closely at the worst series, {subtitle}"
+        sections = [Section("Leaderboard", listings=[*_summaries(result), *verdicts]), *overview.sections()]
+        sections.append(Section(f"The worst: {panel.series}", listings=own))
+    else:
+        sections = [Section("Leaderboard", listings=[*own, *verdicts])]
     if keys:
         errors, contest = Errors(panel, keys), Contest(panel, result.metrics[0])
         rivalry = matrices(contest, keys) if len(keys) > 1 else []
@@ -55,7 +64,9 @@ def evaluation_page(result: Evaluation) -> str:
             ),
         ]
     sections += [_models(result, run), _provenance(result)]
-    return render_page(f"pricespec: {panel.series}", _answer(result, run, scores, keys), subtitle, sections)
+    title = f"pricespec: {result.study.data.count:,} series" if overview else f"pricespec: {panel.series}"
+    body, end, rest = render_page(title, _answer(result, run, scores, keys), subtitle, sections).rpartition("</body>")
+    return f"{body}<script>{Path(__file__).with_name('series.js').read_text('utf-8')}</script>{end}{rest}"
 
 
 def _answer(result: Evaluation, run: SeriesRun, scores: pd.DataFrame, keys: list[ModelKey]) -> str:
@@ -65,7 +76,7 @@ def _answer(result: Evaluation, run: SeriesRun, scores: pd.DataFrame, keys: list
         top = result.summary.iloc[0]
         wins = _wins(run.panel.label((top["model"], top["window"])))
         return (
-            f"{wins} over {top['series']} series, with a mean rMAE of {top['rMAE']:.3f} "
+            f"{wins} over {top['series']:,} series, with a mean rMAE of {top['rMAE']:.3f} "
             f"and {counted(int(top['wins']), 'win')}."
         )
     panel, best = run.panel, scores.iloc[0]
@@ -95,19 +106,31 @@ def _leaderboards(result: Evaluation, run: SeriesRun, scores: pd.DataFrame) -> l
     caption = standing_note(run.panel, result.metrics[0], scores) if has_note else ""
     caption += "".join(f" {name}: {METRICS[name].summary}." for name in result.metrics)
     listings = [Listing("", caption.strip(), *leaderboard_rows(scores, result.metrics))]
-    if len(result.summary):
-        each = result.scores[:2000][["series", "model", "window", *result.metrics, "n", "failed"]]
-        listings = [
-            Listing("All series", SUMMARY, *summary_rows(result)),
-            Listing("The scores of each series", "", list(each), list(each.itertuples(index=False)), 3, is_folded=True),
-            replace(listings[0], title=run.panel.series),
-        ]
-    if result.expectations:
-        rows = [
-            (each["expect"], "holds" if each["holds"] else "FAILED", each["figures"]) for each in result.expectations
-        ]
-        listings.append(Listing("Expectations", "", ["expectation", "verdict", "figures"], rows[:200], labels=3))
+    if run.panel.blocks:
+        listings.append(Listing("Blocks", "", *block_rows(result, run.panel.series)))
     return listings
+
+
+def _summaries(result: Evaluation) -> list[Listing]:
+    each = result.scores[:_MOST_SCORES][["series", "model", "window", *result.metrics, "n", "failed"]]
+    beyond = f"The first {_MOST_SCORES:,} rows; scores.csv has them all." if len(result.scores) > len(each) else ""
+    scores = Listing("Every score", beyond, list(each), list(each.itertuples(index=False)), 3, is_folded=True)
+    return [Listing("", SUMMARY, *summary_rows(result)), scores] if len(result.summary) else [scores]
+
+
+def _expectations(result: Evaluation) -> list[Listing]:
+    """Of several series, the failures come first."""
+    is_several = result.study.data.count > 1
+    verdicts = sorted(result.expectations, key=lambda each: is_several and each["holds"])
+    headers = ["expectation", *["series"] * is_several, "verdict", "figures"]
+    rows = [
+        (each["expect"], *[each["series"]] * is_several, "holds" if each["holds"] else "FAILED", each["figures"])
+        for each in verdicts[:_MOST_VERDICTS]
+    ]
+    beyond = f"The first {_MOST_VERDICTS}; run.json has them all." if len(verdicts) > len(rows) else ""
+    title = f"Expectations: {sum(not each['holds'] for each in verdicts):,} of {len(verdicts):,} failed"
+    is_long = is_several and len(rows) > _FEW_VERDICTS
+    return [Listing(title if is_long else "Expectations", beyond, headers, rows, len(headers), is_long)] if rows else []
 
 
 def _listing(title: str, caption: str, table: pd.DataFrame, labels: int) -> Listing:
