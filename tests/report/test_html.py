@@ -152,3 +152,11 @@ def test_beyond_its_limits_the_report_says_what_it_leaves_out(browser, tmp_path,
 def test_the_error_by_step_is_drawn_unless_it_repeats_that_by_hour(backtest, is_drawn):
     result = pricespec.evaluate(spec_of("Naive", backtest={"last": "4d"} | backtest), simulated(20))
     assert ("Error by step of the horizon" in evaluation_page(result)) == is_drawn
+
+
+def test_blocks_and_events_have_their_sections():
+    products = {"quantiles": [0.1, 0.9], "blocks": {"base": "all"}, "events": {"dear": "price > 50"}}
+    spec = spec_of("Conformal[Naive](validation=5d)", backtest={"last": "4d"}, **products)
+    page = evaluation_page(pricespec.evaluate(spec, simulated(30)))
+    assert "Scores by block" in page
+    assert "Reliability of dear" in page

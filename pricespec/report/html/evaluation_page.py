@@ -1,7 +1,6 @@
 """`report.html`."""
 
 import io
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -17,10 +16,11 @@ from pricespec.report.explanation import explanation, print_graph
 from pricespec.report.html.comparison_figures import calibration, combiner_weights, cumulative_loss, matrices
 from pricespec.report.html.error_figures import Errors
 from pricespec.report.html.figures import Listing, Section
-from pricespec.report.html.page import render_page
+from pricespec.report.html.page import render
+from pricespec.report.html.product_sections import product_sections
 from pricespec.report.html.series_figures import Overview
 from pricespec.report.results import Evaluation, SeriesRun
-from pricespec.report.terminal import SUMMARY, block_rows, describe_run, leaderboard_rows, standing_note, summary_rows
+from pricespec.report.terminal import SUMMARY, describe_run, leaderboard_rows, standing_note, summary_rows
 from pricespec.scoring.comparisons import Contest
 from pricespec.scoring.metrics import METRICS
 from pricespec.scoring.scores import interval_scores
@@ -38,13 +38,13 @@ def evaluation_page(result: Evaluation) -> str:
     keys = ranked[:_MOST_DRAWN] if panel.common.any() else []
     subtitle = describe_run(result, run) + "."
     subtitle += f" The figures show the best {_MOST_DRAWN} models." if len(ranked) > _MOST_DRAWN else ""
-    own, verdicts = _leaderboards(result, run, scores), _expectations(result)
+    own, verdicts = _leaderboard(result, run, scores), _expectations(result)
     if overview and overview.opened:
         subtitle = f"The last sections look closely at the worst series, {subtitle}"
         sections = [Section("Leaderboard", listings=[*_summaries(result), *verdicts]), *overview.sections()]
-        sections.append(Section(f"The worst: {panel.series}", listings=own))
+        sections.append(Section(f"The worst: {panel.series}", listings=[own]))
     else:
-        sections = [Section("Leaderboard", listings=[*own, *verdicts])]
+        sections = [Section("Leaderboard", listings=[own, *verdicts])]
     if keys:
         errors, contest = Errors(panel, keys), Contest(panel, result.metrics[0])
         rivalry = matrices(contest, keys) if len(keys) > 1 else []
@@ -62,11 +62,13 @@ def evaluation_page(result: Evaluation) -> str:
                 calibration(panel, keys),
                 [_listing("Intervals", caption, intervals, 1)] if len(intervals) else [],
             ),
+            *product_sections(result, run),
         ]
     sections += [_models(result, run), _provenance(result)]
     title = f"pricespec: {result.study.data.count:,} series" if overview else f"pricespec: {panel.series}"
-    body, end, rest = render_page(title, _answer(result, run, scores, keys), subtitle, sections).rpartition("</body>")
-    return f"{body}<script>{Path(__file__).with_name('series.js').read_text('utf-8')}</script>{end}{rest}"
+    filled = [section for section in sections if section.figures or section.listings or section.texts]
+    answer = _answer(result, run, scores, keys)
+    return render("evaluation.html", title=title, answer=answer, subtitle=subtitle, sections=filled)
 
 
 def _answer(result: Evaluation, run: SeriesRun, scores: pd.DataFrame, keys: list[ModelKey]) -> str:
@@ -101,14 +103,11 @@ def _wins(name: str) -> str:
     return f"{name} ranks first" if "best" in name.casefold() else f"{name} is best"
 
 
-def _leaderboards(result: Evaluation, run: SeriesRun, scores: pd.DataFrame) -> list[Listing]:
+def _leaderboard(result: Evaluation, run: SeriesRun, scores: pd.DataFrame) -> Listing:
     has_note = len(run.panel.working) > 1 and len(result.runs) == 1
     caption = standing_note(run.panel, result.metrics[0], scores) if has_note else ""
     caption += "".join(f" {name}: {METRICS[name].summary}." for name in result.metrics)
-    listings = [Listing("", caption.strip(), *leaderboard_rows(scores, result.metrics))]
-    if run.panel.blocks:
-        listings.append(Listing("Blocks", "", *block_rows(result, run.panel.series)))
-    return listings
+    return Listing("", caption.strip(), *leaderboard_rows(scores, result.metrics))
 
 
 def _summaries(result: Evaluation) -> list[Listing]:
