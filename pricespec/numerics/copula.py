@@ -28,8 +28,8 @@ def dependent_ranks(scores: Floats, shared: Floats, count: int, random: np.rando
     """
     shock, blend = random.standard_normal(count), random.standard_normal((len(scores), count))
     # Not BLAS, whose threads cost more here than they save, and whose rounding depends on how many there are.
-    draws, unknown = np.einsum("os,od->sd", scores, blend), ~scores.any(axis=0)
-    draws[unknown] = random.standard_normal((int(unknown.sum()), count))
+    draws = np.einsum("os,od->sd", scores, blend)
+    shared = np.where(scores.any(axis=0), shared, 1)  # errors that were never seen are not assumed to cancel
     draws = np.sqrt(1 - shared)[:, None] * draws + np.sqrt(shared)[:, None] * shock
     ranks = np.empty(draws.shape, np.int64)
     np.put_along_axis(ranks, draws.argsort(axis=1), np.arange(count), axis=1)

@@ -21,7 +21,6 @@ from pricespec.language.tree import (
 )
 from pricespec.scoring.metrics import METRICS, metric_named, why_unavailable
 from pricespec.spec.loader import Spec
-from pricespec.spec.schema import Settings
 
 _COMPARISONS = {
     "<": operator.lt,
@@ -62,7 +61,7 @@ def read_expectations(spec: Spec, problems: list[Problem]) -> list[Expectation]:
         try:
             tree = parse_expectation(text)
             terms = [*_terms(tree.left), *_terms(tree.right)]
-            errors = [error for term in terms for error in _mistakes(term, spec.settings)]
+            errors = [error for term in terms for error in _mistakes(term, spec)]
         except ExpressionError as error:
             errors = [error]
         problems += [spec.problem(str(error), key, error.span) for error in errors]
@@ -87,15 +86,16 @@ def _terms(tree: Tree) -> Iterator[Term]:
             raise ExpressionError(f"`{show(tree)}` is not a number or a score such as `MAE(model)`", tree.span)
 
 
-def _mistakes(term: Term, settings: Settings) -> Iterator[ExpressionError]:
-    models = settings.models
+def _mistakes(term: Term, spec: Spec) -> Iterator[ExpressionError]:
+    settings, models = spec.settings, spec.settings.models
     if term.members or len(term.arguments) != 1 or term.arguments[0].name:
         yield ExpressionError("write a score as a metric of one model, such as `MAE(model)`", term.span)
         return
     if term.name not in COUNTS and not metric_named(term.name):
         yield ExpressionError(f"unknown metric `{term.name}`; {suggest(term.name, METRICS)}", term.name_span)
     elif (name := metric_named(term.name)) and (reason := why_unavailable(name, settings)):
-        yield ExpressionError(reason, term.name_span)
+        if not any(key[0] == METRICS[name].needs for key in spec.faulty):  # else the fault is reported there
+            yield ExpressionError(reason, term.name_span)
     if (model := _reference(term)[1]) not in models:
         message = f"`{model}` is not an entry under `models`; {suggest(model, models)}"
         yield ExpressionError(message, term.arguments[0].span)

@@ -42,9 +42,11 @@ class Block:
 
 
 def parse_block(value: Any) -> Block:
-    if not isinstance(value, str) or not value.strip(", "):
+    if value is not None and not isinstance(value, str):
         raise ValueError(f"a block is one line of text; {_BLOCK_FORM}")
-    words = re.sub(r"\s*[-\N{EN DASH}]\s*", "-", value.lower()).replace(",", " ").split()
+    words = re.sub(r"\s*[-\N{EN DASH}]\s*", "-", (value or "").lower()).replace(",", " ").split()
+    if not words:
+        raise ValueError(f"this block is empty; {_BLOCK_FORM}. Within braces a comma ends a block, so use spaces")
     is_negated = words[0] == "not" and len(words) > 1
     hours, days = set(), set[int]()
     if len(list(groupby(word == "all" or word[0].isdigit() for word in words[is_negated:]))) > 2:

@@ -194,6 +194,27 @@ def test_without_a_record_the_forecast_stands_and_the_rest_is_blank():
     assert any("need past forecasts" in warning for warning in result.warnings)
 
 
+def test_one_past_day_is_no_evidence_that_errors_cancel():
+    table = missing_together(10, correlation=0)
+    result = predict(VENDOR, table.assign(vendor=table["vendor"]["2024-01-09":]), "2024-01-10", sections=ALL)
+    assert width(result.blocks) == pytest.approx(width(result.forecasts), rel=0.02)
+
+
+def test_flat_prices_give_flat_paths():
+    result = predict("Naive", table_of(np.full(240, 52.0)), sections=ALL)
+    assert (paths_of(result) == 52).all()
+    assert (result.forecasts["p_dear"] == 0).all()
+
+
+def test_series_that_missed_together_have_scenarios_that_do():
+    north = missing_together(40)
+    table = north.rename(columns={"price": "north"}).assign(south=north["price"] + np.cos(np.arange(len(north)) ** 2))
+    spec = spec_of(VENDOR, data={"series": ["north", "south"]}, scenarios=200)
+    paths = pricespec.forecast(spec, table, at="2024-02-09", jobs=1, cache=False).scenarios
+    means = paths.pivot_table(index="scenario", columns="series", values="price")
+    assert means["north"].corr(means["south"]) > 0.9
+
+
 def test_a_vendors_bands_need_no_role_and_are_taken_as_they_are():
     table = missing_together(5).eval("low = vendor - 1").eval("high = vendor + 12")
     for model in ("Given(vendor, quantiles=low,high)", "Standardize[Given(vendor, quantiles=low,high)]"):

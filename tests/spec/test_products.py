@@ -39,6 +39,8 @@ def test_a_block_holds_its_hours(text, hours_a_week):
         ({"blocks": {"b": "weekdays 08:00-20:00 sat"}}, "write all the hours first"),
         ({"blocks": {"b": "08:30-20:00"}}, "cuts through the data's 1h periods"),
         ({"blocks": {"b": "not all"}}, "holds no period"),
+        ({"blocks": {"b": ""}}, "a comma ends a block"),
+        ({"events": {"e": "price", "f": "price > 0"}, "expect": "Brier_e(model) < 1"}, "write it as `price < 0`"),
         ({"blocks": {"b": ["all"]}}, "one line of text"),
         ({"blocks": {"b": "all"}, "backtest": {"horizon": "12h"}}, "lengthen `horizon`"),
         ({"blocks": {"off-peak": "all"}}, "only letters, digits and _"),
