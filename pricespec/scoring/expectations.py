@@ -93,8 +93,9 @@ def _mistakes(term: Term, spec: Spec) -> Iterator[ExpressionError]:
         return
     if term.name not in COUNTS and not metric_named(term.name):
         yield ExpressionError(f"unknown metric `{term.name}`; {suggest(term.name, METRICS)}", term.name_span)
-    elif (name := metric_named(term.name)) and (reason := why_unavailable(name, settings)):
-        if not any(key[0] == METRICS[name].needs for key in spec.faulty):  # else the fault is reported there
+    elif name := metric_named(term.name):
+        is_reported = any(key[0] == METRICS[name].needs for key in spec.faulty)
+        if not is_reported and (reason := why_unavailable(name, settings)):
             yield ExpressionError(reason, term.name_span)
     if (model := _reference(term)[1]) not in models:
         message = f"`{model}` is not an entry under `models`; {suggest(model, models)}"
