@@ -76,12 +76,12 @@ def evaluate_prepared(prepared: Prepared, resources: Resources) -> Evaluation:
         rows += [
             {"model": entry.name, "series": series, "window": entry.window} | unscored for entry in study.graph.entries
         ]
-    verdicts = _judge(prepared.expectations, rows, warnings)
+    verdicts = judge(prepared.expectations, rows, warnings)
     ran["timings"]["scoring"], ran["warnings"] = time.perf_counter() - started, list(dict.fromkeys(warnings))
     return Evaluation(**ran, metrics=metrics, scores=pd.DataFrame(rows), expectations=verdicts)
 
 
-def _judge(expectations: list[Expectation], rows: list[dict[str, Any]], notes: list[str]) -> list[dict[str, Any]]:
+def judge(expectations: list[Expectation], rows: list[dict[str, Any]], notes: list[str]) -> list[dict[str, Any]]:
     """Each line must hold for every series and window."""
     tables: dict[tuple[str, str], dict[str, Any]] = {}
     for row in rows:

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pricespec.api.evaluation import _judge
+from pricespec.api.evaluation import judge
 from pricespec.api.preparation import DataSource, Prepared, prepare
 from pricespec.api.running import run_study
 from pricespec.data.market import Market, wall_clock
@@ -154,7 +154,7 @@ def _verdicts(
             warnings.append(f"`{show(line.tree)}` was not checked, because {lacking[0]} is not tracked")
         else:
             lines.append(line)
-    return _judge(lines, rows, warnings)
+    return judge(lines, rows, warnings)
 
 
 def _against_backtest(

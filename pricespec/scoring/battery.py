@@ -1,6 +1,6 @@
 """What a forecast earns a battery that is scheduled on it and settled at the actual prices."""
 
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any
 
 import numpy as np
@@ -23,7 +23,10 @@ def schedule(prices: Floats, hours: float, battery: Battery) -> Floats:
     # The linear programme suffices unless it burns energy at negative prices by doing both at once.
     for exclusive in (0, 1):
         integers = np.repeat([0, 0, exclusive], size)
-        found = milp(cost, constraints=constraints, bounds=bounds, integrality=integers, options={"mip_rel_gap": 0})
+        solve = partial(milp, cost, constraints=constraints, bounds=bounds, integrality=integers)
+        found = solve(options={"mip_rel_gap": 0})
+        if not found.success:  # staying idle is always feasible, but the presolver of SciPy 1.14 can say otherwise
+            found = solve(options={"mip_rel_gap": 0, "presolve": False})
         if not found.success:
             raise PricespecError(f"the battery cannot be scheduled ({found.message}); check its figures")
         bought, sold = found.x[:size], found.x[size : 2 * size]

@@ -6,7 +6,7 @@ import numpy as np
 
 from pricespec.numerics.arrays import Floats
 from pricespec.numerics.waves import cosines
-from pricespec.scoring.significance import FEWEST_FOR_A_PAIR, LEVEL, _slow_waves
+from pricespec.scoring.significance import FEWEST_FOR_A_PAIR, LEVEL, slow_waves
 
 _ROUNDING = 1e-9
 
@@ -18,7 +18,7 @@ def p_value_of_a_rise(before: Floats, after: Floats, overlap: int = 1) -> float:
     if min(len(before), len(after)) < FEWEST_FOR_A_PAIR * overlap:
         return math.nan
     waves = [
-        cosines(losses, _slow_waves(len(losses), overlap))[1:] / math.sqrt(len(losses)) for losses in (before, after)
+        cosines(losses, slow_waves(len(losses), overlap))[1:] / math.sqrt(len(losses)) for losses in (before, after)
     ]
     variances, rise = np.array([np.mean(each**2) for each in waves]), after.mean() - before.mean()
     if math.sqrt(variances.sum()) <= _ROUNDING:

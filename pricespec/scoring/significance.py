@@ -33,7 +33,7 @@ def diebold_mariano(differences: Floats, overlap: int = 1) -> float:
         return np.nan
     if np.abs(differences).max() <= _ROUNDING:
         return 1.0
-    return hotelling(cosines(differences[:, None], _slow_waves(len(differences), overlap)))
+    return hotelling(cosines(differences[:, None], slow_waves(len(differences), overlap)))
 
 
 def giacomini_white(differences: Floats, overlap: int = 1) -> float:
@@ -59,7 +59,7 @@ def confidence_set(losses: Floats, overlap: int = 1) -> Bools:
     Among equally good models the mean is one more wave, so random rotations of the terms give the distribution of
     the largest Diebold-Mariano statistic. A block bootstrap gives one that is far too narrow on a few weeks.
     """
-    terms = cosines(losses, _slow_waves(len(losses), overlap))
+    terms = cosines(losses, slow_waves(len(losses), overlap))
     gaps = terms[:, :, None] - terms[:, None, :]
     lengths = np.linalg.norm(gaps, axis=0)
     directions = gaps / np.where(lengths > _ROUNDING * math.sqrt(len(losses)), lengths, np.inf)
@@ -86,6 +86,6 @@ def _ranking(behind: Floats) -> list[int]:
     return gone[::-1]
 
 
-def _slow_waves(size: int, overlap: int) -> int:
+def slow_waves(size: int, overlap: int) -> int:
     """More waves give more power, and fewer withstand more persistence."""
     return min(math.ceil(math.sqrt(size)), size // (_OVERLAPS_PER_WAVE * overlap))
