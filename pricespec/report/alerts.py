@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import zip_longest
 
-from pricespec.data.column_notes import STALE, SUSPECT
+from pricespec.data.column_notes import LEFT_OUT, STALE, SUSPECT
 from pricespec.errors import listed
 from pricespec.report.results import Forecast
 
@@ -16,6 +16,11 @@ _KINDS = {
     SUSPECT: "Suspect",
     "unlikely zeros or flat lines": "Suspect",
     "gives the answer away": "Suspect",
+    f"and is {LEFT_OUT}": "Left out",
+    f"and {LEFT_OUT}": "Left out",
+    f"{LEFT_OUT} at": "Left out",
+    "estimated from earlier days": "Gaps",
+    "with gaps": "Gaps",
     "answered in place of": "Fallback",
     "the what-if does not move": "What-if",
 }

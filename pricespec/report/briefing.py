@@ -147,11 +147,11 @@ class Briefing:
 
     def likeliest(self, event: Event) -> tuple[str, str]:
         """The highest probability of any one period, and which that is."""
-        if np.isnan(event.probabilities).all():
-            return "n/a", ""
+        if len(self.values) == 1 or np.isnan(event.probabilities).all():
+            return chance(event.probabilities[0]), ""
         row = int(np.nanargmax(event.probabilities))
-        highest = event.probabilities[row]
-        return chance(highest), "in every period" if highest < 0.01 else f"at {self.times[row]}, its highest"
+        highest, at = event.probabilities[row], "at" if self.panel.frame.grid.is_intraday else "for"
+        return chance(highest), "in every period" if highest < 0.01 else f"{at} {self.times[row]}, when it is likeliest"
 
     @cached_property
     def schedule(self) -> pd.DataFrame:

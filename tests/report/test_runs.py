@@ -1,4 +1,5 @@
 import json
+import shutil
 from pathlib import Path
 
 import pandas as pd
@@ -74,6 +75,14 @@ def test_a_forecast_folder_of_format_1_opens():
     assert back.forecasts["forecast"].tolist() == pytest.approx(simulated()["price"][-24:].tolist())
 
 
+def test_a_folder_of_format_2_opens():
+    """A what-if on simulated prices, less its report. Never regenerate it."""
+    back = pricespec.load_run(Path(__file__).with_name("format_2"))
+    assert (back.command, back.what_if, len(back.schedule), len(back.reasons)) == ("forecast", ("load+100",), 24, 0)
+    assert back.blocks["forecast"].tolist() == pytest.approx([back.forecasts["forecast"].mean()])
+    assert back.schedule["timestamp"][0].isoformat() == "2024-02-29T00:00:00+01:00"
+
+
 def test_a_forecast_reads_back_and_says_what_wrote_it(tmp_path):
     spec = write_project(tmp_path, SPEC % ", timezone: Europe/Berlin", simulated(tz="Europe/Berlin"))
     result, before = pricespec.forecast(spec, at="2024-02-20", jobs=1), pd.Timestamp.now("UTC")
@@ -125,3 +134,54 @@ def test_out_never_replaces_a_file_that_it_did_not_write(tmp_path, command):
     assert (done.exit_code, (tmp_path / "forecasts.csv").read_text()) == (2, "timestamp,vendor\n")
     assert "was not written by pricespec" in done.stderr
     assert [run(command, spec, "--out", tmp_path / "run").exit_code for _ in range(2)] == [0, 0]
+
+
+DESK = """\
+data: {path: prices.csv, known: [load]}
+backtest: {last: 2d}
+models: {"=m": MLR}
+blocks: {"007": all}
+scenarios: 3
+battery: {power: 1, capacity: 2}
+"""
+
+
+def names_in(folder):
+    return {path.name for path in folder.iterdir()} - {"forecasts.csv", "report.html", "run.json"}
+
+
+def test_a_desks_tables_read_back_as_they_were(tmp_path):
+    result = pricespec.forecast(write_project(tmp_path, DESK), at="2024-02-29", why=True, jobs=1)
+    result.save(tmp_path / "run")
+    back = pricespec.load_run(tmp_path / "run")
+    for name, rows in {"blocks": 1, "scenarios": 72, "schedule": 24, "reasons": 24}.items():
+        assert len(getattr(back, name)) == rows
+        pd.testing.assert_frame_equal(getattr(back, name), getattr(result, name), check_exact=True, check_dtype=False)
+
+
+def test_a_rerun_clears_away_the_last_runs_files_and_no_others(tmp_path):
+    spec, folder = write_project(tmp_path, DESK), tmp_path / "run"
+    morning = ("forecast", spec, "--at", "2024-02-29", "-j1", "--out", folder)
+    shutil.copytree(Path(__file__).with_name("format_1"), folder)
+    run(*morning, "--why")
+    assert names_in(folder) == {"blocks.csv", "scenarios.csv", "schedule.csv", "reasons.csv"}
+    with (folder / "schedule.csv").open("a") as edited:
+        edited.write("my own row\n")
+    assert run("eval", spec, "-j1", "--out", folder).exit_code == 0
+    assert names_in(folder) == {"scores.csv", "blocks.csv", "schedule.csv"}
+    assert (len(pricespec.load_run(folder).blocks), len(pricespec.load_run(folder).schedule)) == (2, 0)
+    write_project(tmp_path, SPEC % "")
+    assert run(*morning).exit_code == 0
+    assert names_in(folder) == {"schedule.csv"}
+
+
+def test_a_desks_own_schedule_and_page_are_left_alone(tmp_path):
+    spec, own = write_project(tmp_path, DESK), {"schedule.csv": "series,timestamp,MW\n", "report.html": "<p>mine"}
+    for name, text in own.items():
+        (tmp_path / name).write_text(text)
+    morning = ("forecast", spec, "--at", "2024-02-29", "-j1", "--out", tmp_path)
+    assert "schedule.csv was not written by pricespec" in run(*morning).stderr
+    assert not (tmp_path / "forecasts.csv").exists()
+    done = run(*morning, "--set", "battery=null")
+    assert (done.exit_code, "there is no report" in done.stderr) == (0, True)
+    assert {name: (tmp_path / name).read_text() for name in own} == own

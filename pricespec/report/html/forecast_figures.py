@@ -43,18 +43,15 @@ def _bands(brief: Briefing) -> list[Trace]:
     if len(levels) == 1:
         return [line(f"q{levels[0]:g}", times, quantiles[0], 5, mode="lines")]
     for depth, inward in enumerate(np.linspace(0, pairs - 1, min(pairs, _MOST_BANDS)).astype(int)):
-        low, high = levels[inward], levels[-1 - inward]
-        edge: dict[str, Any] = {"mode": "lines", "line": {"width": 0}, "legendgroup": str(depth)}
-        fill = {"fill": "tonexty", "fillcolor": f"{colour(0)}{0x26 + 0x14 * depth:x}"}
+        name, low, high = band_name(levels[inward], levels[-1 - inward]), quantiles[inward], quantiles[-1 - inward]
+        edge: dict[str, Any] = {"mode": "lines", "line": {"width": 0}, "legendgroup": name}
+        fill = {"fill": "tonexty", "fillcolor": f"{colour(0)}{0x24 + 0x20 * depth:x}"}
+        hover = {"customdata": low, "hovertemplate": "%{customdata:.2f} to %{y}"}
         traces += [
-            line("", times, quantiles[inward], 0, showlegend=False, hovertemplate=_hover(low), **edge),
-            line(band_name(low, high), times, quantiles[-1 - inward], 0, hovertemplate=_hover(high), **edge | fill),
+            line(name, times, low, 0, showlegend=False, hoverinfo="skip", **edge),
+            line(name, times, high, 0, **edge | fill | hover),
         ]
     return traces
-
-
-def _hover(level: float) -> str:
-    return f"q{level:g} : %{{y}}<extra></extra>"
 
 
 def probabilities(brief: Briefing) -> Figure:

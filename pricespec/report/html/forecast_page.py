@@ -15,7 +15,7 @@ from pricespec.report.results import Forecast, SeriesRun
 
 _MOST_SHEETS, _MOST_PERIODS = 120, 30_000
 """Sheets, and periods over all of them. Together they hold the page to a few MB more than Plotly's own."""
-_MOST_ALERTS, _MOST_NOTES, _MOST_SERIES, _MOST_ROWS = 7, 200, 5_000, 400
+_MOST_ALERTS, _MOST_NOTES, _MOST_SERIES, _MOST_ROWS = 8, 200, 5_000, 400
 
 
 @dataclass(frozen=True)
@@ -113,10 +113,12 @@ def _tiles(brief: Briefing) -> list[Tile]:
     """Blocks have tiles if they are one day's."""
     blocks = brief.blocks if brief.is_one_day else brief.blocks[:0]
     tiles = [
-        Tile(block, price(forecast), band and f"{brief.band} {band}")
+        Tile(block, price(forecast), band and f"{brief.band}: {band}")
         for _, block, forecast, band in blocks.itertuples(index=False)
     ]
-    tiles += [Tile(f"{event.name}: {event.condition}", *brief.likeliest(event)) for event in brief.events]
+    for event in brief.events:
+        highest, when = brief.likeliest(event)
+        tiles.append(Tile(event.name, highest, f"chance of {event.condition} {when}"))
     return tiles + ([Tile("battery earns", f"{brief.earnings:,.0f}", brief.trades)] if len(brief.schedule) else [])
 
 
