@@ -112,6 +112,12 @@ def test_many_series_stay_small_and_open_from_the_overview(show, tmp_path):
     np.testing.assert_allclose(fan(drawn(page))[-1][1], table.query("node == 'n7'")["price"][-24:], rtol=1e-6)
 
 
+def test_a_single_period_still_shows_its_band(show):
+    result = predict("Naive", table_of(simulated(20)["price"], "D"), sections={"quantiles": [0.1, 0.9]})
+    bar = show(result, 360).locator(".chart").evaluate("chart => [chart.calcdata[1][0].s0, chart.calcdata[1][0].s1]")
+    assert bar == pytest.approx(result.forecasts.loc[0, ["q0.1", "q0.9"]].tolist())
+
+
 @pytest.mark.parametrize(
     ("freq", "horizon", "answer"),
     [

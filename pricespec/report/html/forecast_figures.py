@@ -12,8 +12,8 @@ from pricespec.report.html.figures import Figure, Trace, bars, colour, line, ref
 _HORIZONS_BEFORE, _MOST_BEFORE = 3, 2_500
 _MOST_BANDS, _MOST_TICKS, _MOST_LINES = 3, 4, 14
 MOST_REASONS = 7  # as many as there are colours
-_PAST_SHARE = 0.36
-"""Of the fan chart's width. The period being forecast gets the most, however long the past."""
+_PAST_SHARE, _PAST_SHARE_OF_ONE = 0.36, 0.8
+"""Of the fan chart's width. The period being forecast gets the most, unless it is a single point."""
 _PRICES = {"hoverformat": ".2f"}
 
 
@@ -23,17 +23,20 @@ def fan_chart(brief: Briefing) -> Figure:
     before = pd.DatetimeIndex(past.index)
     traces = [reference("actual", np.array(period_names(before, frame.grid)), past.to_numpy()) | {"xaxis": "x2"}]
     traces += _bands(brief)
+    dot = {"mode": "markers", "marker": {"size": 9}} if len(times) == 1 else {}
     if np.isfinite(panel.actual).any():
-        traces.append(reference("actual", times, panel.actual) | {"showlegend": False})
-    traces.append(line("forecast", times, brief.values, 0, line={"color": colour(0), "width": 2.6}))
+        traces.append(reference("actual", times, panel.actual) | {"showlegend": False} | dot)
+    traces.append(line("forecast", times, brief.values, 0, line={"color": colour(0), "width": 2.6}) | dot)
+    share = _PAST_SHARE if len(times) > 1 else _PAST_SHARE_OF_ONE
     layout = {
-        "xaxis2": _axis(before, frame.grid, most_ticks=3) | {"domain": [0, _PAST_SHARE], "gridcolor": "#e1e5e9"},
+        "barmode": "overlay",
+        "xaxis2": _axis(before, frame.grid, most_ticks=3) | {"domain": [0, share], "gridcolor": "#e1e5e9"},
         "shapes": [
-            {"type": "rect", "xref": "paper", "yref": "paper", "x0": 0, "x1": _PAST_SHARE, "y0": 0, "y1": 1}
+            {"type": "rect", "xref": "paper", "yref": "paper", "x0": 0, "x1": share, "y0": 0, "y1": 1}
             | {"fillcolor": "#f5f7f9", "line": {"width": 0}, "layer": "below"}
         ],
     }
-    x = _axis(panel.timestamps, frame.grid) | {"domain": [_PAST_SHARE + 0.02, 1]}
+    x = _axis(panel.timestamps, frame.grid) | {"domain": [share + 0.02, 1]}
     return Figure("The last prices, and the forecast", "", {"": traces}, x, _PRICES | {"anchor": "x2"}, True, layout)
 
 
@@ -41,12 +44,20 @@ def _bands(brief: Briefing) -> list[Trace]:
     levels, times, traces = brief.panel.frame.quantiles, np.array(brief.times), []
     quantiles, pairs = brief.panel.quantiles[brief.key], len(levels) // 2
     if len(levels) == 1:
-        return [line(f"q{levels[0]:g}", times, quantiles[0], 5, mode="lines")]
+        return [line(f"q{levels[0]:g}", times, quantiles[0], 5, mode="lines" if len(times) > 1 else "markers")]
     for depth, inward in enumerate(np.linspace(0, pairs - 1, min(pairs, _MOST_BANDS)).astype(int)):
         name, low, high = band_name(levels[inward], levels[-1 - inward]), quantiles[inward], quantiles[-1 - inward]
         edge: dict[str, Any] = {"mode": "lines", "line": {"width": 0}, "legendgroup": name}
         fill = {"fill": "tonexty", "fillcolor": f"{colour(0)}{0x24 + 0x20 * depth:x}"}
         hover = {"customdata": low, "hovertemplate": "%{customdata:.2f} to %{y}"}
+        if len(times) == 1:  # an area needs two points
+            bar = {
+                "base": low,
+                "marker": {"color": fill["fillcolor"]},
+                "hovertemplate": f"{low[0]:.2f} to {high[0]:.2f}",
+            }
+            traces.append(bars(name, times, high - low) | bar)
+            continue
         traces += [
             line(name, times, low, 0, showlegend=False, hoverinfo="skip", **edge),
             line(name, times, high, 0, **edge | fill | hover),
@@ -111,8 +122,8 @@ def _axis(times: pd.DatetimeIndex, grid: Grid, most_ticks: int = _MOST_TICKS) ->
         rows, form = next((each for each in steps if len(each) <= most_ticks), midnights), "%H:%M"
     else:
         rows = midnights if grid.is_intraday else np.arange(len(times))
-        rows = rows[:: -(-len(rows) // most_ticks) or 1]
         is_week = len(times) <= grid.week and grid.week > 1
+        rows = rows[:: -(-len(rows) // (most_ticks if is_week else most_ticks - 1)) or 1]  # dates are wider
         form = "%b %Y" if grid.months else "%a" if is_week else "%d %b"
     ticks = {"tickvals": rows.tolist(), "ticktext": list(times[rows].strftime(form)), "tickangle": 0}
     return {"type": "category", "categoryarray": np.array(names), "range": [-0.5, len(names) - 0.5], **ticks}

@@ -83,7 +83,7 @@ def _briefings(result: Forecast, runs: list[SeriesRun]) -> list[Briefing]:
 
 def _sheet(brief: Briefing) -> Sheet:
     has_rivals, series = len(answering(brief.run)) > 1, brief.panel.series
-    has_odds = any(np.isfinite(event.probabilities).any() for event in brief.events)
+    has_odds = len(brief.values) > 1 and any(np.isfinite(event.probabilities).any() for event in brief.events)
     pair = [forecast_figures.probabilities(brief)] if has_odds else []
     pair += [forecast_figures.battery(brief)] if len(brief.schedule) else []
     return Sheet(
