@@ -3,7 +3,7 @@
 import hashlib
 import json
 import tempfile
-from collections.abc import Collection, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from pathlib import Path
 
 import pandas as pd
@@ -17,7 +17,6 @@ DESK_TABLES = ("blocks", "scenarios", "schedule", "reasons")
 """Written only where they were asked for."""
 
 _DESK_FILES = tuple(f"{name}.csv" for name in DESK_TABLES)
-_PAGE_OPENING = b"<!-- pricespec -->"
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "'")
 _OPENING_BYTES = 16
 _ROWS_AT_ONCE = 100_000
@@ -31,23 +30,16 @@ def write_evaluation(result: Evaluation, folder: Path) -> None:
 
 
 def write_forecast(result: Forecast, folder: Path) -> list[str]:
-    """Returns warnings. A page of the user's own is no reason to go without the morning's figures."""
+    """Returns warnings. A file of the user's own is no reason to go without the morning's figures."""
     from pricespec.report.html.forecast_page import forecast_page
 
     files = {"forecasts.csv": _forecast_chunks(result)} | _desk_files(result, DESK_TABLES)
-    if _is_foreign_page(folder / REPORT):
-        _write_run(result, folder, files)
-        return [f"{folder / REPORT} was not written by pricespec, so it was left as it is and there is no report"]
-    _write_run(result, folder, files | {REPORT: [forecast_page(result)]})
-    return []
-
-
-def _is_foreign_page(path: Path) -> bool:
-    try:
-        with path.open("rb") as page:
-            return not _PAGE_OPENING.startswith(page.read(len(_PAGE_OPENING)))
-    except OSError:
-        return False
+    # Only the record tells a what-if from a real forecast.
+    optional = [*_DESK_FILES, REPORT, *([] if result.what_if else [RECORD])]
+    skipped = _write_run(result, folder, files | {REPORT: [forecast_page(result)]}, optional)
+    return [
+        f"{folder / name} was not written by pricespec, so it was left as it is, in place of ours" for name in skipped
+    ]
 
 
 def write_analysis(name: str, page: str, document: object, folder: Path) -> None:
@@ -60,11 +52,14 @@ def _desk_files(result: Result, names: Iterable[str]) -> dict[str, Iterable[str]
     return {f"{name}.csv": _chunks(table) for name, table in tables.items() if len(table)}
 
 
-def _write_run(result: Evaluation | Forecast, folder: Path, files: Mapping[str, Iterable[str]]) -> None:
+def _write_run(
+    result: Evaluation | Forecast, folder: Path, files: Mapping[str, Iterable[str]], optional: Collection[str] = ()
+) -> list[str]:
     """The record lists each file's digest, by which the next run knows what it may clear away."""
     from pricespec.report.runs import run_record
 
     digests: dict[str, str] = {}
+    skipped: list[str] = []
 
     def digested(name: str) -> Iterator[str]:
         digest = hashlib.sha256()
@@ -74,10 +69,12 @@ def _write_run(result: Evaluation | Forecast, folder: Path, files: Mapping[str, 
         digests[name] = digest.hexdigest()
 
     def record() -> Iterator[str]:
-        yield to_json(run_record(result, digests))
+        yield to_json(run_record(result, {name: digests[name] for name in digests if name not in skipped}))
 
     # The record goes last, so that a folder which has it is whole.
-    write_files(folder, {name: digested(name) for name in files} | {RECORD: record()}, _earlier_files(folder))
+    contents = {name: digested(name) for name in files} | {RECORD: record()}
+    write_files(folder, contents, _earlier_files(folder), dict.fromkeys(optional, skipped.append))
+    return skipped
 
 
 def _earlier_files(folder: Path) -> list[str]:
@@ -99,20 +96,32 @@ def _digest(path: Path) -> str | None:
         return hashlib.file_digest(file, "sha256").hexdigest()
 
 
-def write_files(folder: Path, files: Mapping[str, Iterable[str]], superseded: Collection[str] = ()) -> None:
-    """Write everything to the side first, then move it in and remove what it supersedes. Nothing else is touched."""
+def write_files(
+    folder: Path,
+    files: Mapping[str, Iterable[str]],
+    superseded: Collection[str] = (),
+    if_in_the_way: Mapping[str, Callable[[str], None]] | None = None,
+) -> None:
+    """Write everything to the side first, then move it in and remove what it supersedes. Nothing else is touched.
+
+    A user's own file in the way is an error, unless `if_in_the_way` has a function to tell instead.
+    """
     try:
         folder.mkdir(parents=True, exist_ok=True)
         with tempfile.TemporaryDirectory(prefix=".pricespec-", dir=folder) as scratch:
             for name, chunks in files.items():
                 with (Path(scratch) / name).open("w", encoding="utf-8", newline="") as file:
                     file.writelines(chunks)
-            for name in files:
                 if name not in superseded and not _may_replace(folder / name, Path(scratch) / name):
-                    raise PricespecError(f"{folder / name} was not written by pricespec; move it, or change `--out`")
+                    if not if_in_the_way or name not in if_in_the_way:
+                        raise PricespecError(
+                            f"{folder / name} was not written by pricespec; move it, or change `--out`"
+                        )
+                    if_in_the_way[name](name)
+                    (Path(scratch) / name).unlink()
             for name in set(superseded) - set(files):
                 (folder / name).unlink(missing_ok=True)
-            for name in files:
+            for name in [name for name in files if (Path(scratch) / name).exists()]:
                 (Path(scratch) / name).replace(folder / name)
     except OSError as error:
         raise PricespecError(

@@ -180,8 +180,9 @@ def test_a_desks_own_schedule_and_page_are_left_alone(tmp_path):
     for name, text in own.items():
         (tmp_path / name).write_text(text)
     morning = ("forecast", spec, "--at", "2024-02-29", "-j1", "--out", tmp_path)
-    assert "schedule.csv was not written by pricespec" in run(*morning).stderr
-    assert not (tmp_path / "forecasts.csv").exists()
-    done = run(*morning, "--set", "battery=null")
-    assert (done.exit_code, "there is no report" in done.stderr) == (0, True)
+    done = run(*morning)
+    assert (done.exit_code, " ".join(done.stderr.split()).count("left as it is")) == (0, 2)
+    assert pricespec.load_run(tmp_path).schedule.empty
+    (tmp_path / "run.json").write_text(own.setdefault("run.json", '{"mine": 1}'))
+    assert [run(*morning, *flags).exit_code for flags in ([], ["--what-if", "load*2"])] == [0, 2]
     assert {name: (tmp_path / name).read_text() for name in own} == own
