@@ -77,8 +77,8 @@ def workers(options: argparse.Namespace) -> Iterator[tuple[str, object]]:
         n_workers=options.jobs, threads_per_worker=1, host="127.0.0.1", dashboard_address=None
     ) as cluster:
         yield "--scheduler", cluster.scheduler_address
-        processes = [psutil.Process(), *psutil.Process().children(recursive=True)]
-        print(f"the cluster then held {sum(each.memory_info().rss for each in processes) / 1024**2:.0f} MB")
+        own, *others = (each.memory_info().rss / 1024**2 for each in [psutil.Process(), *psutil.Process().children()])
+        print(f"the workers then held {sum(others):.0f} MB, and this script with the scheduler {own:.0f} MB")
 
 
 if __name__ == "__main__":

@@ -104,7 +104,7 @@ class Overview:
         if len(self.opened) == MOST_OPENED < len(self.result.runs):
             caption += (
                 f" To keep this file small, only the worst {MOST_OPENED} can be drawn; forecasts.csv has the others, "
-                "and a run that chooses one with `where` draws it in full."
+                "and a run that chooses one with data.where draws it in full."
             )
         listings = [Listing("", caption, headers, rows[:_FIRST_ROWS], 2)]
         if rest := rows[_FIRST_ROWS:]:
