@@ -9,6 +9,7 @@ GRAPH_NODES = 2_000
 GRAPH_TERMS = 5_000  # terms visited, counted after references are expanded
 CATEGORIES = 100  # different words in one column
 WINDOWS = 100
+ALTERNATIVES = 100  # models that one expression stands for
 PRODUCTS = 100  # blocks, and events
 SCENARIOS = 10_000
 SCENARIO_ROWS = 20_000_000  # in one table

@@ -96,7 +96,10 @@ def _by_cause(lines: Mapping[str, str], used: list[str]) -> list[str]:
     """A line for each column or, where those are too many to read, for each cause. The target's always stands."""
     flawed = [name for name in used if lines.get(name)]
     if len(flawed) <= _MOST_LINES:
-        return [lines[name] for name in flawed]
+        alike: dict[str, list[str]] = {}  # such as the columns of a row that is not there
+        for name in flawed:
+            alike.setdefault(lines[name].replace(f"`{name}`", ""), []).append(name)
+        return [lines[first] + f". The same goes for {listed(rest)}" * bool(rest) for first, *rest in alike.values()]
     inputs = [name for name in flawed if name != used[0]]
     grouped = [lines[name] for name in flawed if name not in inputs]
     for sign, cause in _CAUSES.items():

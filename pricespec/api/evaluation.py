@@ -46,23 +46,23 @@ def evaluate(
 
 def evaluate_prepared(prepared: Prepared, resources: Resources) -> Evaluation:
     study, frame = prepared.study, prepared.study.graph.frame
-    period = scored_period(study.spec, study.markets, frame)
+    period = scored_period(study.spec, study.data.outlines, frame)
     ran = run_study(
         study, lambda market, notes: (backtest_origins(market, frame, period, notes), period.stop), resources
     )
 
-    started, panels, warnings = time.perf_counter(), [run.panel for run in ran["runs"]], ran["warnings"]
+    started, runs, warnings = time.perf_counter(), ran["runs"], ran["warnings"]
     expected = (metric for line in prepared.expectations for metric, _ in line.references if metric not in COUNTS)
     metrics = tuple(dict.fromkeys([*prepared.metrics, *product_metrics(study.settings), *expected]))
-    criteria = (name for panel in panels for found in panel.criteria.values() for name in found)
+    criteria = (name for run in runs for found in run.panel.criteria.values() for name in found)
     extras, rows = [name for name in dict.fromkeys(criteria) if name not in metrics], []
-    for panel in panels:
+    for panel in (run.panel for run in runs):  # one at a time, as many series wait on disk
         notes: list[str] = []
         ranked = leaderboard(panel, metrics, notes)
         for row in ranked:
             row |= {name: panel.criteria[row["model"], row["window"]].get(name, math.nan) for name in extras}
         best = (ranked[0]["model"], ranked[0]["window"])
-        standing = Contest(panel, metrics[0]).standing(best) if len(panels) <= MOST_DETAILED_SERIES else {}
+        standing = Contest(panel, metrics[0]).standing(best) if len(runs) <= MOST_DETAILED_SERIES else {}
         rows += [row | standing.get((row["model"], row["window"]), _UNTESTED) for row in ranked]
         warnings += study.data.about(panel.series, notes)
     unscored = {

@@ -5,7 +5,7 @@ from contextlib import suppress
 
 from pricespec.language.odd_names import is_odd
 from pricespec.language.parser import parse_expression
-from pricespec.language.tree import ExpressionError, Span, Term, Tree, walk, word_of
+from pricespec.language.tree import Alternatives, ExpressionError, Span, Term, Tree, walk, word_of
 from pricespec.spec.loader import Spec
 from pricespec.spec.schema import Data
 
@@ -26,5 +26,7 @@ def given_columns(spec: Spec, data: Data) -> dict[str, tuple[str, Span]]:
 def _columns_in(tree: Tree) -> Iterator[Tree]:
     for term in walk(tree):
         if isinstance(term, Term) and term.name.lower() == "given":
-            yield from [argument.values[0] for argument in term.arguments if argument.name in {"", "column"}][:1]
-            yield from (value for each in term.arguments if each.name == "quantiles" for value in each.values)
+            values = [argument.values[0] for argument in term.arguments if argument.name in {"", "column"}][:1]
+            values += [value for each in term.arguments if each.name == "quantiles" for value in each.values]
+            for value in values:
+                yield from sum(value.options, ()) if isinstance(value, Alternatives) else [value]

@@ -10,6 +10,7 @@ from pricespec.api.preparation import DataSource, backtest_windows, prepare
 from pricespec.engine.origins import backtest_origins, scored_period
 from pricespec.engine.residuals import residuals_of
 from pricespec.engine.study import Study
+from pricespec.graph.joint import forecast_of
 from pricespec.spec.loader import SpecSource, load_spec
 
 
@@ -47,7 +48,7 @@ def _residuals(study: Study) -> list[dict[str, Any]]:
     origins = backtest_origins(market, frame, scored_period(study.spec, study.data.outlines, frame), [])
     found = []
     for entry in study.graph.entries:
-        kind, residuals, fitted = residuals_of(market, entry.node, origins)
+        kind, residuals, fitted = residuals_of(market, forecast_of(entry.node), origins)
         tests: dict[str, Any] = residual_tests(residuals, frame.grid.season, fitted)
         tests |= autocorrelation(residuals, max(24, frame.grid.week + 1))
         found.append({"model": entry.name, "window": entry.window, "kind": kind, **tests})

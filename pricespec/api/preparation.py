@@ -169,9 +169,9 @@ def backtest_windows(study: Study) -> list[int]:
 
 def _only(graph: Graph, models: Sequence[str], spec: Spec, problems: list[Problem]) -> Graph:
     for name in models:
-        if name not in spec.settings.models:
+        if name not in spec.settings.models and name not in graph.alternatives:
             problems.append(Problem(f"the spec has no model `{name}`; {suggest(name, spec.settings.models)}"))
-    return replace(graph, entries=tuple(entry for entry in graph.entries if entry.name in models)) if models else graph
+    return graph.only(models) if models else graph
 
 
 def _metrics(spec: Spec, problems: list[Problem]) -> tuple[str, ...]:

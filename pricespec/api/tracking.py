@@ -189,7 +189,7 @@ def _against_backtest(
 
 def _period_before(study: Study, live_from: int) -> range:
     """The spec's test period, ended where the live forecasts begin: on the same days it would only repeat them."""
-    frame, period = study.graph.frame, scored_period(study.spec, study.markets, study.graph.frame)
+    frame, period = study.graph.frame, scored_period(study.spec, study.data.outlines, study.graph.frame)
     if period.stop <= live_from:
         return period
     keeps_start = study.spec.settings.backtest.start and period.start < live_from

@@ -21,10 +21,10 @@ UNEXPECTED = "try other arguments or another window"
 class Evaluator:
     viewer: Viewer
     in_sample: frozenset[Node]
-    _fitter: Fitter = field(init=False)
+    fitter: Fitter = field(init=False)
 
     def __post_init__(self) -> None:
-        self._fitter = Fitter(self.viewer)
+        self.fitter = Fitter(self.viewer)
 
     def evaluate(self, node: Node, origin: int) -> Outcome:
         name = type(node.model).__name__
@@ -52,7 +52,7 @@ class Evaluator:
 
     def _forecast(self, node: Node, origin: int) -> Outcome:
         view = self.viewer.view_for(node, origin)
-        fit = self._fitter.fit_for(node, origin, view)
+        fit = self.fitter.fit_for(node, origin, view)
         model, state, view = fit.admission.model, fit.state, fit.admission.applied_to(view)
         estimated = lacking_inputs(model, view, fit.admission.left_out)
         if estimated and not view.frame.estimates:

@@ -91,5 +91,5 @@ class Reruns:
 
     def _evaluator(self, viewer: Viewer, in_sample: frozenset[Node]) -> Evaluator:
         evaluator = Evaluator(viewer, in_sample)
-        evaluator._fitter = self._fits
+        evaluator.fitter = self._fits
         return evaluator

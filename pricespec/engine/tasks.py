@@ -45,7 +45,7 @@ def run_task(task: Task) -> Done:
         return done
     known = {node: dict(outcomes) for node, outcomes in task.given.items()}
     evaluator = Evaluator(Viewer(task.market, known), task.in_sample)
-    fitter = evaluator._fitter
+    fitter = evaluator.fitter
     fitter.stored |= task.stored
     with one_blas_thread(task.work):
         for node, origins in task.work.items():

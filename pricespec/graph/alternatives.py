@@ -32,8 +32,6 @@ from pricespec.models.parameters import Kind, kind_of
 from pricespec.models.registry import find_model
 from pricespec.spec.loader import Spec
 
-MOST_ALTERNATIVES = 100  # models that one expression stands for
-
 
 class WrittenOut(NamedTuple):
     rows: list[str]
@@ -162,8 +160,8 @@ def _row_name(entry: str, variant: _Variant) -> str:
 
 
 def _combinations(parts: Sequence[Sequence[_Variant]], span: Span) -> list[_Variant]:
-    if (count := math.prod(map(len, parts))) > MOST_ALTERNATIVES:
-        message = f"these alternatives make {count:,} models, over the limit of {MOST_ALTERNATIVES}; try fewer at once"
+    if (count := math.prod(map(len, parts))) > limits.ALTERNATIVES:
+        message = f"these alternatives make {count:,} models, over the limit of {limits.ALTERNATIVES}; try fewer"
         raise ExpressionError(message, span)
     return [
         _Variant(tuple(tree for each in chosen for tree in each.trees), sum((each.choices for each in chosen), ()))

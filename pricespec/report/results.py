@@ -1,6 +1,7 @@
 """What `evaluate` and `forecast` return."""
 
 import os
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -31,7 +32,7 @@ class SeriesRun:
 @dataclass(frozen=True, repr=False)
 class Result:
     study: Study
-    runs: list[SeriesRun]
+    runs: Sequence[SeriesRun]
     rejected: dict[str, str]
     """The series that could not be run, with the reason."""
     warnings: list[str]

@@ -191,3 +191,10 @@ def test_a_locked_cache_is_waited_for_once(monkeypatch):
     assert len(waits) == 1
     assert "is locked" in result.warnings[-1]
     np.testing.assert_array_equal(values(result, "m9"), expected)
+
+
+def test_rows_that_are_not_there_are_one_cause():
+    table = simulated(30)
+    (warning,) = backtest("MLR", table.drop(table.loc["2024-01-10"].index)).warnings
+    assert warning.startswith("`price` is missing 24 values")
+    assert warning.endswith("The same goes for `load`, `wind`")

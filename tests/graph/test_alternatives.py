@@ -101,3 +101,14 @@ def test_diff_sees_one_more_value_as_one_added_model(tmp_path):
     assert found["changes"] == [added]
     assert [row["before"] == row["after"] for row in found["scores"]] == [True, True, False]
     assert "m(window=30d)" in run("explain", new).stdout
+
+
+@pytest.mark.parametrize(("chosen", "rows"), [("m", 2), ("m(window=20d)", 1)])
+def test_an_entrys_name_chooses_all_its_rows_and_a_rows_name_one(chosen, rows):
+    spec = spec_of({"m": TWO, "naive": "Naive"}, TABLE, backtest={"last": "1d"})
+    assert len(pricespec.evaluate(spec, TABLE, models=[chosen], jobs=1).scores) == rows
+
+
+def test_given_takes_alternative_columns_that_have_no_role():
+    result = pricespec.evaluate(spec_of("Given(load|wind)", backtest={"last": "1d"}), TABLE, jobs=1)
+    assert set(result.scores["model"]) == {"model(load)", "model(wind)"}

@@ -9,6 +9,7 @@ from rich.console import Console
 
 from pricespec.errors import counted
 from pricespec.graph.graph import ModelKey
+from pricespec.graph.joint import forecast_of
 from pricespec.models.baselines.naive import Naive
 from pricespec.models.combiners.conformal import Conformal
 from pricespec.report.console import figure
@@ -141,7 +142,8 @@ def _listing(title: str, caption: str, table: pd.DataFrame, labels: int) -> List
 
 def _baseline(result: Evaluation, ranked: list[ModelKey]) -> ModelKey | None:
     for entry in result.study.graph.entries:
-        node = entry.node.members[0] if isinstance(entry.node.model, Conformal) else entry.node
+        node = forecast_of(entry.node)
+        node = node.members[0] if isinstance(node.model, Conformal) else node
         if isinstance(node.model, Naive) and entry.key in ranked:
             return entry.key
     return None
