@@ -52,9 +52,9 @@ class Auto(Composite):
         if frame.steps > 2 * grid.day:  # each further day needs its own models, so only the quick ones are used
             return f"0.8*{part('GP', 1456)} + 0.2*{part('LEAR', 364)}"
         trees, networks, lasso = part("DayGBM", 1456), part("DayNN", 1456), part("LEAR", 364)
-        if not grid.is_intraday:
-            return f"0.3*{part('GP', 1456)} + 0.35*{trees} + 0.25*{networks} + 0.1*{lasso}"
-        process = part("GP", 1456, "parts=3", "stretch=0.6")
+        process = part("GP", 1456, *(["parts=3", "stretch=0.6"] if grid.is_intraday else []))
+        if not (grid.is_intraday and frame.roles.known):  # a supply curve needs tomorrow's fundamentals, hour by hour
+            return f"0.3*{process} + 0.35*{trees} + 0.25*{networks} + 0.1*{lasso}"
         columns = len(frame.roles.known) + len(frame.roles.observed)
         if columns <= _FEW_COLUMNS:
             curve = part("SupplyCurve", 1456, "trees=200", refit=8 * grid.week)
