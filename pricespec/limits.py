@@ -19,4 +19,5 @@ GRID_PERIODS = 10_000_000
 DECOMPRESSED_BYTES = 2 * 1024**3
 DECOMPRESSED_RATIO = 100  # times the archive's own size
 DECOMPRESSED_FLOOR = 64 * 1024**2  # what any archive may unpack to, whatever its ratio
+DOCUMENT_BYTES = 128 * 1024**2  # one JSON or XML file
 EMPTY_CELLS = 2_000_000  # in a table that is less than a tenth filled

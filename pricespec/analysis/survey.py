@@ -17,8 +17,8 @@ from pricespec.data.reading.duplicates import MixedSeriesError
 from pricespec.data.reading.reshape import filter_rows, unfold_days
 from pricespec.data.reading.sources import SHEET
 from pricespec.data.reading.table import Table, words
-from pricespec.data.reading.time_columns import find_time_columns
-from pricespec.data.reading.timeline import MAYBE_ENDS
+from pricespec.data.reading.times.columns import find_time_columns
+from pricespec.data.reading.times.timeline import MAYBE_ENDS
 from pricespec.data.vintages import Vintages
 from pricespec.errors import DataError
 from pricespec.numerics.arrays import Floats, padded

@@ -12,10 +12,10 @@ from pricespec.data.publication import publication, publication_of_issues, visib
 from pricespec.data.reading.candidates import looks_like_price
 from pricespec.data.reading.duplicates import merge_duplicates
 from pricespec.data.reading.reader import Reading, Series
-from pricespec.data.reading.stamps import NO_OFFSET, read_stamps
-from pricespec.data.reading.time_columns import find_time_columns
-from pricespec.data.reading.timeline import Clocks
-from pricespec.data.reading.zones import clock_in_header
+from pricespec.data.reading.times.columns import find_time_columns
+from pricespec.data.reading.times.stamps import NO_OFFSET, read_stamps
+from pricespec.data.reading.times.timeline import Clocks
+from pricespec.data.reading.times.zones import clock_in_header
 from pricespec.data.resample import LEAST_COVER, bounds, intervals_over, overlaps
 from pricespec.data.suspects import screen
 from pricespec.data.vintages import Vintages

@@ -21,8 +21,8 @@ from pricespec.data.reading.reader import Series, read_rows
 from pricespec.data.reading.reshape import filter_rows, unfold_days
 from pricespec.data.reading.sources import read_table
 from pricespec.data.reading.table import Table
-from pricespec.data.reading.time_columns import find_time_columns
-from pricespec.data.reading.timeline import Clocks
+from pricespec.data.reading.times.columns import find_time_columns
+from pricespec.data.reading.times.timeline import Clocks
 from pricespec.data.resample import to_grid
 from pricespec.errors import DataError, NoColumnError, within
 from pricespec.language.patterns import is_pattern

@@ -6,7 +6,7 @@ from typing import Any
 
 from pricespec.data.reading.sources import SHEET
 from pricespec.data.reading.table import Table
-from pricespec.data.reading.time_columns import is_time_like
+from pricespec.data.reading.times.columns import is_time_like
 from pricespec.errors import DataError, suggest
 from pricespec.language.patterns import is_pattern, matching
 from pricespec.spec.fields import as_list

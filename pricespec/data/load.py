@@ -22,16 +22,16 @@ from pricespec.data.listing import Offer
 from pricespec.data.loaded import Loaded
 from pricespec.data.market import Market
 from pricespec.data.markets import StoredMarkets, outlines
-from pricespec.data.reading.batches import read_batches
-from pricespec.data.reading.long_table import LongTable
-from pricespec.data.reading.pieces import is_large, read_pieces
+from pricespec.data.reading.large.batches import read_batches
+from pricespec.data.reading.large.long_table import LongTable
+from pricespec.data.reading.large.pieces import is_large, read_pieces
 from pricespec.data.reading.reader import Reading, read_rows
 from pricespec.data.reading.reshape import filter_rows, unfold_days
 from pricespec.data.reading.sources import read_table
 from pricespec.data.reading.table import ReadWholeError, Table
-from pricespec.data.reading.time_columns import TimeColumns, find_time_columns
-from pricespec.data.reading.timeline import Clocks
-from pricespec.data.reading.zones import Zone
+from pricespec.data.reading.times.columns import TimeColumns, find_time_columns
+from pricespec.data.reading.times.timeline import Clocks
+from pricespec.data.reading.times.zones import Zone
 from pricespec.data.shelf import taken
 from pricespec.errors import DataError, listed, within
 from pricespec.language.patterns import is_pattern

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from pricespec.data.reading.numbers import looks_numeric
 from pricespec.data.reading.table import Table, words
-from pricespec.data.reading.time_columns import is_time_like
+from pricespec.data.reading.times.columns import is_time_like
 from pricespec.errors import DataError, listed
 
 _PRICE = re.compile(

@@ -8,7 +8,7 @@ import pandas as pd
 from pricespec.data.reading.numbers import looks_numeric
 from pricespec.data.reading.sources import SHEET
 from pricespec.data.reading.table import Table, distinct
-from pricespec.data.reading.time_columns import is_time_like
+from pricespec.data.reading.times.columns import is_time_like
 from pricespec.errors import DataError, listed
 from pricespec.numerics.arrays import Ints
 

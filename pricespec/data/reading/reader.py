@@ -14,13 +14,13 @@ from pricespec.data.market import wall_clock
 from pricespec.data.reading.categories import encode_words, holds_words
 from pricespec.data.reading.duplicates import merge_duplicates
 from pricespec.data.reading.numbers import parse_numbers
-from pricespec.data.reading.resolution import grid_of, interval_lengths
-from pricespec.data.reading.stamps import read_stamps
 from pricespec.data.reading.table import Table, as_text, distinct
 from pricespec.data.reading.tally import Tally
-from pricespec.data.reading.time_columns import TimeColumns
-from pricespec.data.reading.timeline import Clocks, marks_ends, place_rows, readable_rows, time_text
-from pricespec.data.reading.zones import Rows, Zone
+from pricespec.data.reading.times.columns import TimeColumns
+from pricespec.data.reading.times.resolution import grid_of, interval_lengths
+from pricespec.data.reading.times.stamps import read_stamps
+from pricespec.data.reading.times.timeline import Clocks, marks_ends, place_rows, readable_rows, time_text
+from pricespec.data.reading.times.zones import Rows, Zone
 from pricespec.errors import DataError, counted
 from pricespec.numerics.arrays import Floats, Ints
 from pricespec.spec.schema import Source

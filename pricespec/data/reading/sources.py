@@ -9,8 +9,8 @@ import pyarrow as pa
 
 from pricespec.data.reading.containers import Blob, blobs
 from pricespec.data.reading.decoding import to_utf8
-from pricespec.data.reading.delimited import read_delimited
 from pricespec.data.reading.documents import is_markup, markup_tables, read_parquet, workbook_sheets
+from pricespec.data.reading.formats.delimited import read_delimited
 from pricespec.data.reading.layout import NoTableError, Rows, table_from_rows
 from pricespec.data.reading.table import Table, plain, stack
 from pricespec.errors import DataError, listed

@@ -2,8 +2,8 @@
 
 import re
 import unicodedata
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pyarrow as pa
@@ -32,6 +32,12 @@ class Table:
     line: Codes
     separator: str = ""
     has_header: bool = True
+    title: str = ""
+    """What the spec's `table` calls it, among the tables of its file."""
+    remarks: tuple[str, ...] = ()
+    """The text about the table, a line each, which may give its day or its clock."""
+    aliases: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    """Other names that a column answers to."""
 
     def __len__(self) -> int:
         return len(self.line)
@@ -54,13 +60,15 @@ class Table:
         return replace(self, columns=columns, part=self.part[rows], line=self.line[rows])
 
     def find(self, wanted: str) -> str | None:
-        """A column by its name in any case or spacing, else by its name without a unit, else by its number."""
+        """A column by its name in any case or spacing, else without a unit, else by an alias, else by its number."""
         if wanted in self.columns:
             return wanted
-        for simplify in (plain, lambda name: plain(re.sub(r"\s*[\[(（].*", "", name))):
-            found = [name for name in self.columns if simplify(name) == plain(wanted) != ""]
-            if len(found) == 1:
-                return found[0]
+        simple = plain(wanted)
+        for names_of in (lambda name: (name,), lambda name: self.aliases.get(name, ())):
+            for simplify in (plain, without_unit):
+                found = [name for name in self.columns if simple and simple in map(simplify, names_of(name))]
+                if len(found) == 1:
+                    return found[0]
         return f"column {wanted}" if f"column {wanted}" in self.columns else None
 
     def require(self, wanted: str, key: tuple[str, ...]) -> str:
@@ -87,6 +95,10 @@ def _filled_cells(column: pa.Array) -> list[str]:
 def plain(name: str) -> str:
     """A name without its case, spacing and separators."""
     return re.sub(r"[\s_\ufeff\u200b]+", "", unicodedata.normalize("NFKC", name).casefold())
+
+
+def without_unit(name: str) -> str:
+    return plain(re.sub(r"\s*[\[(（].*", "", name))
 
 
 def words(name: str) -> str:

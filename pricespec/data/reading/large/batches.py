@@ -6,12 +6,12 @@ from functools import lru_cache
 
 import numpy as np
 
-from pricespec.data.reading.long_table import Batches
+from pricespec.data.reading.large.long_table import Batches
 from pricespec.data.reading.reader import Reading
 from pricespec.data.reading.table import ReadWholeError, Table, distinct
 from pricespec.data.reading.tally import Tally, wording
-from pricespec.data.reading.time_columns import TimeColumns
-from pricespec.data.reading.zones import Zone
+from pricespec.data.reading.times.columns import TimeColumns
+from pricespec.data.reading.times.zones import Zone
 from pricespec.data.shelf import Shelf
 from pricespec.errors import DataError
 from pricespec.numerics.arrays import Ints

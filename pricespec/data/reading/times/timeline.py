@@ -7,11 +7,11 @@ from zoneinfo import ZoneInfo
 import numpy as np
 
 from pricespec.data.grid import DAY_MINUTES, Grid
-from pricespec.data.reading.stamps import NO_OFFSET, Stamps, read_stamps
 from pricespec.data.reading.table import Table, words
 from pricespec.data.reading.tally import Tally
-from pricespec.data.reading.time_columns import ENDING, TimeColumns, find_time_columns, is_universal
-from pricespec.data.reading.zones import (
+from pricespec.data.reading.times.columns import ENDING, TimeColumns, find_time_columns, is_universal
+from pricespec.data.reading.times.stamps import NO_OFFSET, Stamps, read_stamps
+from pricespec.data.reading.times.zones import (
     MARKET_ZONES,
     Instants,
     Rows,

@@ -8,12 +8,12 @@ from zoneinfo import ZoneInfo
 import numpy as np
 import pandas as pd
 
-from pricespec.data.reading.periods import periods_to_times
-from pricespec.data.reading.resolution import interval_lengths
-from pricespec.data.reading.stamps import NO_OFFSET, Stamps
 from pricespec.data.reading.table import words
 from pricespec.data.reading.tally import Tally
-from pricespec.data.reading.time_columns import is_universal
+from pricespec.data.reading.times.columns import is_universal
+from pricespec.data.reading.times.periods import periods_to_times
+from pricespec.data.reading.times.resolution import interval_lengths
+from pricespec.data.reading.times.stamps import NO_OFFSET, Stamps
 from pricespec.numerics.arrays import Bools, Floats, Ints
 
 Zone = datetime.tzinfo

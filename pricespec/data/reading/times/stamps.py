@@ -10,9 +10,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from pricespec.data.reading.cells import OFFSETS, RANGE_MARK, Clock, read_clock, read_label, split_stamp
-from pricespec.data.reading.dates import DateClues, from_fields, parse_dates
 from pricespec.data.reading.table import Codes, Table, as_text, distinct
-from pricespec.data.reading.time_columns import TimeColumns
+from pricespec.data.reading.times.columns import TimeColumns
+from pricespec.data.reading.times.dates import DateClues, from_fields, parse_dates
 from pricespec.numerics.arrays import Bools, Floats, Ints, Times, carried_forward
 
 NO_OFFSET = 9999

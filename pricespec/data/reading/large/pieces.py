@@ -9,8 +9,8 @@ import numpy as np
 import pyarrow as pa
 
 from pricespec.data.reading.containers import files
-from pricespec.data.reading.delimited import read_blocks
 from pricespec.data.reading.documents import is_markup, parquet_pieces, parquet_size
+from pricespec.data.reading.formats.delimited import read_blocks
 from pricespec.data.reading.sources import read_table
 from pricespec.data.reading.table import ReadWholeError, Table
 from pricespec.errors import DataError

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from pricespec.data.reading.stamps import NO_OFFSET, Stamps
+from pricespec.data.reading.times.stamps import NO_OFFSET, Stamps
 from pricespec.numerics.arrays import Floats, Ints, carried_forward
 
 _LENGTHS = (60, 30, 15, 5)
