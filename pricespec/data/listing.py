@@ -10,7 +10,8 @@ from pricespec.data.reading.times.columns import is_time_like
 from pricespec.errors import DataError, suggest
 from pricespec.language.patterns import is_pattern, matching
 from pricespec.spec.fields import as_list
-from pricespec.spec.schema import Data, Source
+from pricespec.spec.reading import Source
+from pricespec.spec.schema import Data
 
 
 @dataclass(frozen=True)

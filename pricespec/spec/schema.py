@@ -4,9 +4,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import (
     AfterValidator,
-    BaseModel,
     BeforeValidator,
-    ConfigDict,
     Field,
     PlainSerializer,
     PlainValidator,
@@ -17,11 +15,9 @@ from pricespec import limits
 from pricespec.errors import suggest
 from pricespec.language.duration import Duration
 from pricespec.language.patterns import covers, is_pattern
-from pricespec.spec.descriptions import field_descriptions
 from pricespec.spec.fields import (
     Day,
     Delay,
-    Encoding,
     HolidayCalendar,
     Length,
     Reach,
@@ -33,17 +29,8 @@ from pricespec.spec.fields import (
     as_list,
 )
 from pricespec.spec.products import Blocks, Events
-
-
-def _add_descriptions(schema: dict[str, Any], section: type[BaseModel]) -> None:
-    for name, text in field_descriptions(section).items():
-        schema["properties"][name] |= {"description": text} if text else {}
-
-
-class Section(BaseModel):
-    model_config = ConfigDict(
-        extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True, json_schema_extra=_add_descriptions
-    )
+from pricespec.spec.reading import Source
+from pricespec.spec.section import Section
 
 
 def _with_delays(value: Any) -> Any:
@@ -64,27 +51,6 @@ def _with_reaches(value: Any) -> Any:
 
 def _as_written(known: dict[str, Any]) -> Any:
     return {column: reach and str(reach) for column, reach in known.items()} if any(known.values()) else list(known)
-
-
-class Source(Section):
-    """A file, and whatever cannot be worked out about how to read it."""
-
-    path: Texts = ()
-    """A file, a glob or a list of them, relative to the spec."""
-    sheet: Texts = ()
-    """The sheet, or sheets, of a workbook. By default, all that hold a table."""
-    where: dict[str, Texts] = {}
-    """Keep only the rows with these values, as in {node: WESTERN HUB}."""
-    time: Texts = ()
-    """The column, or columns, that give the time."""
-    stamp: Literal["start", "end"] | None = None
-    """Whether a time marks the start or the end of its interval."""
-    dates: Literal["dmy", "mdy", "ymd"] | None = None
-    """The order of day, month and year."""
-    decimal: Literal["point", "comma"] | None = None
-    """The decimal mark."""
-    encoding: Encoding | None = None
-    """The code page of a text file, such as cp1252 or shift_jis."""
 
 
 def _renamings(value: Any) -> Any:

@@ -11,6 +11,7 @@ from pricespec.api.preparation import prepare
 from pricespec.engine.fingerprints import cache_keys
 from pricespec.graph.identity import key_of
 from pricespec.spec.loader import load_spec
+from pricespec.spec.reading import Source
 from pricespec.spec.schema import Backtest, Data, Join, Settings
 from tests.helpers import simulated
 
@@ -35,7 +36,7 @@ CHANGES = {
     "data.missing": "fail",
     "data.trust": ["load"],
 }
-READING = ("path", "sheet", "where", "time", "stamp", "dates", "decimal", "encoding")
+READING = tuple(Source.model_fields)
 THROUGH_THE_VALUES = "it decides which values are read, and when they are; the key holds those"
 IRRELEVANT = {
     **dict.fromkeys(["metrics", "battery", "expect"], "it acts on finished forecasts"),

@@ -23,7 +23,7 @@ from pricespec.data.reading.times.timeline import Clocks, marks_ends, place_rows
 from pricespec.data.reading.times.zones import Rows, Zone
 from pricespec.errors import DataError, counted
 from pricespec.numerics.arrays import Floats, Ints
-from pricespec.spec.schema import Source
+from pricespec.spec.reading import Source
 
 _YEAR_SECONDS = 300 * 86400  # a year, less the slack that a typo near the ends of the data needs
 

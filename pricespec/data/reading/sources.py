@@ -14,7 +14,7 @@ from pricespec.data.reading.formats.delimited import read_delimited
 from pricespec.data.reading.layout import NoTableError, Rows, table_from_rows
 from pricespec.data.reading.table import Table, plain, stack
 from pricespec.errors import DataError, listed
-from pricespec.spec.schema import Source
+from pricespec.spec.reading import Source
 
 SHEET = "sheet"
 """The column that is added to say which of several sheets a row came from."""

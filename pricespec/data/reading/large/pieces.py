@@ -15,7 +15,7 @@ from pricespec.data.reading.sources import read_table
 from pricespec.data.reading.table import ReadWholeError, Table
 from pricespec.errors import DataError
 from pricespec.spec.loader import marked_encoding
-from pricespec.spec.schema import Source
+from pricespec.spec.reading import Source
 
 LARGE_BYTES = 1 << 26
 """From this size on, about 200 years of hours, files with a key column are read in batches."""
