@@ -88,6 +88,7 @@ SHAPES = {
         {DAY: dict(zip(HOURS, CURVE, strict=True))},
         {"period": list(map(str, HOURS)), "value": CURVE, "time": [DAY] * 24},
     ),
+    "numbered rows": ([[hour, hour + 0.5] for hour in HOURS], {"period": HOURS, "value": CURVE}),
     "points": ({"point": [{"x": hour, "y": hour + 0.5} for hour in HOURS]}, {"period": HOURS, "y": CURVE}),
     "wrapped values": (
         {"date": DAY, "data": [{"price": price} for price in CURVE]},
@@ -139,7 +140,8 @@ def test_surroundings_are_remarks():
         ("<r><ERROR><ERR_DESC>Too many requests</ERR_DESC></ERROR></r>", "Too many requests"),
         ({"data": []}, "nothing in it lists values with times"),
         ({"updated": DAY, "price": CURVE}, "nothing in it lists values with times"),
-        ({"start": DAY, "resolution": "P1M", "price": PRICES}, "nothing in it lists values with times"),
+        ({"start": DAY, "resolution": "P1M", "price": CURVE}, "nothing in it lists values with times"),
+        ({"start": DAY, "end": "2024-11-28", "price": CURVE}, "nothing in it lists values with times"),
     ],
 )
 def test_no_table(document, message):

@@ -222,7 +222,10 @@ def _row_records(rows: list[list[Any]], beside: dict[tuple[str, int], list[Any]]
     if not names and at == 0 and len(rows[0]) - 1 in DAY_LENGTHS and implied_times({("day",): rows[0][0]}, 24):
         return [{"day": row[0], "value": row[1:]} for row in rows if row]
     width = max(map(len, rows))
-    names = names or ["time" if index == at else "value" if width == 2 else "" for index in range(width)]
+    role = "time"
+    if at is None and len(rows) in DAY_LENGTHS and all(rows) and _holds_times((("period",), [row[0] for row in rows])):
+        at, role = 0, "period"
+    names = names or [role if index == at else "value" if width == 2 else "" for index in range(width)]
     keys: dict[str, None] = {}
     for number, name in enumerate([*names, *[""] * (width - len(names))], 1):
         keys[f"{name} (column {number})" if name in keys else name or f"column {number}"] = None

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from datetime import datetime, time, timedelta
 from functools import lru_cache
 from typing import Any
@@ -20,7 +21,8 @@ _NUMBER = re.compile(r"\s*[-−+]?\d[\d.,\s]*([eE][-+]?\d+)?")
 _PERIOD = re.compile(
     r"hour|\b(hr?|he|sp|ora|uur|mtu|ptu|isp)\b|hora|heure|stunde|godz|saat|time|period|interval|slot|quarter"
 )
-_NOT_A_START = re.compile(r"updat|creat|publi|modif|issue|generat|retriev|fetch|\b(end|to|until|stop)\b")
+_END = re.compile(r"\b(end|to|until|stop)\b")
+_NOT_A_START = re.compile(rf"updat|creat|publi|modif|issue|generat|retriev|fetch|{_END.pattern}")
 _STEP_NAME = re.compile(r"resol|interval|step|freq|granul|period|duration")
 _STEP = re.compile(r"(?:pt?)?(\d{0,8}) ?(?:(ms|millis|s|sec|m|min|h|hour|d|day)(?:ute|e?c?ond)?(?:s|ly)?)?")
 _UNIT_SECONDS = {"ms": 0.001, "millis": 0.001, "s": 1, "sec": 1, "m": 60, "min": 60, "h": 3600, "hour": 3600}
@@ -88,7 +90,7 @@ def implied_times(fields: Mapping[Path, Any], count: int) -> Fields:
         return {("time",): [first + step * index for index in range(count)]} if step else {}
     stamp = split_stamp(start)
     clock = read_clock(stamp[1]) if stamp and stamp[1] else None
-    is_day = count in DAY_LENGTHS and not (clock and clock.seconds)
+    is_day = count in DAY_LENGTHS and not (clock and clock.seconds) and not _spans_days(fields, start)
     is_local = not clock or clock.offset is None
     # Periods are counted from midnight, which stays right when a local clock changes.
     if stamp and is_day and (not step or (is_local and abs(step * count - _DAY) <= 3600)):
@@ -100,6 +102,18 @@ def implied_times(fields: Mapping[Path, Any], count: int) -> Fields:
         return {("time",): [str(moment + timedelta(seconds=step * index)) for index in range(count)]} if step else {}
     except (ValueError, OverflowError):
         return {}
+
+
+def _spans_days(fields: Mapping[Path, Any], start: str) -> bool:
+    """Whether a long step or a distant end shows that as many values as a day has are not one day's."""
+    for path, value in fields.items():
+        if _STEP_NAME.search(label(path)) and re.search(r"(?i)month|week|year|^p\d+[mwy]$", str(value)):
+            return True
+        if _END.search(label(path)):
+            with suppress(ValueError, TypeError):
+                if datetime.fromisoformat(value) - datetime.fromisoformat(start) > timedelta(hours=25):
+                    return True
+    return False
 
 
 def _step(path: Path, value: Any) -> int | None:
