@@ -9,16 +9,15 @@ import numpy as np
 
 from pricespec.analysis.leaks import copied_shift
 from pricespec.data.joins import joined_measurements
-from pricespec.data.load import load_table, open_table
+from pricespec.data.load import load_table, open_table, shaped
 from pricespec.data.loaded import Loaded
 from pricespec.data.market import Market
 from pricespec.data.reading.candidates import is_forecast, likeliest_prices, looks_like_price, measurements
 from pricespec.data.reading.duplicates import MixedSeriesError
-from pricespec.data.reading.reshape import filter_rows, unfold_days
-from pricespec.data.reading.sources import SHEET
-from pricespec.data.reading.table import Table, words
+from pricespec.data.reading.shapes.reshape import filter_rows
+from pricespec.data.reading.table import SHEET, Table, words
 from pricespec.data.reading.times.columns import find_time_columns
-from pricespec.data.reading.times.timeline import MAYBE_ENDS
+from pricespec.data.reading.times.ends import MAYBE_ENDS
 from pricespec.data.vintages import Vintages
 from pricespec.errors import DataError
 from pricespec.numerics.arrays import Floats, padded
@@ -46,8 +45,8 @@ def survey(data: Data, folder: Path) -> Survey:
     """Whatever `data` already says is kept."""
     notes: list[str] = []
     table = open_table(data, folder, None, notes)
-    shaped = unfold_days(filter_rows(table, data.where), data.target)
-    numeric = measurements(shaped, find_time_columns(shaped, data.time).names)
+    long = shaped(table, data)
+    numeric = measurements(long, find_time_columns(long, data.time).names)
     prices = likeliest_prices(numeric)
     if not prices and not data.target:
         raise DataError(f"{table.parts[0]} has no column of numbers; check the file")
@@ -61,8 +60,8 @@ def survey(data: Data, folder: Path) -> Survey:
     grid = loaded.markets[0].grid
     zone = "UTC" if str(grid.timezone) == "UTC" else getattr(grid.timezone, "key", None)
     settings = data.model_dump(exclude_unset=True) | ({"timezone": zone} if zone else {})
-    others = [name for name in numeric if name != shaped.find(target) and name not in data.where]
-    joined = [name for name in joined_measurements(data, folder) if not shaped.find(name)]
+    others = [name for name in numeric if name != long.find(target) and name not in data.where]
+    joined = [name for name in joined_measurements(data, folder) if not long.find(name)]
     loaded, unreadable = _with_columns(table, data, folder, others + joined)
     found = Survey(settings, loaded.markets[0], notes + list(loaded.notes), alternatives, unused=unreadable)
     _assign_roles(found, joined)

@@ -34,6 +34,7 @@ def inspect(
         "target": columns[0],
         "columns": columns[1:],
         "time": study.data.time_columns,
+        "files": [description.as_keys() for description in study.data.files],
         "resolution": str(frame.grid.duration(1)),
         "timezone": frame.grid.timezone and str(frame.grid.timezone),
         "series": [describe_values(each.name, each.prices) for each in study.markets],

@@ -12,7 +12,7 @@ from pricespec.data.grid import DAY_MINUTES, Grid
 from pricespec.data.market import wall_clock
 from pricespec.data.publication import publication, visibility
 from pricespec.data.reading.candidates import looks_like_price
-from pricespec.data.reading.reader import Series
+from pricespec.data.reading.series import Series
 from pricespec.data.resample import bounds, to_grid
 from pricespec.data.suspects import Screening, screen
 from pricespec.data.vintages import Vintages

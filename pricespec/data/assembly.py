@@ -12,7 +12,7 @@ from pricespec.data.grid import Grid
 from pricespec.data.joins import Joined
 from pricespec.data.market import Market, wall_clock
 from pricespec.data.publication import Roles
-from pricespec.data.reading.reader import Series
+from pricespec.data.reading.series import Series
 from pricespec.data.resample import resampling_grid, to_grid
 from pricespec.data.trading_days import trading_grid
 from pricespec.data.unpublished import without_unpublished
@@ -27,12 +27,15 @@ class Assembler:
     joins: list[Joined]
     shares_rows: bool
     """Whether every series has the same rows of the main file, so that its inputs are aligned only once."""
+    as_written: bool = False
+    """Whether the series' zone is only one of several that fit, so that none may be claimed."""
     _inputs: dict[Layout, dict[str, Aligned]] = field(default_factory=dict)
 
     def market(self, name: str, entry: str, series: Series, notes: list[str]) -> tuple[Market, dict[str, pd.Series]]:
         """The market, and its columns before any filling. `entry` is its name among the choice's prices."""
         choice, data, target = self.choice, self.choice.data, self.choice.target
-        as_read, is_derived = dict(series.values.items()), entry in choice.formulas
+        as_read = dict((series.values.tz_localize(None) if self.as_written else series.values).items())
+        series, is_derived = series.as_written() if self.as_written else series, entry in choice.formulas
         for each in behind([entry], choice.formulas) if is_derived else [target]:
             if each in series.values and each not in {*choice.formulas, *data.known}:
                 series = without_unpublished(series, each, notes)

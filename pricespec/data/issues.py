@@ -11,11 +11,11 @@ from pricespec.data.market import wall_clock
 from pricespec.data.publication import publication, publication_of_issues, visibility
 from pricespec.data.reading.candidates import looks_like_price
 from pricespec.data.reading.duplicates import merge_duplicates
-from pricespec.data.reading.reader import Reading, Series
+from pricespec.data.reading.series import Reading, Series
+from pricespec.data.reading.times.clock import Clocks
 from pricespec.data.reading.times.columns import find_time_columns
 from pricespec.data.reading.times.stamps import NO_OFFSET, read_stamps
-from pricespec.data.reading.times.timeline import Clocks
-from pricespec.data.reading.times.zones import clock_in_header
+from pricespec.data.reading.times.stated import clocks_in_name
 from pricespec.data.resample import LEAST_COVER, bounds, intervals_over, overlaps
 from pricespec.data.suspects import screen
 from pricespec.data.vintages import Vintages
@@ -70,7 +70,7 @@ def _times_of_issue(reading: Reading, column: str, join: Join, clocks: Clocks, n
     if not (stamps.seconds.any() or has_offset.any() or any(":" in cell for cell in table.sample(column))):
         notes.append(f"`{column}` has dates without times, so each issue counts from the end of its day")
         wall = wall + np.timedelta64(1, "D")
-    zone = clock_in_header(column) or clocks.file or clock_in_header(reading.roles.stamp or "") or reading.zone
+    zone = next(iter(clocks_in_name(column)), None) or clocks.file or reading.clocks.file or reading.zone
     local = pd.DatetimeIndex(wall).tz_localize(zone, ambiguous=np.zeros(len(wall), bool), nonexistent="shift_forward")
     return np.where(has_offset, wall.astype(np.int64) - 60 * stamps.offset.astype(np.int64), local.as_unit("s").asi8)
 

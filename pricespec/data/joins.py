@@ -7,25 +7,27 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from types import MappingProxyType
 from typing import Any
-from zoneinfo import ZoneInfo
 
 import pandas as pd
 
 from pricespec.data.alignment import Aligned, Layout, align
-from pricespec.data.frames import read_in_memory
 from pricespec.data.grid import Grid
 from pricespec.data.issues import Issues, align_issues, read_issues
 from pricespec.data.listing import Offer, no_match
 from pricespec.data.reading.candidates import measurements
-from pricespec.data.reading.reader import Series, read_rows
-from pricespec.data.reading.reshape import filter_rows, unfold_days
+from pricespec.data.reading.formats.frames import read_in_memory
+from pricespec.data.reading.reader import read_rows
+from pricespec.data.reading.series import Series
+from pricespec.data.reading.shapes.reshape import one_row_a_period
 from pricespec.data.reading.sources import read_table
 from pricespec.data.reading.table import Table
+from pricespec.data.reading.times.clock import Clocks
 from pricespec.data.reading.times.columns import find_time_columns
-from pricespec.data.reading.times.timeline import Clocks
 from pricespec.data.resample import to_grid
 from pricespec.errors import DataError, NoColumnError, within
 from pricespec.language.patterns import is_pattern
+from pricespec.spec.places import zone_of
+from pricespec.spec.reading import Description
 from pricespec.spec.schema import Data, Join
 
 NO_TABLES: Mapping[str, Any] = MappingProxyType({})
@@ -36,6 +38,7 @@ class Joined:
     """One further file. What is worked out for one series is kept for the next."""
 
     index: int
+    description: Description
     series: Series
     issues: Issues | None = None
     _on_grids: dict[Grid, pd.DataFrame] = field(default_factory=dict)
@@ -110,13 +113,14 @@ def _read(
 ) -> Joined:
     issued = table.require(join.issued, ("issued",)) if join.issued else None
     roles = find_time_columns(table, join.time, [*names.values(), issued or ""])
-    clocks = Clocks(zone, ZoneInfo(join.timezone) if join.timezone else None)
+    clocks = Clocks(zone, zone_of(join.clock or join.timezone))
     reading = read_rows(table, roles, list(dict.fromkeys(names.values())), issued, join, clocks, notes)
     if issued is None:
         reading = reading.with_words(names.values())
-        return Joined(index, reading.series(next(reading.split(None))[1], names, notes, may_be_empty=True))
+        series = reading.series(next(reading.split(None))[1], names, notes, may_be_empty=True)
+        return Joined(index, reading.table.description, series)
     issues = read_issues(reading, issued, names, join, clocks, notes)
-    return Joined(index, issues.latest, issues)
+    return Joined(index, reading.table.description, issues.latest, issues)
 
 
 def _open(join: Join, folder: Path, tables: Mapping[str, Any], wanted: list[str], notes: list[str]) -> Offer:
@@ -125,11 +129,11 @@ def _open(join: Join, folder: Path, tables: Mapping[str, Any], wanted: list[str]
         table = replace(read_in_memory(tables[path], only), parts=(path,))
     else:
         table = read_table(join, folder, list(join.columns.values()) or wanted, notes)
-    table = filter_rows(table, join.where)
-    table = unfold_days(table, next(iter(join.columns.values()), only or "value"))
+    names = list(join.columns.values()) or wanted
+    table = one_row_a_period(table, join, names, next(iter(join.columns.values()), only or "value"))
     keys = [table.find(join.issued) or ""] if join.issued else []
     with suppress(DataError):  # reported if the file is used
-        named = [table.find(name) or "" for name in list(join.columns.values()) or wanted]
+        named = [table.find(name) or "" for name in names]
         keys += find_time_columns(table, join.time, [*keys, *named]).names
     offer = Offer.of(table, join, keys)
     return replace(offer, renamed=_renamed(join, offer)) if join.columns else offer

@@ -4,8 +4,7 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from pricespec.data.reading.sources import SHEET
-from pricespec.data.reading.table import Table
+from pricespec.data.reading.table import SHEET, Table
 from pricespec.data.reading.times.columns import is_time_like
 from pricespec.errors import DataError, suggest
 from pricespec.language.patterns import is_pattern, matching

@@ -7,7 +7,6 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
-from zoneinfo import ZoneInfo
 
 import pandas as pd
 
@@ -16,27 +15,29 @@ from pricespec.data.choice import Choice, choose_columns
 from pricespec.data.datasets import find_dataset, locate
 from pricespec.data.demo import simulate_market
 from pricespec.data.formulas import behind, read_formulas
-from pricespec.data.frames import read_in_memory
 from pricespec.data.joins import NO_TABLES, open_joins, read_joins
 from pricespec.data.listing import Offer
 from pricespec.data.loaded import Loaded
 from pricespec.data.market import Market
 from pricespec.data.markets import StoredMarkets, outlines
+from pricespec.data.reading.formats.frames import read_in_memory
 from pricespec.data.reading.large.batches import read_batches
 from pricespec.data.reading.large.long_table import LongTable
 from pricespec.data.reading.large.pieces import is_large, read_pieces
-from pricespec.data.reading.reader import Reading, read_rows
-from pricespec.data.reading.reshape import filter_rows, unfold_days
+from pricespec.data.reading.reader import read_rows
+from pricespec.data.reading.series import Reading
+from pricespec.data.reading.shapes.reshape import one_row_a_period
 from pricespec.data.reading.sources import read_table
 from pricespec.data.reading.table import ReadWholeError, Table
+from pricespec.data.reading.times.clock import Clocks
 from pricespec.data.reading.times.columns import TimeColumns, find_time_columns
-from pricespec.data.reading.times.timeline import Clocks
-from pricespec.data.reading.times.zones import Zone
 from pricespec.data.shelf import taken
 from pricespec.errors import DataError, listed, within
 from pricespec.language.patterns import is_pattern
 from pricespec.numerics.arrays import Ints
 from pricespec.spec.fields import as_list
+from pricespec.spec.places import zone_of
+from pricespec.spec.reading import Description
 from pricespec.spec.schema import Data
 
 
@@ -68,29 +69,45 @@ def open_table(data: Data, folder: Path, frame: Any, notes: list[str]) -> Table:
 def load_table(
     table: Table, data: Data, folder: Path, notes: list[str], tables: Mapping[str, Any] = NO_TABLES
 ) -> Loaded:
-    table = unfold_days(filter_rows(table, data.where), data.target)
+    table = shaped(table, data)
     plan = _Plan.of(table, data, folder, tables, notes)
     reading = plan.read(table, (), notes)
     series = ((name, reading, rows) for name, rows in reading.split(plan.key))
-    return _markets(plan, series, plan.assembler(reading.zone, notes), [], notes)
+    return _markets(plan, series, plan.assembler(reading.clocks, notes), reading.table.description, [], notes)
+
+
+def shaped(table: Table, data: Data) -> Table:
+    return one_row_a_period(table, data, _forecast_columns(data), data.target or "price")
 
 
 def _load_in_batches(data: Data, folder: Path, tables: Mapping[str, Any]) -> Loaded:
     """Gives what `load_table` would, with only a batch of series in memory at a time."""
     notes: list[str] = []
-    table = LongTable.of(read_pieces(data, folder, _words_of(data), notes), data)
+    table = LongTable.of(read_pieces(data, folder, _words_of(data), notes), data, _forecast_columns(data))
     plan, key = _Plan.of(table.sample(), data, folder, tables, notes), table.key
     batches = table.batches(plan.roles.names, plan.columns)
     del table  # each stage's copy leaves the disk as soon as the next is whole
     readings = read_batches(batches, plan.roles, key, plan.read, notes)
     del batches
-    return _markets(plan, readings, plan.assembler(readings.zone, notes), StoredMarkets(), notes)
+    return _markets(
+        plan, readings, plan.assembler(readings.clocks, notes), readings.description, StoredMarkets(), notes
+    )
 
 
 def _words_of(data: Data) -> list[str]:
     """What the spec expects to find in the file, the target first."""
     names = [data.target or "price", *data.known, *data.observed, *data.time, *data.where, *as_list(data.series or ())]
     return [*names, *(value for values in data.where.values() for value in values)]
+
+
+def _forecast_columns(data: Data) -> list[str]:
+    """What the spec names to be forecast, or else the columns that this is derived from."""
+    names = [*filter(None, [data.target]), *(() if isinstance(data.series, str) else data.series or ())]
+    return (
+        [name for name in behind(names, formulas) if name not in formulas]
+        if (formulas := read_formulas(data))
+        else names
+    )
 
 
 def _may_have_key(data: Data) -> bool:
@@ -138,14 +155,22 @@ class _Plan:
 
     def read(self, table: Table, faulty: Collection[str], notes: list[str]) -> Reading:
         data = self.choice.data
-        clocks = Clocks(*(ZoneInfo(name) if name else None for name in (data.timezone, data.clock)))
+        clocks = Clocks(zone_of(data.timezone), zone_of(data.clock))
         reading = read_rows(table, self.roles, self.columns, self.key, data, clocks, notes, faulty)
         return reading.with_words(column for name, column in self.own.items() if name not in self.choice.ingredients)
 
-    def assembler(self, zone: Zone | None, notes: list[str]) -> Assembler:
+    def assembler(self, clocks: Clocks, notes: list[str]) -> Assembler:
         choice, elsewhere = self.choice, [name for name in self.inputs if name not in self.own]
-        joins = read_joins(choice.data, self.offers, self.table, elsewhere, zone, notes)
-        return Assembler(choice, joins, shares_rows=not self.key and not self.prices.keys() & choice.formulas)
+        joins = read_joins(choice.data, self.offers, self.table, elsewhere, clocks.market, notes)
+        # Further files can be aligned only on some clock, so with them the first that fits has to serve.
+        as_written = bool(clocks.rivals) and not joins
+        if clocks.rivals:
+            outcome = "times are taken as written" if as_written else f"delivery days follow {clocks.market}"
+            notes.append(
+                f"the file's clock changes fit {listed([clocks.market, *clocks.rivals])} alike, so {outcome}; "
+                "set `timezone` to the market's"
+            )
+        return Assembler(choice, joins, not self.key and not self.prices.keys() & choice.formulas, as_written)
 
 
 def _first_read(column: str, choice: Choice, own: Mapping[str, str]) -> str:
@@ -159,6 +184,7 @@ def _markets(
     plan: _Plan,
     series: Iterable[tuple[str, Reading, Ints]],
     assembler: Assembler,
+    description: Description,
     markets: list[Market] | StoredMarkets,
     notes: list[str],
 ) -> Loaded:
@@ -191,4 +217,7 @@ def _markets(
             )
     kept = taken(markets, (index for index, market in enumerate(outlines(markets)) if market.name not in rejected))
     said = tuple(dict.fromkeys(map(str, notes)))
-    return Loaded(kept, said, as_read, plan.roles.names, rejected, settings=choice.data, formulas=choice.formulas)
+    files = (description, *(joined.description for joined in assembler.joins))
+    return Loaded(
+        kept, said, as_read, plan.roles.names, rejected, files, settings=choice.data, formulas=choice.formulas
+    )

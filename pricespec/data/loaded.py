@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 from pricespec.data.formulas import Formulas
 from pricespec.data.market import Market
 from pricespec.data.markets import outlines
+from pricespec.spec.reading import Description
 from pricespec.spec.schema import Data
 
 if TYPE_CHECKING:
@@ -26,6 +27,8 @@ class Loaded:
     time_columns: list[str]
     rejected: dict[str, str]
     """The series that could not be read, with the reason."""
+    files: tuple[Description, ...] = ()
+    """How the main file was read, and then each joined one."""
     is_simulated: bool = False
     settings: Data | None = None
     """With columns in place of patterns."""

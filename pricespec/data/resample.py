@@ -10,7 +10,7 @@ import pandas as pd
 from pricespec import limits
 from pricespec.data.grid import DAY_MINUTES, EVERY_DAY, Grid
 from pricespec.data.market import wall_clock
-from pricespec.data.reading.reader import Series
+from pricespec.data.reading.series import Series
 from pricespec.errors import DataError, counted, listed
 from pricespec.language.duration import MINUTES_IN, MONTHS_IN, Duration
 from pricespec.numerics.arrays import Floats, Ints

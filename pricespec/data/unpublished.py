@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from pricespec.data.market import wall_clock
-from pricespec.data.reading.reader import Series
+from pricespec.data.reading.series import Series
 from pricespec.numerics.arrays import Floats, Times
 
 _LONGEST_DAYS = 7  # no export runs further ahead of its auction

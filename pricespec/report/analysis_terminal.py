@@ -8,6 +8,7 @@ from rich.console import Console
 from pricespec.analysis.selection import ASSUMPTIONS, Selection
 from pricespec.errors import listed
 from pricespec.report.console import figure, print_table, say
+from pricespec.spec.yaml_text import yaml_value
 
 
 def print_selections(console: Console, selections: list[Selection]) -> None:
@@ -30,6 +31,9 @@ def print_inspection(console: Console, found: dict[str, Any]) -> None:
     say(console, f"from {target['first'].isoformat()} to {target['last'].isoformat()}")
     say(console, f"time read from: {listed(found['time'])}")
     say(console, f"clock: {found['timezone'] or 'as written, with no time zone'}\n")
+    for keys in found["files"]:
+        say(console, "Read as follows. To change a line, set it in the spec.", "bold")
+        say(console, "".join(f"  {key}: {yaml_value(value)}\n" for key, value in keys.items()))
     names = ["name", "values", "mean", "min", "max", "zeros", "negatives"]
     print_table(console, names, [[column[name] for name in names] for column in [target, *found["columns"]]])
     if len(found["series"]) > 1:

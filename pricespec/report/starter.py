@@ -5,8 +5,8 @@ from typing import Any
 
 from pricespec.analysis.survey import Survey
 from pricespec.data.market import Market
-from pricespec.data.reading.duplicates import yaml_text
 from pricespec.report.console import printable
+from pricespec.spec.yaml_text import yaml_text
 
 SCHEMA_FILE = "pricespec.schema.json"
 

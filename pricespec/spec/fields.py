@@ -8,7 +8,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, PlainSerializer, Pl
 
 from pricespec import limits
 from pricespec.language.duration import Duration
-from pricespec.spec.places import holiday_calendar, timezone_named
+from pricespec.spec.places import clock_named, holiday_calendar, timezone_named
 
 _DURATION_SCHEMA = {
     "type": ["string", "integer"],
@@ -95,4 +95,5 @@ Windows = Annotated[
 ]
 Day = Annotated[datetime.date, BeforeValidator(parse_day)]
 Timezone = Annotated[str, AfterValidator(timezone_named)]
+Clock = Annotated[str, AfterValidator(clock_named)]
 HolidayCalendar = Annotated[Text, AfterValidator(holiday_calendar)]

@@ -1,10 +1,12 @@
 """Clocks and holiday calendars, by the names that markets give them."""
 
+import datetime
 import re
 import zoneinfo
 
 from pricespec.errors import suggest
 
+_WIDEST_OFFSET_HOURS = 14
 _ABBREVIATIONS = {
     "Europe/Berlin": "CEST CET/CEST MEZ MESZ",
     "Europe/Helsinki": "EEST EET/EEST",
@@ -41,6 +43,24 @@ def timezone_named(name: str) -> str:
             raise ValueError(f"`{name}` can mean several clocks; write {_AMBIGUOUS[name.upper()]}") from None
         raise ValueError(f"unknown time zone `{name}`; {_likely_zone(name)}") from None
     return name
+
+
+def clock_named(name: str) -> str:
+    """A file's clock may also be an offset that never changes."""
+    return str(fixed_offset(name) or timezone_named(name))
+
+
+def fixed_offset(name: str) -> datetime.timezone | None:
+    """The clock that `UTC+10` or `GMT-03:30` names."""
+    match = re.fullmatch(r"(?:UTC|GMT) ?([+-]) ?([0-9]{1,2})(?::?([0-5][0-9]))?", name.upper())
+    if not match or int(match[2]) > _WIDEST_OFFSET_HOURS:
+        return None
+    return datetime.timezone(int(f"{match[1]}1") * datetime.timedelta(hours=int(match[2]), minutes=int(match[3] or 0)))
+
+
+def zone_of(name: str | None) -> datetime.tzinfo | None:
+    """The clock that a checked `timezone` or `clock` names."""
+    return fixed_offset(name) or zoneinfo.ZoneInfo(name) if name else None
 
 
 def _likely_zone(name: str) -> str:

@@ -89,8 +89,6 @@ class Data(Source):
     """A named data set instead of a path: demo, epf/DE, papers/iberia and so on."""
     timezone: Timezone | None = None
     """The market's clock, as an IANA name such as Europe/Madrid."""
-    clock: Timezone | None = None
-    """The clock that the file is written in, if it is not the market's and the file does not say."""
     join: Annotated[
         tuple[Join, ...], BeforeValidator(_joins, json_schema_input_type=list[Join | str] | Join | str)
     ] = ()

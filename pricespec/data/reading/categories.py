@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from pricespec import limits
-from pricespec.data.reading.numbers import MISSING
+from pricespec.data.reading.cells import MISSING
 from pricespec.data.reading.table import Table, distinct
 from pricespec.errors import DataError
 from pricespec.numerics.arrays import Floats, Ints

@@ -2,11 +2,16 @@
 
 import re
 import unicodedata
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import lru_cache
 
 from pricespec.data.reading.table import words
 
+MISSING = {
+    *("", "-", "--", "---", "—", ".", "..", "...", "?", "*", "x", "na", "n/a", "n.a.", "n/e", "n/d", "nd", "n.d."),
+    *("nan", "null", "none", "nil", "missing", "k.a.", "#n/a", "#na", "#nv", "<na>", "\\n"),
+}
 _MONTHS = {
     prefix: number
     for number, prefixes in enumerate(
@@ -55,9 +60,17 @@ _DATE = (
     rf"{_WEEKDAY}(?:\d{{1,4}}(?P<mark>[-/.]) ?\d{{1,2}}(?P=mark) ?\d{{1,4}}\.?"
     r"|\d{4} ?[年년] ?\d{1,2} ?[月월](?: ?\d{1,2} ?[日일])?"
     rf"|(?:\d{{1,4}}(?:st|nd|rd|th|\.)?[-/ ]?)?{_MONTH}[-/ ]?(?:\d{{1,2}}(?:st|nd|rd|th)?[-/, ]+)?\d{{2,4}}"
-    r"|\d{4}[-/M]\d{1,2}|\d{1,2}/\d{4}|(?:19|20|21)\d\d[01]\d[0-3]\d)"
+    r"|\d{4}[-/M]\d{1,2}|\d{1,2}/\d{4}|(?:19|20|21)\d\d(?:0\d|1[0-2])[0-3]\d"
+    r"|[0-3]\d[0-3]\d(?:19|20)\d\d(?!\d)|[1-9][0-3]\d(?:19|20)\d\d(?= \d\d?:))"
 )
-_STAMP = re.compile(rf"(?P<date>{_DATE})(?:(?:,? +|[T_:]|(?=\d{{4}})|$)(?P<time>.*))")
+_STAMP = re.compile(rf"(?P<date>{_DATE})(?:(?:,? +|[T_:]|(?=\d{{4}})|(?<=\d{{8}})(?=\d\d$)|$)(?P<time>.*))")
+_WITHIN = re.compile(
+    r"(?<![\d.])(?P<date>\d{4}(?P<mark>[-/._])\d\d?(?P=mark)\d\d?|\d\d?(?P<other>[-/._]) ?\d\d?(?P=other) ?\d{4}"
+    r"|\d\d/\d\d/\d\d|(?:19|20)\d{6}|\d{4} ?[年년] ?\d\d? ?[月월] ?\d\d?"
+    rf"|\d\d?(?:st|nd|rd|th|\.)?[-/ ](?:de )?{_MONTH}[-/ ](?:de )?\d{{4}}|{_MONTH} \d\d?(?:st|nd|rd|th)?,? \d{{4}})"
+    r"(?!\d)(?:[-;,T ]+(?P<time>\d\d?:\d\d))?"
+)
+_FEWEST_PERIODS = 12
 _CLOCK = re.compile(
     r"(?P<hour>\d{1,2})(?:[:.h時时]?(?P<minute>\d\d)(?:[:.分]?(?P<second>\d\d)(?P<fraction>[.,]\d+)?)?)?[時时分]?"
     r" ?(?:(?P<half>[ap])\.? ?m\.?)? ?(?P<fold>[abx*]|dst)? ?\(?(?P<zone>[a-z]{1,4})??"
@@ -95,8 +108,9 @@ def date_readings(text: str) -> dict[str, tuple[int, int, int]]:
     """Year, month and day under each order that the text allows. The key is empty if there is no doubt."""
     numbers = re.findall(r"[0-9]+", unicodedata.normalize("NFKC", text))
     named = [month for word in re.findall(r"[a-z]{3,}", words(text)) if (month := _month(word))]
-    if len(numbers) == 1 and len(numbers[0]) == 8:
-        numbers = [numbers[0][:4], numbers[0][4:6], numbers[0][6:]]
+    if len(numbers) == 1 and len(digits := numbers[0]) in (7, 8):
+        ends_in_year = digits[-4:-2] in ("19", "20")  # which is no month
+        numbers = [digits[:-6], digits[-6:-4], digits[-4:]] if ends_in_year else [digits[:4], digits[4:6], digits[6:]]
     if not numbers or max(map(len, numbers)) > 4:
         return {}
     fields, year_first = [int(number) for number in numbers], len(numbers[0]) == 4
@@ -121,7 +135,7 @@ def date_readings(text: str) -> dict[str, tuple[int, int, int]]:
 @lru_cache(maxsize=4096)
 def read_clock(text: str) -> Clock | None:
     """`14:00`, `2:00 PM`, `24:00`, `02:00 (CEST)`, `14:00+01:00`, or the start of `14:00 - 15:00`."""
-    text = text.strip()
+    text = re.sub(r"^(\d\d?)([AaBb])((?::\d\d){1,2})", r"\1\3\2", text.strip())  # 2A:00 is 2:00A
     start, *end = re.split(RANGE_MARK, text, maxsplit=1)
     match = _CLOCK.fullmatch(start)
     if not match or (match["zone"] and match["zone"].upper() not in OFFSETS):
@@ -150,6 +164,27 @@ def read_label(text: str) -> Clock | tuple[int, int, int] | None:
     ):
         text = f"{match[1]}{match[2] or match[3]} - end"
     return read_clock(text) if re.search(r":|\d[hH]\d| - |[ap]\.?m", text, re.IGNORECASE) else None
+
+
+def periods_of_a_day(cells: Iterable[str]) -> list[str]:
+    """Those of these names that label the periods of a day, if they span one."""
+    labels = {cell: label for cell in cells if (label := read_label(cell))}
+    numbers = [label[0] for label in labels.values() if isinstance(label, tuple)]
+    is_a_day = not numbers or (min(numbers) <= 1 and len(set(numbers)) >= max(numbers) >= 23)
+    return list(labels) if is_a_day and len(labels) >= _FEWEST_PERIODS else []
+
+
+def dates_within(text: str) -> list[re.Match[str]]:
+    """The whole dates in a title. Group `date` is the date, and group `time` any time of day after it."""
+    return [
+        match
+        for match in _WITHIN.finditer(text)
+        if (readings := date_readings(match["date"])) and any(_could_exist(*each) for each in readings.values())
+    ]
+
+
+def _could_exist(year: int, month: int, day: int) -> bool:
+    return 1900 <= year <= 2200 and 1 <= month <= 12 and 1 <= day <= 31
 
 
 def _fold(mark: str | None) -> int:

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from pricespec import limits
-from pricespec.data.reading.layout import refuse_sparse
+from pricespec.data.reading.table import refuse_sparse
 from pricespec.errors import DataError, suggest
 
 _CHUNK = 1 << 22

@@ -1,19 +1,16 @@
 """Rows that share an interval: merged when they agree, refused when they do not."""
 
-import json
-
 import numpy as np
 import pandas as pd
 
 from pricespec.data.reading.numbers import looks_numeric
-from pricespec.data.reading.sources import SHEET
-from pricespec.data.reading.table import Table, distinct
+from pricespec.data.reading.table import SHEET, Table, distinct
 from pricespec.data.reading.times.columns import is_time_like
 from pricespec.errors import DataError, listed
 from pricespec.numerics.arrays import Ints
+from pricespec.spec.yaml_text import yaml_text
 
 _EXAMINED = 100_000
-_YAML_WORDS = {"null", "yes", "no", "on", "off", "true", "false"}
 
 
 class MixedSeriesError(DataError):
@@ -76,9 +73,3 @@ def _telling_columns(instants: Ints, rows: Ints, table: Table, used: list[str]) 
         best = min(useful, key=lambda name: (labels[name][2], -splits[name].max(), len(labels[name][1]), len(name)))
         groups, chosen[best] = splits[best], labels.pop(best)[1]
     return chosen
-
-
-def yaml_text(text: str) -> str:
-    """Text as a spec can hold it anywhere, quoted only if it must be."""
-    is_plain = all(character.isalnum() or character in "_./ -" for character in text) and text == text.strip(" -")
-    return text if text and is_plain and text.lower() not in _YAML_WORDS else json.dumps(text, ensure_ascii=False)

@@ -1,17 +1,17 @@
 """Text to numbers, with the decimal mark decided from the whole column and, failing that, the whole table."""
 
+import re
+from contextlib import suppress
+
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from pricespec.data.reading.cells import MISSING
 from pricespec.data.reading.table import Table, as_text
 from pricespec.errors import DataError
 from pricespec.numerics.arrays import Floats
 
-MISSING = {
-    *("", "-", "--", "---", "—", ".", "..", "...", "?", "*", "x", "na", "n/a", "n.a.", "n/e", "n/d", "nd", "n.d."),
-    *("nan", "null", "none", "nil", "missing", "k.a.", "#n/a", "#na", "#nv", "<na>", "\\n"),
-}
 _DECORATION = r"(?i)[\s\x{a0}\x{202f}\x{2009}'’\"]|R\$|[€$£¥]|(eur|usd|gbp|mwh?|/mwh|%)$|^(eur|usd|gbp|\+)"
 _LARGEST = 1e15
 
@@ -31,13 +31,26 @@ def looks_numeric(table: Table, name: str) -> bool:
     return len(cells) > 0 and pc.sum(valid).as_py() >= 0.6 * len(cells)
 
 
+def find_decimal(table: Table, name: str, notes: list[str]) -> str | None:
+    """`point` or `comma`; None for a column that is typed, or has only whole numbers."""
+    if is_typed(table.columns[name]):
+        return None
+    text = as_text(table.columns[name])
+    if not _has(text, ","):
+        if not _has(text, "."):
+            return None
+        if "point" in _evidence(text[:200]):
+            return "point"
+    return _decide(table, name, _cleaned(text), notes)
+
+
 def parse_numbers(table: Table, name: str, decimal: str | None) -> Floats:
     """NaN where a cell is empty or marks a missing value. Any other text is an error."""
     column = table.columns[name]
     if is_typed(column):
         values = column.cast(pa.float64(), safe=False).to_numpy(zero_copy_only=False)
     else:
-        values = _from_text(table, name, as_text(column), decimal)
+        values = _from_text(table, name, as_text(column), decimal or "point")
     for row in np.flatnonzero(np.abs(values) > _LARGEST)[:1]:
         raise _not_a_number(table, name, int(row), "is too large to be a measurement")
     return values
@@ -54,19 +67,23 @@ def first_showing_decimal(table: Table, name: str) -> int | None:
     return None
 
 
-def _from_text(table: Table, name: str, text: pa.Array, decimal: str | None) -> Floats:
-    if decimal != "comma" and set(_evidence(text[:200])) == {"point"}:
-        try:
-            return pc.if_else(pc.equal(text, ""), None, text).cast(pa.float64()).to_numpy(zero_copy_only=False)
-        except pa.ArrowInvalid:
-            pass  # something in the column needs cleaning first
+def _from_text(table: Table, name: str, text: pa.Array, decimal: str) -> Floats:
+    if decimal == "point":
+        is_empty = pc.equal(text, "")
+        with suppress(pa.ArrowInvalid):  # something in the column needs cleaning first
+            plain = pc.if_else(is_empty, None, text) if is_empty.true_count else text
+            return plain.cast(pa.float64()).to_numpy(zero_copy_only=False)
     cells = _cleaned(text)
-    decimal = decimal or _decide(table, name, cells)
     valid = pc.and_(pc.match_substring_regex(cells, _VALID[decimal]), pc.match_substring_regex(cells, r"^[-.,]*\d"))
     if (row := pc.index(valid, False).as_py()) >= 0:
         raise _not_a_number(table, name, row, f"is not a number with a decimal {decimal}")
     cells = pc.replace_substring(cells, "," if decimal == "point" else ".", "")
     return pc.replace_substring(cells, ",", ".").cast(pa.float64()).to_numpy(zero_copy_only=False)
+
+
+def _has(text: pa.Array, mark: str) -> bool:
+    """Perhaps in a cell that was sliced off: the look is at the bytes, which is far quicker than at each cell."""
+    return bool((np.frombuffer(text.buffers()[2] or b"", np.uint8) == ord(mark)).any())
 
 
 def is_typed(column: pa.Array) -> bool:
@@ -90,12 +107,12 @@ def _evidence(cells: pa.Array) -> dict[str, int]:
     return {mark: count for mark, count in counts.items() if count}
 
 
-def _decide(table: Table, name: str, cells: pa.Array) -> str:
+def _decide(table: Table, name: str, cells: pa.Array, notes: list[str]) -> str | None:
     if counts := _evidence(cells):
         return max(counts, key=lambda mark: counts[mark])
     row = pc.index(pc.match_substring_regex(cells, r"\d[.,]\d{3}$"), True).as_py()
     if row < 0:
-        return "point"
+        return None
     elsewhere = {
         mark
         for other, column in table.columns.items()
@@ -104,13 +121,22 @@ def _decide(table: Table, name: str, cells: pa.Array) -> str:
     }
     if len(elsewhere) == 1:
         return elsewhere.pop()
-    if table.separator != ";" and "," not in table.cell(name, row):
+    separator, cell = table.description.separator, table.cell(name, row)
+    if separator != ";" and "," not in cell:
         return "point"
+    if "," in cell and (separator == ";" or _is_american(table)):
+        decimal = "comma" if separator == ";" else "point"
+        notes.append(f"`{name}` was read with a decimal {decimal}, as is usual in such a file; see `decimal`")
+        return decimal
     raise DataError(
         f"{table.place(row)}: `{table.cell(name, row)}` in `{name}` could have a decimal mark or a thousands mark, "
         "and nothing in the file says which; set `decimal: point` or `decimal: comma`",
         ("decimal",),
     )
+
+
+def _is_american(table: Table) -> bool:
+    return any(re.search(r":\d\d ?[AP]M\b", table.cell(name, 0)) for name in table.columns)
 
 
 def _not_a_number(table: Table, name: str, row: int, reason: str) -> DataError:

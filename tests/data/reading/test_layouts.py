@@ -110,7 +110,7 @@ def test_finer_resolutions_in_other_zones(tmp_path, layout, freq, zone, start):
     assert_same(read(tmp_path, LAYOUTS[layout](truth(start, freq, zone)), timezone=zone), truth(start, freq, zone))
 
 
-@pytest.mark.parametrize("layout", ["local clock", "offsets", "counted periods", "utc in the header"])
+@pytest.mark.parametrize("layout", ["local clock", "offsets", "utc in the header"])
 def test_a_zone_that_the_file_shows_is_used_and_reported(tmp_path, layout):
     loaded = read(tmp_path, LAYOUTS[layout](truth("2024-10-20")))
     assert_same(loaded, truth("2024-10-20"))

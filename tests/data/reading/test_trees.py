@@ -9,7 +9,7 @@ from pricespec import limits
 from pricespec.data.reading.formats.json_tree import is_json, parse_json
 from pricespec.data.reading.formats.trees import tree_of, tree_tables
 from pricespec.data.reading.formats.xml_tree import parse_xml
-from pricespec.data.reading.layout import NoTableError
+from pricespec.data.reading.table import NoTableError
 from pricespec.errors import DataError
 
 A, B = TIMES = ["2024-11-05T00:00:00Z", "2024-11-05T01:00:00Z"]

@@ -21,8 +21,7 @@ from pricespec.data.reading.formats.tree_times import (
     some,
     tells_date,
 )
-from pricespec.data.reading.layout import NoTableError, refuse_sparse
-from pricespec.data.reading.table import Table, words
+from pricespec.data.reading.table import NoTableError, Table, refuse_sparse, words
 from pricespec.errors import DataError
 
 _MOST_TABLES = 50

@@ -7,14 +7,15 @@ from functools import lru_cache
 import numpy as np
 
 from pricespec.data.reading.large.long_table import Batches
-from pricespec.data.reading.reader import Reading
+from pricespec.data.reading.series import Reading
 from pricespec.data.reading.table import ReadWholeError, Table, distinct
 from pricespec.data.reading.tally import Tally, wording
+from pricespec.data.reading.times.clock import Clocks
 from pricespec.data.reading.times.columns import TimeColumns
-from pricespec.data.reading.times.zones import Zone
 from pricespec.data.shelf import Shelf
 from pricespec.errors import DataError
 from pricespec.numerics.arrays import Ints
+from pricespec.spec.reading import Description
 
 Read = Callable[[Table, Collection[str], list[str]], Reading]
 """Reads a table, given the columns that cannot be parsed whole, and adds notes."""
@@ -22,7 +23,8 @@ Read = Callable[[Table, Collection[str], list[str]], Reading]
 
 @dataclass(frozen=True)
 class Readings:
-    zone: Zone | None
+    clocks: Clocks
+    description: Description
     _batches: Shelf[tuple[Reading, dict[str, Ints]]] = field(default_factory=Shelf)
     _order: list[tuple[int, int, int, str]] = field(default_factory=list)
     """Each series' first file and line, its batch and its name."""
@@ -52,7 +54,7 @@ def read_batches(
         if all(_error_of(read, table, faulty) == str(error) for _, table in batches):
             raise
         raise ReadWholeError from None
-    first, readings, totals = batches.names[0][0], Readings(controls.zone), _counts(said)
+    first, readings, totals = batches.names[0][0], Readings(controls.clocks, controls.table.description), _counts(said)
     usual = _decisions(controls, dict(controls.split(key)).get(first), said)
     for names, table in batches:
         own: list[str] = []
@@ -78,7 +80,7 @@ def _decisions(reading: Reading, rows: Ints | None, notes: Sequence[str]) -> tup
     if rows is None:
         raise ReadWholeError
     values = {name: column[rows].tobytes() for name, column in reading.values.items()}
-    return list(map(wording, notes)), reading.zone, reading.categories, reading.seconds[rows].tobytes(), values
+    return list(map(wording, notes)), reading.clocks, reading.categories, reading.seconds[rows].tobytes(), values
 
 
 def _counts(notes: Sequence[str]) -> Ints:

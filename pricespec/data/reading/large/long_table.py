@@ -10,8 +10,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from pricespec.data.reading.numbers import first_showing_decimal, is_typed
-from pricespec.data.reading.reshape import filter_rows, unfold_days
-from pricespec.data.reading.table import Codes, ReadWholeError, Sample, Table, distinct, sampled_rows
+from pricespec.data.reading.shapes.reshape import filter_rows, one_row_a_period
+from pricespec.data.reading.table import ReadWholeError, Sample, Table, combinations, distinct, sampled_rows
 from pricespec.data.shelf import Shelf
 from pricespec.numerics.arrays import Bools, Ints
 from pricespec.spec.schema import Data
@@ -49,12 +49,12 @@ class LongTable:
     """The rows of each series, in order of appearance."""
 
     @classmethod
-    def of(cls, pieces: Iterable[Table], data: Data) -> "LongTable":
+    def of(cls, pieces: Iterable[Table], data: Data, wanted: Sequence[str]) -> "LongTable":
         """Filtered and unfolded. `data.series` is the key column."""
         shelf, sizes, parts, start = Shelf[Table](), Counter[str](), tuple[str, ...](), 0
         for read in _filtered(pieces, data.where) if data.where else pieces:
-            piece, parts = unfold_days(read, data.target), read.parts
-            if (key := piece.find(str(data.series))) is None:
+            piece, parts = one_row_a_period(read, data.having(where={}), wanted, data.target or "price"), read.parts
+            if piece.description.pivot or (key := piece.find(str(data.series))) is None:
                 raise ReadWholeError
             if len(piece):
                 codes, names = distinct(piece.columns[key])
@@ -128,16 +128,7 @@ def _bounds(table: Table, times: Sequence[str], main: str) -> Table:
 
 
 def _combined(table: Table, names: Sequence[str]) -> pd.Index:
-    """A number for each combination of the columns' values."""
-    combined = np.zeros(len(table), np.int64)
-    for name in names:
-        codes = _codes(table.columns[name])
-        combined = pd.factorize(combined * (int(codes.max()) + 1) + codes)[0]
-    return pd.Index(combined)
-
-
-def _codes(column: pa.Array) -> Codes:
-    return pc.dictionary_encode(column, null_encoding="encode").indices.to_numpy()
+    return pd.Index(combinations(table, names))
 
 
 def _is_blank(column: pa.Array) -> Bools:

@@ -9,10 +9,13 @@ import numpy as np
 import pyarrow as pa
 
 from pricespec.data.reading.containers import files
-from pricespec.data.reading.documents import is_markup, parquet_pieces, parquet_size
-from pricespec.data.reading.formats.delimited import read_blocks
+from pricespec.data.reading.decoding import text_format
+from pricespec.data.reading.formats.parquet import parquet_pieces, parquet_size
+from pricespec.data.reading.shapes.reshape import with_days
 from pricespec.data.reading.sources import read_table
 from pricespec.data.reading.table import ReadWholeError, Table
+from pricespec.data.reading.text_tables import text_pieces
+from pricespec.data.reading.times.stated import clocks_in_remarks
 from pricespec.errors import DataError
 from pricespec.spec.loader import marked_encoding
 from pricespec.spec.reading import Source
@@ -22,7 +25,7 @@ LARGE_BYTES = 1 << 26
 PIECE_BYTES = 1 << 24
 PIECE_ROWS = 500_000
 
-_OPENING_BYTES = 400
+_OPENING_BYTES = 4096
 _PACKED = (b"\x1f\x8b", b"PK\x03\x04", b"\xd0\xcf\x11\xe0")  # gzip, zip, old Excel
 _USUAL_PACKING = 5  # how many times smaller a CSV file of prices is in an archive
 
@@ -54,13 +57,20 @@ def read_pieces(source: Source, folder: Path, wanted: Sequence[str], notes: list
 def _of_file(path: Path, source: Source, wanted: Sequence[str], notes: list[str]) -> Iterator[Table]:
     opening = _opening(path)
     is_utf8 = (marked_encoding(opening) or source.encoding or "utf-8").lower() in {"utf-8", "utf8", "utf-8-sig"}
-    is_text = is_utf8 and not opening.startswith(_PACKED) and not is_markup(opening.removeprefix(codecs.BOM_UTF8))
-    if opening.startswith(b"PAR1") and not source.sheet:
-        yield from parquet_pieces(path, PIECE_ROWS)
-    elif is_text and not source.sheet and path.stat().st_size > PIECE_BYTES:
-        yield from read_blocks(_blocks(path), path.name)
+    kind = source.format or text_format(opening.removeprefix(codecs.BOM_UTF8))
+    is_text = is_utf8 and kind == "csv" and not opening.startswith(_PACKED)
+    is_one_table = not (source.sheet or source.table)
+    if is_one_table and opening.startswith(b"PAR1"):
+        pieces = parquet_pieces(path, PIECE_ROWS)
+    elif is_one_table and is_text and path.stat().st_size > PIECE_BYTES:
+        pieces = text_pieces(_blocks(path), path.name, source, Source(format="csv", encoding="utf-8"))
     else:
-        yield read_table(source.model_copy(update={"path": (str(path.absolute()),)}), path.parent, wanted, notes)
+        yield read_table(source.having(path=(str(path.absolute()),)), path.parent, wanted, notes)
+        return
+    for piece in pieces:
+        if (dated := with_days(piece, source, [])).description.shape != "long":
+            raise ReadWholeError  # a row's day may stand in another piece
+        yield dated
 
 
 def _blocks(path: Path) -> Iterator[bytes]:
@@ -87,6 +97,8 @@ def _unpacked_size(path: Path) -> int:
     return path.stat().st_size * (_USUAL_PACKING if opening.startswith(_PACKED) else 1)
 
 
-def _shape(table: Table) -> list[tuple[str, pa.DataType]]:
+def _shape(table: Table) -> list[object]:
+    """What all pieces must share: the columns, their types, and what the titles and footers say of the clock."""
     kinds = {name: column.type for name, column in table.columns.items()}
-    return [(name, kind.value_type if pa.types.is_dictionary(kind) else kind) for name, kind in kinds.items()]
+    plain = [(name, kind.value_type if pa.types.is_dictionary(kind) else kind) for name, kind in kinds.items()]
+    return [plain, clocks_in_remarks(table.remarks)]

@@ -1,30 +1,29 @@
 """Work out which columns give the time."""
 
 import re
+from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, fields
+from itertools import pairwise
 
 from pricespec.data.reading.cells import OFFSETS, read_clock, read_label, split_stamp
 from pricespec.data.reading.table import Table, words
+from pricespec.data.reading.times.stated import clocks_in_name
+from pricespec.data.reading.vocabulary import (
+    BOOKKEEPING,
+    DATE_FIELDS,
+    ENDING,
+    HOUR,
+    PERIOD,
+    REPEAT_FLAG,
+    TIMELY,
+    UNIVERSAL,
+)
 from pricespec.errors import DataError, listed
 
-ENDING = re.compile(r"\b(end|ending|ended|ende|bis|to|until|fin|fim|hasta|slut|he)\b|end ?time|hourending|終了")
-_BOOKKEEPING = re.compile(
-    r"updat|creat|publi|modif|issue|download|export|retriev|revis|\brun|trad(e|ing) ?da|auction ?da"
-)
-_UNIVERSAL = re.compile(r"\b(utc|gmt)\b(?! ?[-+/])")
-_TIMELY = re.compile(
-    r"time|date|datum|data\b|fecha|\bday|zeit|stamp|epoch|unix|mtu|period|^column 1$|日|时间|날짜|дата"
-)
-_NAMES = {
-    "year": r"year|yr|yyyy|jahr|ano|annee|anno|jaar|ar|rok|年|년|год",
-    "month": r"month|mon|mm|monat|mes|mois|mese|maand|月|월|месяц",
-    "day": r"day|dd|tag|dia|jour|giorno|dag|日|일|день",
-    "minute": r"minutes?|min|minuto|分",
-}
-_HOUR = re.compile(r"hour|\bhr|\bh[eb]?\b|hora|heure|stunde|\bora\b|\buur|\btime|zeit|godz|tunti|saat|時|时|시간|час")
-_PERIOD = re.compile(r"period|interval|\bsp\b|slot|block|\bmtu|\bptu|\bisp\b|quarter|\btp\b|コマ")
-_FLAG = re.compile(r"dst|repeat|daylight|summer|time ?zone|\btz\b")
+_FIRST_COLUMNS = 64
+_YEAR_MONTH = r"(19|20)\d\d(0[1-9]|1[0-2])"
+_MOST_PERIODS = 300  # five-minute periods of a 25-hour day
 
 
 @dataclass(frozen=True)
@@ -55,7 +54,7 @@ class TimeColumns:
 def find_time_columns(table: Table, given: Sequence[str], reserved: Sequence[str] = ()) -> TimeColumns:
     """`given` is the spec's `time`; `reserved` columns have another role."""
     names = [table.require(name, ("time",)) for name in given]
-    names = names or [name for name in list(table.columns)[:64] if name not in reserved]
+    names = names or [name for name in list(table.columns)[:_FIRST_COLUMNS] if name not in reserved]
     samples = {name: table.sample(name) for name in names}
     roles = _date_roles(table, samples, bool(given))
     if not roles:
@@ -67,19 +66,32 @@ def find_time_columns(table: Table, given: Sequence[str], reserved: Sequence[str
     rest = {name: cells for name, cells in samples.items() if name not in roles.values()}
     if not _has_times(roles, samples):
         roles |= _period_roles(rest, is_free=bool(given) or not table.has_header)
-    flags = (name for name in table.columns if _FLAG.search(words(name)) and name not in roles.values())
+    flags = (name for name in table.columns if REPEAT_FLAG.search(words(name)) and name not in roles.values())
     return TimeColumns(**roles, flag=next((name for name in flags if _is_flag(table.sample(name))), None))
+
+
+def has_dates(table: Table, given: Sequence[str]) -> bool:
+    """Whether some column gives each row's day. `given` is the spec's `time`."""
+    names = list(filter(None, map(table.find, given))) or list(table.columns)[:_FIRST_COLUMNS]
+    if _mostly(table.sample(names[0]), lambda cell: not cell.isdigit() and split_stamp(cell)):
+        return True  # the usual case, found without a look at the other columns
+    return bool(_date_roles(table, {name: table.sample(name) for name in names}, bool(given)))
 
 
 def is_time_like(table: Table, name: str) -> bool:
     """Whether a column that is not used for the time is another way of telling it."""
     text, cells = words(name), table.sample(name)
-    is_named = _HOUR.search(text) or _PERIOD.search(text) or re.fullmatch("|".join(_NAMES.values()), text)
+    is_named = HOUR.search(text) or PERIOD.search(text) or re.fullmatch("|".join(DATE_FIELDS.values()), text)
     return _mostly(cells[:40], split_stamp) or bool(is_named and _mostly(cells, read_label))
 
 
-def is_universal(name: str) -> bool:
-    return bool(_UNIVERSAL.search(words(name)))
+def other_times(table: Table, roles: TimeColumns) -> list[str]:
+    """The further columns that give each row's own date and time of day."""
+    names = (name for name in list(table.columns)[:_FIRST_COLUMNS] if name not in roles.names)
+    samples = {name: table.head(40).sample(name) for name in names if not BOOKKEEPING.search(words(name))}
+    return [
+        name for name, cells in samples.items() if _mostly(cells, lambda cell: (split_stamp(cell) or "  ")[1].strip())
+    ]
 
 
 def _mostly(cells: Sequence[str], test: Callable[[str], object]) -> bool:
@@ -91,34 +103,56 @@ def _matching(pattern: str) -> Callable[[str], object]:
 
 
 def _date_roles(table: Table, samples: dict[str, list[str]], is_given: bool) -> dict[str, str]:
-    def rank(name: str) -> tuple[bool, ...]:
+    def rank(name: str) -> tuple[int, ...]:
         parts = [part for cell in samples[name][:100] if (part := split_stamp(cell))]
         clocks = [clock for _, time in parts if (clock := read_clock(time))]
-        is_absolute = is_universal(name) or (bool(clocks) and all(clock.offset is not None for clock in clocks))
+        is_absolute = bool(UNIVERSAL.search(words(name))) or (
+            bool(clocks) and all(clock.offset is not None for clock in clocks)
+        )
         has_times = len({clock.seconds for clock in clocks}) > 1
         is_constant = len(set(samples[name])) == 1
         return (
-            bool(_BOOKKEEPING.search(words(name))),
+            bool(BOOKKEEPING.search(words(name))),
             is_constant,
             not has_times,
-            bool(ENDING.search(words(name))),
             not is_absolute,
+            not (is_absolute or clocks_in_name(name)),
+            bool(ENDING.search(words(name))),
+            -len(set(samples[name])),  # of twins, one may be wrong in a repeated hour
         )
 
     def is_stamp(name: str) -> bool:
         is_numeric = _mostly(samples[name][:40], _matching(r"\d+"))
-        may_be = not is_numeric or is_given or _TIMELY.search(words(name)) or name == next(iter(samples))
+        may_be = (
+            not (is_numeric and table.has_header)
+            or is_given
+            or TIMELY.search(words(name))
+            or name == next(iter(samples))
+        )
         return bool(may_be) and _mostly(samples[name][:40], split_stamp)
 
     if stamps := list(filter(is_stamp, samples)):
-        return {"stamp": min(stamps, key=rank)}
+        return {"stamp": min(stamps, key=rank) if len(stamps) > 1 else stamps[0]}
     if split := _split_date(samples, is_free=is_given or not table.has_header):
         return split
-    for index, (name, cells) in enumerate(samples.items()):
-        is_likely = is_given or index == 0 or _TIMELY.search(words(name))
-        if is_likely and _mostly(cells, _matching(r"[2-6]\d{4}([.,]\d+)?|1\d{9}(\d{3})?")):
-            return {"number": name}
-    return {}
+    likely = [name for at, name in enumerate(samples) if is_given or not at or TIMELY.search(words(name))]
+    numbers = [name for name in likely if _is_unix_time(samples[name]) or _is_serial_days(samples[name], is_given)]
+    numbers.sort(key=lambda name: (bool(BOOKKEEPING.search(words(name))), bool(ENDING.search(words(name)))))
+    return {"number": numbers[0]} if numbers else {}
+
+
+def _is_unix_time(cells: Sequence[str]) -> bool:
+    return _mostly(cells, _matching(r"1\d{9}(\d{3})?"))
+
+
+def _is_serial_days(cells: Sequence[str], is_given: bool) -> bool:
+    """Unlike a load of that size, days come in regular steps."""
+    is_serial = _matching(r"[2-6]\d{4}([.,]\d+)?")
+    if not _mostly(cells, is_serial):
+        return False
+    minutes = sorted({round(1440 * float(cell.replace(",", "."))) for cell in cells[:100] if is_serial(cell)})
+    steps = Counter(later - earlier for earlier, later in pairwise(minutes))
+    return is_given or 4 * max(steps.values(), default=0) >= steps.total()
 
 
 def _split_date(samples: dict[str, list[str]], is_free: bool) -> dict[str, str]:
@@ -127,10 +161,10 @@ def _split_date(samples: dict[str, list[str]], is_free: bool) -> dict[str, str]:
         role: name
         for name in reversed(samples)
         for role in ("year", "month", "day")
-        if re.search(rf"(^| )({_NAMES[role]})$", words(name)) and _mostly(samples[name], _matching(r"\d{1,4}"))
+        if re.search(rf"(^| )({DATE_FIELDS[role]})$", words(name)) and _mostly(samples[name], _matching(r"\d{1,4}"))
     }
     for name, cells in samples.items():
-        if "day" in roles and "month" not in roles and _mostly(cells, _matching(r"(19|20)\d\d(0[1-9]|1[0-2])")):
+        if "day" in roles and "month" not in roles and _mostly(cells, _matching(_YEAR_MONTH)):
             return {"year": name, "day": roles["day"]}
     if {"year", "month"} <= roles.keys():
         return roles
@@ -140,7 +174,7 @@ def _split_date(samples: dict[str, list[str]], is_free: bool) -> dict[str, str]:
         roles = dict(zip(patterns, names[start:], strict=False))
         if all(_mostly(samples[name], _matching(patterns[role])) for role, name in roles.items()):
             return roles
-    monthly = [name for name in names[:1] if _mostly(samples[name], _matching(r"(19|20)\d\d(0[1-9]|1[0-2])"))]
+    monthly = [name for name in names[:1] if _mostly(samples[name], _matching(_YEAR_MONTH))]
     return {"year": monthly[0]} if monthly else {}
 
 
@@ -156,14 +190,16 @@ def _has_times(roles: dict[str, str], samples: dict[str, list[str]]) -> bool:
 def _period_roles(samples: dict[str, list[str]], is_free: bool) -> dict[str, str]:
     def rank(name: str) -> int | None:
         text, cells = words(name), samples[name]
+        if BOOKKEEPING.search(text) and not is_free:
+            return None
         labels = [label for cell in cells if (label := read_label(cell))]
         if len(labels) < 0.9 * len(cells) or len(set(labels)) < min(2, len(cells)) or not labels:
             return None
         numbers = {label[0] for label in labels if isinstance(label, tuple)}
-        if not numbers:
-            return int(bool(ENDING.search(text)))
-        if _HOUR.search(text) or _PERIOD.search(text):
-            return None if max(numbers) > 300 else 2 if _HOUR.search(text) else 3
+        if not numbers:  # of two times of day, the one that names its clock, and the start before the end
+            return -2 * bool(clocks_in_name(name)) + bool(ENDING.search(text))
+        if HOUR.search(text) or PERIOD.search(text):
+            return None if max(numbers) > _MOST_PERIODS else 2 if HOUR.search(text) else 3
         counts_periods = min(numbers) <= 1 and len(numbers) >= max(numbers) and 23 <= max(numbers) <= 100
         return 4 if (is_free or text.startswith("column ")) and (counts_periods or len(samples) == 1) else None
 
@@ -173,9 +209,9 @@ def _period_roles(samples: dict[str, list[str]], is_free: bool) -> dict[str, str
     roles = {"period": min(ranks, key=lambda name: ranks[name])}
     for name, cells in samples.items():
         if name != roles["period"] and ranks[roles["period"]] >= 2 and len(set(cells)) > 1:
-            if re.search(rf"(^| )({_NAMES['minute']})$", words(name)) and _mostly(cells, _matching(r"[0-5]?\d")):
+            if re.search(rf"(^| )({DATE_FIELDS['minute']})$", words(name)) and _mostly(cells, _matching(r"[0-5]?\d")):
                 return roles | {"minute": name}
-            if _PERIOD.search(words(name)) and all(map(_matching(r"0?[1-9]|1[0-2]"), cells)):
+            if PERIOD.search(words(name)) and all(map(_matching(r"0?[1-9]|1[0-2]"), cells)):
                 return roles | {"interval": name}
     return roles
 

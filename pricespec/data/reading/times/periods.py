@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from pricespec.data.reading.times.stamps import NO_OFFSET, Stamps
-from pricespec.numerics.arrays import Floats, Ints, carried_forward
+from pricespec.numerics.arrays import Floats, Ints, Times, carried_forward
 
 _LENGTHS = (60, 30, 15, 5)
 
@@ -15,11 +15,8 @@ _LENGTHS = (60, 30, 15, 5)
 def periods_to_times(stamps: Stamps, zone: datetime.tzinfo | None, prices: Floats) -> Stamps:
     """Numbers from 0 are starts, and numbers from 1 are counts or ends. `prices` expose a padded 23-hour day."""
     assert stamps.number is not None
-    days, day_of_row = np.unique(stamps.day, return_inverse=True)
-    index = stamps.number.astype(np.int64) - min(int(stamps.number.min()), 1)
-    highest = np.zeros(len(days), np.int64)
-    np.maximum.at(highest, day_of_row, index + 1)
-    length = _lengths(highest)
+    days, day_of_row, index, highest = _by_day(stamps)
+    length = _lengths(highest, stamps.length)
     seconds = (index * length[day_of_row] * 60 + stamps.seconds).astype(np.int32)
     stamps = replace(
         stamps, seconds=seconds, number=None, is_range=True, offset=stamps.offset.copy(), fold=stamps.fold.copy()
@@ -56,8 +53,26 @@ def periods_to_times(stamps: Stamps, zone: datetime.tzinfo | None, prices: Float
     return stamps
 
 
-def _lengths(highest: Ints) -> Ints:
+def period_minutes(stamps: Stamps) -> int | None:
+    """The length of the numbered periods, if there are such and they all have one length."""
+    lengths = set() if stamps.number is None else set(_lengths(_by_day(stamps)[3], stamps.length).tolist())
+    return lengths.pop() if len(lengths) == 1 else None
+
+
+def _by_day(stamps: Stamps) -> tuple[Times, Ints, Ints, Ints]:
+    """The days; each row's day and its period's index from 0; and each day's highest count of periods."""
+    assert stamps.number is not None
+    days, day_of_row = np.unique(stamps.day, return_inverse=True)
+    index = stamps.number.astype(np.int64) - min(int(stamps.number.min()), 1)
+    highest = np.zeros(len(days), np.int64)
+    np.maximum.at(highest, day_of_row, index + 1)
+    return days, day_of_row, index, highest
+
+
+def _lengths(highest: Ints, given: int | None) -> Ints:
     """Each day's period length in minutes. A day cut short takes that of the day before."""
+    if given:
+        return np.full(len(highest), given)
     whole = np.select([np.abs(highest * length - 1440) <= 60 for length in _LENGTHS], _LENGTHS, np.nan)
     fitting = np.select([highest * length <= 1500 for length in _LENGTHS], _LENGTHS, 5)
     whole = carried_forward(carried_forward(whole)[::-1])[::-1]

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass, fields, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -10,12 +11,13 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from pricespec.data.reading.cells import OFFSETS, RANGE_MARK, Clock, read_clock, read_label, split_stamp
-from pricespec.data.reading.table import Codes, Table, as_text, distinct
+from pricespec.data.reading.table import TITLE_DAY, Codes, Table, as_text, distinct
 from pricespec.data.reading.times.columns import TimeColumns
-from pricespec.data.reading.times.dates import DateClues, from_fields, parse_dates
+from pricespec.data.reading.times.dates import DateClues, find_order, from_fields, parse_dates
 from pricespec.numerics.arrays import Bools, Floats, Ints, Times, carried_forward
 
 NO_OFFSET = 9999
+_HOURS_SEEN = 200_000  # rows; only a file of a day or a few needs its hours counted
 _SERIAL_ZERO = np.datetime64("1899-12-30", "s")
 
 
@@ -35,6 +37,10 @@ class Stamps:
     is_range: bool = False
     zone: str | None = None
     """The zone that a typed column carries."""
+    order: str | None = None
+    """The order in which the dates were read, if they could have had another."""
+    length: int | None = None
+    """The minutes of a numbered period, if the spec gives them."""
 
     def keep(self, rows: Bools) -> "Stamps":
         arrays = {role.name: getattr(self, role.name) for role in fields(self)}
@@ -54,9 +60,16 @@ def read_stamps(table: Table, roles: TimeColumns, order: str | None, zone: str |
         (day_codes, dates), (time_codes, times) = _split(table.columns[roles.stamp])
         stamps = _from_clocks([read_clock(text) if text else Clock(0) for text in times], time_codes)
         hours = (period or stamps).seconds // 3600 if period is None or period.number is None else period.number
-        clues = DateClues(order, table.parts, zone, len(pd.unique(hours)))
-        days = parse_dates(dates, clues, notes)[day_codes]
-        if period:  # a date in merged cells stands only on the first row of its day
+        clues = DateClues(
+            table.parts,
+            zone,
+            _hours_in_a_day(hours[:_HOURS_SEEN]),
+            roles.stamp == TITLE_DAY,
+            partial(_other_texts, table),
+        )
+        order = order or find_order(dates, clues, notes)
+        days = parse_dates(dates, order)[day_codes]
+        if period and "" in dates:  # a date in merged cells stands only on the first row of its day
             has_date = np.array([bool(text) for text in dates])[day_codes]
             days = days[np.nan_to_num(carried_forward(np.where(has_date, np.arange(len(days)), np.nan))).astype(int)]
         is_range = any(re.search(RANGE_MARK, cell) for cell in table.sample(roles.stamp)[:5])
@@ -69,7 +82,19 @@ def read_stamps(table: Table, roles: TimeColumns, order: str | None, zone: str |
             stamps.offset[:] = 0  # Unix time is UTC
     if period:
         stamps = replace(period, day=np.where(np.isnat(period.day), period.day, stamps.day), zone=stamps.zone)
+    stamps = replace(stamps, order=order)
     return _with_flag(stamps, table, roles.flag) if roles.flag else stamps
+
+
+def _hours_in_a_day(labels: Codes) -> int:
+    """`labels` are each row's hour or period number."""
+    counts = np.unique(labels, return_counts=True)[1]
+    periods = len(counts) + int((counts == 2 * np.median(counts)).sum())
+    return next((hours for hours in (23, 25) if periods in (hours, 2 * hours, 4 * hours)), periods)
+
+
+def _other_texts(table: Table) -> list[str]:
+    return [*table.remarks, *(table.cell(name, 0)[:100] for name in table.columns)]
 
 
 def _typed(column: pa.Array) -> Stamps:

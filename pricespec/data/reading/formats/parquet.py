@@ -1,0 +1,72 @@
+"""Parquet files to tables, whole or a piece at a time."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from pricespec.data.reading.containers import Blob, refuse_bomb
+from pricespec.data.reading.formats.frames import typed_table
+from pricespec.data.reading.table import ReadWholeError, Table
+from pricespec.errors import DataError
+
+_BUFFER_BYTES = 1 << 20
+
+
+def read_parquet(blob: Blob) -> Table:
+    with _parquet(pa.BufferReader(blob.content), blob.name, len(blob.content)) as file:
+        table = file.read()
+        table.validate(full=True)
+        refuse_bomb(blob.name, len(blob.content), sum(_text_bytes(part) for column in table for part in column.chunks))
+    return typed_table(table.column_names, [column.combine_chunks() for column in table.columns], blob.name).described(
+        format="parquet"
+    )
+
+
+def parquet_pieces(path: Path, rows: int) -> Iterator[Table]:
+    size, text_bytes, done = path.stat().st_size, 0, 0
+    with pa.OSFile(str(path)) as source, _parquet(source, path.name, size) as file:
+        if not file.metadata.num_rows:
+            raise ReadWholeError
+        for group in range(file.num_row_groups):
+            for batch in file.iter_batches(rows, row_groups=[group]):
+                batch.validate(full=True)
+                refuse_bomb(path.name, size, text_bytes := text_bytes + sum(map(_text_bytes, batch.columns)))
+                piece = typed_table(batch.schema.names, batch.columns, path.name).described(format="parquet")
+                yield replace(piece, line=piece.line + done)
+                done += len(piece)
+
+
+def parquet_size(path: Path) -> int:
+    """About how many bytes its table takes."""
+    with pa.OSFile(str(path)) as source, _parquet(source, path.name, path.stat().st_size) as file:
+        return _table_bytes(file.metadata)
+
+
+@contextmanager
+def _parquet(source: pa.NativeFile, name: str, size: int) -> Iterator[Any]:
+    import pyarrow.parquet
+
+    try:
+        about = pyarrow.parquet.read_metadata(source)
+        refuse_bomb(name, size, _table_bytes(about))
+        leaves = [about.schema.column(index).path for index in range(about.num_columns)]
+        yield pyarrow.parquet.ParquetFile(source, read_dictionary=leaves, pre_buffer=False, buffer_size=_BUFFER_BYTES)
+    except (pa.ArrowException, OSError, ValueError) as error:
+        raise DataError(f"{name} is a damaged Parquet file ({error}); export it again", ("path",)) from None
+
+
+def _table_bytes(about: Any) -> int:
+    stored = sum(about.row_group(group).total_byte_size for group in range(about.num_row_groups))
+    return max(stored, 8 * about.num_rows * about.num_columns)
+
+
+def _text_bytes(column: pa.Array) -> int:
+    """What a column that holds each text once will take when they are all spelt out."""
+    if not pa.types.is_dictionary(column.type) or pa.types.is_primitive(column.type.value_type):
+        return 0
+    return pc.sum(pc.binary_length(column.dictionary).take(column.indices)).as_py() or 0

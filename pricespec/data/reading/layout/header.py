@@ -1,0 +1,118 @@
+"""Find one table's header among its title, unit and note rows, and name its columns."""
+
+import re
+from collections import Counter
+from dataclasses import dataclass, field
+from itertools import accumulate, zip_longest
+
+from pricespec.data.reading.layout.rows import NUMBER, TOP_ROWS, TimedRows, filled, timed_rows
+from pricespec.data.reading.table import Row, Rows, unique_names
+
+RECORD_TYPES = {"C", "H", "I", "T", "HDR", "FTR", "TRL"}
+"""In a report whose first column gives each row's type, these mark comments, headers and trailers."""
+
+_MOST_HEADER_ROWS = 3
+_UNIT = re.compile(
+    r"(?i)[\[(].*[\])]|([a-z]{3}|[€$£¥]|r\$|ct)? ?/? ?[kmg]wh?|[€$£%-]|°?c|m/s|eur|usd|utc|ce[s]?t|[dmyh:./ -]+"
+)
+
+
+@dataclass(frozen=True)
+class Layout:
+    header: tuple[int, ...]
+    """The indexes of the rows that name the columns."""
+    first: int
+    """The index of the first row of values."""
+    names: list[str]
+    aliases: dict[str, tuple[str, ...]] = field(default_factory=dict)
+    date_column: int | None = None
+    has_record_types: bool = False
+
+
+def find_layout(rows: Rows, header: tuple[int, ...] | None = None) -> Layout | None:
+    """None if no row has a time. `header` is the spec's, as indexes into `rows`."""
+    skipped = header[0] if header else 0
+    rows = rows[: skipped + TOP_ROWS]
+    timed = timed_rows(rows[skipped:])
+    indexes = [skipped + index for index in timed.indexes]
+    if header is None:
+        header = _header_rows(rows, timed) if indexes else ()
+    below = header[-1] + 1 if header else 0
+    if not (indexes := [index for index in indexes if index >= below]):
+        return None
+    first = _with_mistyped_dates(rows, indexes[0], below, timed.date_column)
+    types = {row[0].strip() for row in rows[:first] if row}
+    has_record_types = bool(types & RECORD_TYPES) and rows[first][0].strip().isalpha()
+    if not header:
+        width = max(len(rows[index]) for index in indexes)
+        return Layout((), first, unique_names([""] * width), {}, timed.date_column, has_record_types)
+    block = [rows[index] for index in header]
+    main = block[-1] if timed.across is not None else _main_row(block[::-1] if has_record_types else block)
+    names = unique_names(_told_apart(main, [row for row in block if row is not main and not _is_units(row)]))
+    return Layout(header, first, names, _aliases(names, block), timed.date_column, has_record_types)
+
+
+def _header_rows(rows: Rows, timed: TimedRows) -> tuple[int, ...]:
+    width = max(len(filled(rows[index])) for index in timed.indexes)
+    # Dated lines of a preamble stand above the header; a header below three dated rows is a repeat or a footer.
+    stop = timed.indexes[:3][-1] if timed.across is None else timed.across
+    above = [index for index in range(stop) if index not in timed.indexes and _is_heading(rows[index], width)]
+    if any(rows[index][0].strip() in {"H", "I"} for index in above):
+        above = [index for index in above if rows[index][0].strip() != "C"]
+    return tuple([*above, *([] if timed.across is None else [timed.across])][-_MOST_HEADER_ROWS:])
+
+
+def _with_mistyped_dates(rows: Rows, first: int, top: int, column: int | None) -> int:
+    """A first row whose date is mistyped belongs to the table, where it is reported."""
+    while column is not None and first > top > 0 and column < len(row := rows[first - 1]) and len(filled(row)) > 1:
+        if not re.fullmatch(r"\d{1,4}[-/.]\d\d?[-/.]\d{1,4}[\d :T]*", row[column].strip()):
+            break
+        first -= 1
+    return first
+
+
+def _is_heading(row: Row, width: int) -> bool:
+    cells = filled(row)
+    numbers = [cell for cell in cells if NUMBER.fullmatch(cell)]
+    # Numbers in a header are hours or node numbers: whole, many, and all different. Or one is a report's version.
+    numbers_are_names = not numbers or (len(set(numbers)) == len(numbers) > 2 and all(map(str.isdigit, numbers)))
+    is_typed = bool(cells) and cells[0] in {"H", "I"}
+    wide_enough = 2 * len(cells) > width or (len(cells) == 1 and len(row) == width == 2 and not row[0].strip())
+    return bool(cells) and wide_enough and (numbers_are_names or is_typed) and not cells[0].startswith("# ")
+
+
+def _is_units(row: Row) -> bool:
+    return all(map(_UNIT.fullmatch, filled(row)))
+
+
+def _main_row(block: Rows) -> Row:
+    """The one that tells the most columns apart; of equals, the last."""
+    return max(reversed(block), key=lambda row: (not _is_units(row), len(set(filled(row)))))
+
+
+def _told_apart(header: Row, others: Rows) -> list[str]:
+    """Fill in blank and repeated names from the header's other rows."""
+    counts = Counter(cell.strip() for cell in header)
+    return [
+        " ".join([cell, *(row[column] for row in others if column < len(row))])
+        if counts[cell.strip()] > 1 or not cell.strip()
+        else cell
+        for column, cell in enumerate(header)
+    ]
+
+
+def _or_left(left: str, cell: str) -> str:
+    return cell.strip() or left
+
+
+def _aliases(names: list[str], block: Rows) -> dict[str, tuple[str, ...]]:
+    """Each column answers to its cell in any row of the header, and to them all. A merged cell spans the blanks."""
+    if len(block) == 1:
+        return {}
+    spanned = [list(accumulate(row, _or_left)) for row in block[:-1]]
+    own = zip_longest(*block, fillvalue="")
+    whole = zip_longest(*spanned, block[-1], fillvalue="")
+    return {
+        name: (*filled(cells), " ".join(filled(together)), " ".join(filled(together)[::-1]))
+        for name, cells, together in zip(names, own, whole, strict=False)
+    }

@@ -1,0 +1,41 @@
+"""Numbers and words that stand for a missing value."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from pricespec.data.reading.candidates import looks_like_price
+from pricespec.data.reading.table import Table, distinct
+from pricespec.numerics.arrays import Floats
+
+_USUAL = (-999, -9999, -99999)
+
+
+def find_placeholder(name: str, values: Floats, notes: list[str]) -> int | None:
+    """A lowest value such as -999, far from all the others. A price can really be that low."""
+    lowest = np.fmin.reduce(values, initial=0)
+    if lowest not in _USUAL or looks_like_price(name) or (values[values > lowest] < lowest / 10).any():
+        return None
+    notes.append(f"{lowest:.0f} in `{name}` was taken to mark a missing value; `na_values: []` keeps it")
+    return int(lowest)
+
+
+def without_marks(table: Table, columns: Sequence[str], marks: Sequence[str]) -> Table:
+    """With the cells that hold one of the spec's `na_values` emptied."""
+    emptied, simple = {}, set(map(_simple, marks))
+    for name in columns if marks else ():
+        column = table.columns[name]
+        codes, texts = distinct(column)
+        is_mark = np.array([_simple(text) in simple for text in texts])[codes]
+        emptied[name] = pc.if_else(
+            is_mark, None, column.cast(pa.string()) if pa.types.is_dictionary(column.type) else column
+        )
+    return replace(table, columns=table.columns | emptied)
+
+
+def _simple(text: str) -> str:
+    return re.sub(r"[.,]0+$", "", text.strip().casefold())

@@ -1,0 +1,1 @@
+"""Phase 4: any shape of table to one row for each period."""

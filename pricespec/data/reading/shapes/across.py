@@ -1,0 +1,58 @@
+"""Tables whose time runs across: a column for each period of the day, or for each day."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+import pyarrow as pa
+
+from pricespec.data.reading.cells import periods_of_a_day, read_label, split_stamp
+from pricespec.data.reading.table import Table, as_text
+from pricespec.errors import DataError
+
+PERIOD, DAY = "hour of the day", "day of the column"
+"""The columns that the labels of such a header go to."""
+VALUE = "value of the cell"
+"""What the values are called until they are given the spec's name for them."""
+
+
+def period_columns(table: Table, is_given: bool = False) -> list[str]:
+    """The columns that are the periods of a day. If the spec says that there are some, they need not span it."""
+    if not is_given:
+        return periods_of_a_day(table.columns)
+    return _at_least_one([name for name in table.columns if read_label(name)], table, "an hour or a period")
+
+
+def day_columns(table: Table, is_given: bool = False) -> list[str]:
+    names = [name for name in table.columns if split_stamp(name)]
+    return _at_least_one(names, table, "a date") if is_given else names
+
+
+def unfold_periods(table: Table, names: Sequence[str]) -> Table:
+    """Give each period a row. What stands to the right of the periods, such as a daily mean, stays behind."""
+    rows, which = np.divmod(np.arange(len(table) * len(names)), len(names))
+    return _unfolded(table, names, PERIOD, rows, which).described(shape="hours_across")
+
+
+def unfold_days(table: Table, names: Sequence[str]) -> Table:
+    """Give each day its own run of rows."""
+    which, rows = np.divmod(np.arange(len(table) * len(names)), len(table))
+    return _unfolded(table, names, DAY, rows, which).described(shape="days_across")
+
+
+def _unfolded(table: Table, names: Sequence[str], label: str, rows: np.ndarray, which: np.ndarray) -> Table:
+    cells = [table.columns[name] for name in names]
+    cells = cells if len({column.type for column in cells}) == 1 else [as_text(column) for column in cells]
+    first = list(table.columns).index(names[0])
+    columns = {name: column.take(rows) for name, column in list(table.columns.items())[:first]}
+    columns[label] = pa.array(list(names)).take(which)
+    columns[VALUE] = pa.concat_arrays(cells).take(which * len(table) + rows)
+    return replace(table, columns=columns, part=table.part[rows], line=table.line[rows])
+
+
+def _at_least_one(names: list[str], table: Table, kind: str) -> list[str]:
+    if not names:
+        raise DataError(
+            f"no column of {table.parts[0]} is named by {kind}; check `header`, or remove `shape`", ("shape",)
+        )
+    return names

@@ -1,0 +1,99 @@
+"""Rows without a date of their own take it from the title above them, or from the name of their sheet or file."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import replace
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from pricespec.data.reading.cells import dates_within, split_stamp
+from pricespec.data.reading.numbers import is_typed
+from pricespec.data.reading.table import TITLE_DAY, NoTableError, Table, as_text, distinct, words
+from pricespec.data.reading.vocabulary import BOOKKEEPING, DELIVERY
+from pricespec.errors import DataError, listed
+from pricespec.numerics.arrays import carried_forward
+
+_TITLE_COLUMNS = 4  # a title between the blocks starts in one of the first columns
+
+
+def with_title_days(table: Table, given: str, notes: list[str]) -> Table:
+    """`given` is the spec's `day`, which holds down to the first title among the rows."""
+    table, titles, is_title = _titles_among_rows(table)
+    if 2 * is_title.sum() > len(table) + 2:
+        raise NoTableError(f"{table.parts[0]} has no column of dates that can be read; name it under `time`", ("time",))
+    above = np.nan_to_num(carried_forward(np.where(titles != "", np.arange(len(table)), np.nan)), nan=-1).astype(int)
+    first = (given or _day_of_table(table, notes)) if above[0] < 0 else ""
+    days = pa.array(np.append(titles, first).tolist()).take(above % (len(table) + 1))
+    return replace(table, columns={TITLE_DAY: days} | table.columns).keep(~is_title).described(shape="blocks")
+
+
+def _titles_among_rows(table: Table) -> tuple[Table, np.ndarray, np.ndarray]:
+    """The date that each row announces, if any, and whether the row is no more than that."""
+    titles, is_title = np.full(len(table), "", object), np.ones(len(table), bool)
+    for column in table.columns.values():  # a blank row belongs to no day
+        is_title &= pc.equal(pc.utf8_trim_whitespace(as_text(column)), "").to_numpy(zero_copy_only=False)
+    for name, column in list(table.columns.items())[:_TITLE_COLUMNS]:
+        if is_typed(column):
+            continue
+        codes, texts = distinct(column)
+        found = np.array([next(iter(_delivery_days([text])), "") for text in texts], object)[codes]
+        times = [(split_stamp(text) or ("", ""))[1] or text for text in texts]
+        # A day's first row may give the date beside its time, and the others only their time.
+        is_period = np.array([time != text and " - " not in text for time, text in zip(times, texts, strict=True)])
+        is_title |= (found != "") & ~is_period[codes]
+        titles = np.where(titles == "", found, titles)
+        if is_period.any():
+            table = replace(table, columns=table.columns | {name: as_text(pa.array(times)).take(codes)})
+    return table, titles, is_title
+
+
+def _day_of_table(table: Table, notes: list[str]) -> str:
+    place = table.parts[0]
+    for line in table.remarks:  # the nearest first
+        if len(days := _delivery_days([line])) == 1 and not _has_rival(line, days[0], table.remarks):
+            return days[0]
+    days = _delivery_days(table.remarks)
+    in_names = _delivery_days(re.split(r"[\[\]/]", place)[::-1])
+    agreed = [day for day in days if in_names and _digits(day) == _digits(in_names[0])]
+    if len(agreed) == 1:
+        return agreed[0]
+    if days:
+        raise DataError(f"the rows of {place} have no date, and its titles give {listed(days)}; set `day`", ("day",))
+    if not in_names:
+        raise NoTableError(
+            f"{place} has no table with dates: neither its rows, its titles nor its name give one; "
+            "set `day`, or name the column of dates under `time`",
+            ("day",),
+        )
+    notes.append("the rows have no date, so it was taken from the name of their file or sheet; `day` sets another")
+    return in_names[0]
+
+
+def _has_rival(line: str, day: str, remarks: Iterable[str]) -> bool:
+    """Another title's date is a rival, unless only this one speaks of delivery or is no more than a date."""
+
+    def rank(text: str) -> tuple[bool, bool]:
+        return bool(DELIVERY.search(words(text))), bool(split_stamp(text))
+
+    return any(rank(other) >= rank(line) and set(_delivery_days([other])) - {day} for other in remarks)
+
+
+def _delivery_days(lines: Iterable[str]) -> list[str]:
+    """The dates in these lines, but for times of publication. Of a range, the start."""
+    days = []
+    for line in lines:
+        end = 0
+        for index, match in enumerate(dates_within(line[:400])):
+            before, end = line[end : match.start()], match.end()
+            is_range_end = index and re.fullmatch(r"(:00)?\s*(-|–|~|to|bis)\s*", before)
+            label = words(before.rstrip(" ;").rpartition(";")[2]) if before.strip(" ;") else ""
+            is_a_moment = match["time"] and int(match["time"].replace(":", ""))
+            if not (is_range_end or is_a_moment or BOOKKEEPING.search(label)):
+                days.append(match["date"].replace("_", "-").replace(" de ", " "))
+    return list(dict.fromkeys(days))
+
+
+def _digits(date: str) -> list[str]:
+    return sorted(re.sub(r"[\D0]", "", date))

@@ -1,0 +1,80 @@
+"""Tables in which a column names what each row measures."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from pricespec.data.reading.candidates import likeliest_prices, measurements
+from pricespec.data.reading.numbers import looks_numeric
+from pricespec.data.reading.shapes.across import PERIOD, VALUE
+from pricespec.data.reading.table import Table, combinations, distinct, named, refuse_sparse
+from pricespec.data.reading.times.columns import is_time_like
+from pricespec.errors import DataError, listed
+
+_LABEL_COLUMNS = 24
+_MOST_NAMES = 200  # of more, only those that the spec asks for become columns
+
+
+def find_pivot(table: Table, wanted: Sequence[str]) -> str | None:
+    """The column that has a wanted name among its values, or the unnamed one before the periods of a day."""
+    if any(map(table.find, wanted)):
+        return None
+    labels = [name for name in list(table.columns)[:_LABEL_COLUMNS] if _is_label(table, name)]
+    for name in labels if wanted else ():
+        texts = [(text, text) for text in distinct(table.columns[name])[1]]
+        if any(named(each, texts) for each in wanted) and _value_columns(table):
+            return name
+    is_a_report = labels == ["column 1"] and PERIOD in table.columns and len(set(table.sample(labels[0]))) > 1
+    return labels[0] if is_a_report else None
+
+
+def pivoted(table: Table, label: str, wanted: Sequence[str]) -> Table:
+    """A column for each value of `label`, and a row for each time."""
+    values = [name for name in _value_columns(table) if name != label]
+    if len(values) != 1:
+        fault = f"has several columns of numbers, {listed(values)}" if values else "has no column of numbers"
+        raise DataError(f"{table.parts[0]} {fault}; choose one as `target`, and the rows with `where`", ("pivot",))
+    codes, texts = distinct(table.columns[label])
+    codes, texts = (merged := pd.factorize(np.array(texts, object)))[0][codes], list(merged[1])
+    asked = {named(each, [(text, text) for text in texts]) for each in wanted}
+    chosen = [code for code, text in enumerate(texts) if text and (len(texts) <= _MOST_NAMES or text in asked)]
+    table, codes = table.keep(keep := np.isin(codes, chosen)), codes[keep]
+    if not chosen:
+        raise DataError(f"`{label}` names none of the spec's columns; remove `pivot`", ("pivot",))
+    keys = [name for name in table.columns if name not in (label, *values) and _tells_rows_apart(table, name, label)]
+    # Rows that share all their keys, as in a repeated hour, are matched in their order.
+    groups = combinations(table, keys)
+    passes = pd.DataFrame({"group": groups, "label": codes}).groupby(["group", "label"]).cumcount().to_numpy()
+    row_of = pd.factorize(groups * (passes.max() + 1) + passes)[0]
+    firsts = np.unique(row_of, return_index=True)[1]
+    refuse_sparse(table.parts[0], len(firsts) * len(chosen), len(table))
+    columns = {name: table.columns[name].take(firsts) for name in keys}
+    for code in chosen:
+        source = np.full(len(firsts), -1)
+        source[row_of[codes == code]] = np.flatnonzero(codes == code)
+        columns.setdefault(texts[code], table.columns[values[0]].take(pa.array(source, mask=source < 0)))
+    return replace(table, columns=columns, part=table.part[firsts], line=table.line[firsts]).described(pivot=label)
+
+
+def _is_label(table: Table, name: str) -> bool:
+    return (
+        name != VALUE and bool(table.sample(name)) and not looks_numeric(table, name) and not is_time_like(table, name)
+    )
+
+
+def _value_columns(table: Table) -> list[str]:
+    if VALUE in table.columns:
+        return [VALUE]
+    numeric = measurements(table, ())
+    return [name for name in numeric if name.lower() == "value"] or likeliest_prices(numeric)
+
+
+def _tells_rows_apart(table: Table, name: str, label: str) -> bool:
+    """Times do, and names such as a node's. A unit, which follows from the label, and other numbers do not."""
+    if is_time_like(table, name):
+        return True
+    follows_label = combinations(table, [label, name]).max() == combinations(table, [label]).max()
+    return not follows_label and name not in measurements(table, ())

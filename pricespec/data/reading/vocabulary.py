@@ -1,0 +1,32 @@
+"""What the words of a column's name or a title say about time. Each pattern is searched in `words(name)`."""
+
+import re
+
+STARTING = re.compile(
+    r"\b(start|starting|begin|beginning|beginn|from|von|van|debut|inicio|desde|fra|od|hb)\b|start ?time|開始"
+)
+ENDING = re.compile(
+    r"\b(end|ending|ended|ende|bis|to|till|until|tot|eind|fin|fim|hasta|slut|til|he)\b"
+    r"|end ?(time|date)|(hour|interval|period)end|終了"
+)
+BOOKKEEPING = re.compile(
+    r"updat|creat|publi|modif|chang|issue|download|export|retriev|revis|\brun|trad(e|ing) ?da|auction ?da|generated"
+    r"|insert|ingest|fetch|scrap|receiv|loaded|print|as ?of\b|emisi|emiss|erstell|\bstand\b|aktualis|actualiza"
+)
+"""Of a time that says when a value was made or published, and not when it is delivered."""
+DELIVERY = re.compile(r"deliver|operating|liefer|livraison|entrega|\bfor\b|dodav|dostaw|受渡")
+UNIVERSAL = re.compile(r"(\b(utc|gmt)|(?<!\bm)(utc|gmt)\b)(?! ?[-+/])")
+TIMELY = re.compile(
+    r"time|date|datum|data\b|fecha|\bday|zeit|stamp|epoch|unix|millis|mtu|period|^column 1$|日|时间|날짜|дата"
+)
+HOUR = re.compile(
+    r"hour|\bhr|\bh[eb]?\b|hora|heure|stunde|\bora\b|\bore\b|\buur|\btime|zeit|godz|hodin|tunti|saat|時|时|시간|час"
+)
+PERIOD = re.compile(r"period|interval|\bsp\b|slot|block|\bmtu|\bptu|\bisp\b|quarter|\btp\b|コマ")
+REPEAT_FLAG = re.compile(r"dst|repeat|daylight|summer|time ?zone|zeitzone|\btz\b")
+DATE_FIELDS = {
+    "year": r"year|yr|yyyy|jahr|ano|annee|anno|jaar|ar|rok|年|년|год",
+    "month": r"month|mon|mo|mm|monat|mes|mois|mese|maand|月|월|месяц",
+    "day": r"day|dd|dy|tag|dia|jour|giorno|dag|日|일|день",
+    "minute": r"minutes?|min|minuto|分",
+}
