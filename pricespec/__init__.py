@@ -7,7 +7,7 @@ from pricespec.errors import DataError, ModelError, PricespecError, SpecError
 from pricespec.version import __version__
 
 if TYPE_CHECKING:
-    from pricespec.api import check, evaluate, forecast, inspect, load_run, select, track
+    from pricespec.api import check, evaluate, fetch, forecast, inspect, load_run, select, track
 
 __all__ = [
     "DataError",
@@ -17,6 +17,7 @@ __all__ = [
     "__version__",
     "check",
     "evaluate",
+    "fetch",
     "forecast",
     "inspect",
     "load_run",

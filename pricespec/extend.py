@@ -1,4 +1,4 @@
-"""What the author of a model imports. docs/architecture.md shows how to use it."""
+"""What the author of a model or a source imports. docs/architecture.md and docs/fetch.md show how to use it."""
 
 from pricespec.errors import ModelError
 from pricespec.models.base import Combined, Combiner, Details, Estimator, Forecaster, Members, Pointwise
@@ -8,12 +8,15 @@ from pricespec.models.regression.regressor import Regressor
 from pricespec.models.regression.scikit import ScikitRegressor
 from pricespec.models.variables.sample import Sample
 from pricespec.models.view import View
+from pricespec.sources.base import Feed, Fetcher, SourceError, Values
 
 __all__ = [
     "Combined",
     "Combiner",
     "Details",
     "Estimator",
+    "Feed",
+    "Fetcher",
     "Forecaster",
     "Frame",
     "Length",
@@ -23,5 +26,7 @@ __all__ = [
     "Regressor",
     "Sample",
     "ScikitRegressor",
+    "SourceError",
+    "Values",
     "View",
 ]

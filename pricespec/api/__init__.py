@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from pricespec.api.evaluation import evaluate
+    from pricespec.api.fetching import fetch
     from pricespec.api.forecasting import forecast
     from pricespec.api.inspecting import inspect
     from pricespec.api.preparation import check
@@ -12,11 +13,12 @@ if TYPE_CHECKING:
     from pricespec.api.tracking import track
     from pricespec.report.runs import load_run
 
-__all__ = ["check", "evaluate", "forecast", "inspect", "load_run", "select", "track"]
+__all__ = ["check", "evaluate", "fetch", "forecast", "inspect", "load_run", "select", "track"]
 
 _MODULES = {
     "check": "api.preparation",
     "evaluate": "api.evaluation",
+    "fetch": "api.fetching",
     "forecast": "api.forecasting",
     "inspect": "api.inspecting",
     "load_run": "report.runs",

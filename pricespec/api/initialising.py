@@ -7,7 +7,8 @@ from pathlib import Path
 
 from pricespec.analysis.survey import survey
 from pricespec.errors import PricespecError, SpecError
-from pricespec.report.starter import SCHEMA_FILE, demo_spec, starter_spec
+from pricespec.report.starter import SCHEMA_FILE, demo_spec, starter_spec, zone_spec
+from pricespec.sources.entsoe.zones import zone_named
 from pricespec.spec.loader import load_spec
 from pricespec.spec.schema import json_schema
 
@@ -16,8 +17,7 @@ def initialise(
     files: Sequence[str], destination: Path, overrides: Iterable[str] = (), joins: Sequence[str] = ()
 ) -> list[str]:
     """Write a spec for the files, or for the simulated market if there are none. Returns what was assumed."""
-    if os.path.lexists(destination):
-        raise PricespecError(f"{destination} exists, and is never overwritten; choose another name with `--out`")
+    _refuse_existing(destination)
     text, notes = demo_spec(), list[str]()
     if files:
         spec = load_spec(
@@ -31,6 +31,26 @@ def initialise(
         for join in found.settings.get("join", ()):
             join["path"] = [_seen_from(destination, file) for file in join["path"]]
         text, notes = starter_spec(found), found.notes
+    _write(destination, text)
+    return notes
+
+
+def initialise_zone(name: str, destination: Path) -> None:
+    """Write a spec that fetches a bidding zone and its neighbours. Nothing is fetched yet."""
+    _refuse_existing(destination)
+    try:
+        zone = zone_named(name)
+    except ValueError as error:
+        raise PricespecError(str(error)) from None
+    _write(destination, zone_spec(zone))
+
+
+def _refuse_existing(destination: Path) -> None:
+    if os.path.lexists(destination):
+        raise PricespecError(f"{destination} exists, and is never overwritten; choose another name with `--out`")
+
+
+def _write(destination: Path, text: str) -> None:
     try:
         destination.parent.mkdir(parents=True, exist_ok=True)
         _create(destination, text)
@@ -38,7 +58,6 @@ def initialise(
             _create(schema, json.dumps(json_schema(), indent=2) + "\n")
     except OSError as error:
         raise PricespecError(f"cannot write {destination}: {error.strerror}; choose another `--out`") from None
-    return notes
 
 
 def _create(path: Path, text: str) -> None:

@@ -70,6 +70,8 @@ def prepare(
     given: dict[str, tuple[str, Span]] = {}
     try:
         settings = with_dataset_defaults(settings)
+        if settings.source and data_is_sound:
+            settings = _with_source(spec, settings, read_data and data is None, problems)
         given = given_columns(spec, settings)
         if read_data and data_is_sound:
             loaded = _load(spec, settings, data, given)
@@ -111,6 +113,18 @@ def prepare(
     resolved = spec.settings.model_copy(update={"data": settings})
     study = Study(spec, resolved, loaded, graphs, tuple(warnings), time.perf_counter() - started)
     return Prepared(study, metrics, expectations)
+
+
+def _with_source(spec: Spec, settings: Data, needs_file: bool, problems: list[Problem]) -> Data:
+    from pricespec.sources.registry import fetcher_of, stored_path, with_source_defaults
+
+    try:
+        settings = with_source_defaults(settings, fetcher_of(spec))
+    except SpecError as error:
+        problems += error.problems
+    if needs_file and not os.path.lexists(path := stored_path(spec)):
+        raise DataError(f"{path} has not been fetched yet; run `pricespec fetch {spec.path}`", ("data", "path"))
+    return settings
 
 
 def _load(spec: Spec, settings: Data, data: DataSource, given: Collection[str]) -> Loaded:

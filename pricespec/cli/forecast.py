@@ -2,6 +2,7 @@ from typing import Annotated
 
 from typer import Option
 
+from pricespec.cli.fetch import fetch_on
 from pricespec.cli.options import (
     DEFAULT_SPEC,
     DataFile,
@@ -16,6 +17,8 @@ from pricespec.cli.options import (
     SpecPath,
 )
 from pricespec.cli.streams import terminal
+from pricespec.errors import PricespecError
+from pricespec.report.console import say
 
 
 def command(
@@ -26,6 +29,7 @@ def command(
         list[str] | None,
         Option("--what-if", metavar="CHANGE", help='Assume a changed input, as in "wind*0.8"; repeatable.'),
     ] = None,
+    fetch: Annotated[bool, Option("--fetch", help="First bring the data up to date from its source.")] = False,
     out: Out = None,
     model: Models = None,
     data: DataFile = None,
@@ -40,10 +44,20 @@ def command(
     from pricespec.api import forecast
     from pricespec.api.data_warnings import ESTIMATED
     from pricespec.report.documents import forecast_document
+    from pricespec.report.fetched import fetch_document, fetch_summary
     from pricespec.report.files import write_forecast
     from pricespec.report.forecast_terminal import print_forecast
 
     with terminal(as_json, quiet) as screen:
+        if fetch and data:
+            raise PricespecError("`--fetch` updates the spec's own file, which `--data` replaces; give only one")
+        fetched = fetch_on(screen, spec, overrides or ()) if fetch else None
+        about_fetch = {"fetch": fetch_document(fetched)} if fetched else {}
+        if fetched and not quiet:
+            say(screen.err, fetch_summary(fetched))
+        if fetched and fetched.minutes is None:
+            screen.show(lambda: about_fetch, lambda console: None)
+            screen.fail_with([])
         with screen.progress() as progress:
             result = forecast(
                 spec,
@@ -61,9 +75,11 @@ def command(
         screen.warn(result.warnings)
         if out:
             screen.warn(write_forecast(result, out))
-        screen.show(lambda: forecast_document(result), lambda console: print_forecast(console, result))
+        screen.show(lambda: forecast_document(result) | about_fetch, lambda console: print_forecast(console, result))
         if not result.ok:
             estimates = [warning for warning in result.warnings if ESTIMATED in warning]
             screen.fail_with(
                 [*result.failures.drop_duplicates("model")["error"], *estimates, *result.rejected.values()]
             )
+        if fetched and not fetched.ok:
+            screen.fail_with([])

@@ -6,13 +6,28 @@ from typing import Annotated
 
 import typer
 
-from pricespec.cli import cache, check, diff, evaluate, explain, forecast, init, inspect, models, schema, select, track
+from pricespec.cli import (
+    cache,
+    check,
+    diff,
+    evaluate,
+    explain,
+    fetch,
+    forecast,
+    init,
+    inspect,
+    models,
+    schema,
+    select,
+    track,
+)
 from pricespec.startup import take_over_process
 from pricespec.version import __version__
 
 app = typer.Typer(no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
 
 app.command("init")(init.command)
+app.command("fetch")(fetch.command)
 app.command("eval")(evaluate.command)
 app.command("forecast")(forecast.command)
 app.command("track")(track.command)

@@ -44,13 +44,13 @@ class Terminal:
         raise typer.Exit(FAILED)
 
     @contextmanager
-    def progress(self) -> Iterator[Callable[[int, int], None]]:
+    def progress(self, unit: str = "fits") -> Iterator[Callable[[int, int], None]]:
         from rich import progress
 
         columns = (
             progress.BarColumn(),
             progress.MofNCompleteColumn(),
-            "fits,",
+            f"{unit},",
             progress.TimeRemainingColumn(),
             "left",
         )

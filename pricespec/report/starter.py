@@ -6,6 +6,8 @@ from typing import Any
 from pricespec.analysis.survey import Survey
 from pricespec.data.market import Market
 from pricespec.report.console import printable
+from pricespec.sources.entsoe import zones
+from pricespec.sources.entsoe.items import PRICES
 from pricespec.spec.yaml_text import yaml_text
 
 SCHEMA_FILE = "pricespec.schema.json"
@@ -23,6 +25,33 @@ _HINTS = {
 def demo_spec() -> str:
     body = ["data:", "  dataset: demo   # a simulated market; `pricespec init FILE` starts from your own prices", ""]
     return "\n".join([*_HEADING, *body, *_models_and_backtest(days=1000, day=24, last="21d")]) + "\n"
+
+
+def zone_spec(zone: str) -> str:
+    neighbours, clock = zones.neighbours_of(zone), zones.local_clock(zone)
+    lines = [
+        *_HEADING,
+        "data:",
+        *_comment("`pricespec fetch` keeps this file current. It needs your ENTSO-E token in ENTSOE_API_KEY."),
+        f"  path: {zone}.csv",
+        *_comment(f"The neighbours are {', '.join(neighbours)}." if neighbours else ""),
+        f"  source: {{entsoe: {zone}{', neighbours: true' if neighbours else ''}}}",
+        f"  target: {PRICES.columns(zone)['price']}",
+        *_comment("" if clock else "The auction's days run from midnight in Central Europe, not from local midnight."),
+        f"  timezone: {clock or zones.AUCTION_CLOCK}",
+        f"  holidays: {zones.country(zone)}",
+        '  known: {"*_forecast": 1d}   # day-ahead forecasts of load, wind and sun',
+        *(
+            ['  observed: {"*_price": 0h}   # other zones\' prices, up to the day before delivery']
+            if neighbours
+            else []
+        ),
+        *_comment("Tomorrow's wind and solar forecasts are not due until 18:00, which is after the auction."),
+        *_comment("Whatever is still missing is estimated, with a warning. Without this key, `forecast` then exits 1."),
+        "  missing: estimate",
+    ]
+    models = ["models:     # `pricespec models` lists the rest", "  best: Auto", "  naive: Naive"]
+    return "\n".join([*lines, "", "backtest:", "  last: 28d", "", *models]) + "\n"
 
 
 def starter_spec(found: Survey) -> str:

@@ -1,5 +1,6 @@
 """The sections of a spec. Their docstrings become the hints of the editor schema."""
 
+import re
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import (
@@ -8,6 +9,7 @@ from pydantic import (
     Field,
     PlainSerializer,
     PlainValidator,
+    WithJsonSchema,
     model_validator,
 )
 
@@ -79,6 +81,24 @@ def _series(value: Any) -> str | tuple[str, ...]:
     return value if isinstance(value, str) else tuple(dict.fromkeys(value))
 
 
+def _source(value: Any) -> Any:
+    if not (value and isinstance(value, dict)):
+        raise ValueError("write a source with its market, as in `source: {entsoe: DE-LU}`")
+    return value
+
+
+_SOURCE_SCHEMA = {
+    "type": "object",
+    "properties": {
+        "entsoe": {"type": "string", "description": "A bidding zone, such as DE-LU."},
+        "neighbours": {
+            "type": ["boolean", "array", "string"],
+            "description": "Also fetch its neighbours, or these zones.",
+        },
+        "since": {"type": "string", "description": "The first day to fetch. Defaults to two years ago."},
+    },
+}
+FetchedFrom = Annotated[dict[str, Any], BeforeValidator(_source), WithJsonSchema(_SOURCE_SCHEMA)]
 Weekday = Literal["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"]
 
 
@@ -87,6 +107,8 @@ class Data(Source):
 
     dataset: str | None = None
     """A named data set instead of a path: demo, epf/DE, papers/iberia and so on."""
+    source: FetchedFrom | None = None
+    """Where `pricespec fetch` gets the file at `path`, as in {entsoe: DE-LU, neighbours: true}."""
     timezone: Timezone | None = None
     """The market's clock, as an IANA name such as Europe/Madrid."""
     join: Annotated[
@@ -128,6 +150,8 @@ class Data(Source):
     def _one_source(self) -> Self:
         if self.path and self.dataset:
             raise ValueError("give either `path` or `dataset`, not both")
+        if self.source and not (len(self.path) == 1 and re.fullmatch(r"[^*?\0]+\.csv", self.path[0], re.IGNORECASE)):
+            raise ValueError("`source` needs one CSV file to keep current; name it, as in `path: prices.csv`")
         roles = [self.target or "price", *self.known, *self.observed]
         if twice := [name for name in roles if roles.count(name) > 1]:
             raise ValueError(f"`{twice[0]}` has two roles; keep it under only one of `target`, `known` and `observed`")

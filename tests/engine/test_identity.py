@@ -43,6 +43,7 @@ IRRELEVANT = {
     **dict.fromkeys(["blocks", "events", "scenarios"], "it adds nodes, with keys of their own, beside a model's"),
     **dict.fromkeys(["backtest.start", "backtest.end", "backtest.last"], "it chooses origins, each of which has a key"),
     **dict.fromkeys(["data", "backtest"], "a section, whose keys are listed"),
+    "data.source": "it only says where `fetch` gets the file",
     "include": "it only brings in `models` and `variables`",
     **{f"data.join.{name}": THROUGH_THE_VALUES for name in (*READING, "timezone", "columns", "issued")},
     **{f"data.{name}": THROUGH_THE_VALUES for name in (*READING, "dataset", "clock", "join", "week_starts", "series")},

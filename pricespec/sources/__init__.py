@@ -1,0 +1,1 @@
+"""Keeping a file current from a publisher."""
