@@ -177,7 +177,8 @@ def test_a_partial_reply_revises_only_what_it_has(platform):
     fetch("CH")
     expected = stored()
     expected.loc["2025-10-24 02:00Z", "CH_price"] = 0
-    platform.fault = lambda query: prices_of_a_day({3: 0}) if query["documentType"] == "A44" else NO_DATA
+    expected.loc["2025-10-24 05:00Z", "CH_price"] = 5
+    platform.fault = lambda query: prices_of_a_day({3: 0, 6: 5}) if query["documentType"] == "A44" else NO_DATA
     fetch("CH")
     pd.testing.assert_frame_equal(stored(), expected)
 
