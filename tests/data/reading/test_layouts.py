@@ -3,44 +3,13 @@
 import gzip
 import zipfile
 
-import numpy as np
 import pandas as pd
 import pytest
 import xlwt
 
 from pricespec.data.load import load_data
 from pricespec.spec.schema import Data
-from tests.data.reading.files import read
-
-BERLIN = "Europe/Berlin"
-
-
-def truth(start, freq="h", zone=BERLIN):
-    index = pd.date_range(start, pd.Timestamp(start) + pd.Timedelta(days=16), freq=freq, tz=zone, inclusive="left")
-    return pd.Series(np.random.default_rng(0).uniform(-50, 2500, len(index)).round(2), index)
-
-
-def lines(header, row):
-    """A writer that formats each interval from its start `t`, end `e`, price `p` and number `n` within the day."""
-
-    def write(prices):
-        step, numbers = prices.index[1] - prices.index[0], prices.groupby(prices.index.date).cumcount() + 1
-        body = [row(t=t, e=t + step, p=p, n=n) for (t, p), n in zip(prices.items(), numbers, strict=True)]
-        return "\n".join([*header.splitlines(), *body]) + "\n"
-
-    return write
-
-
-def german(price):
-    return f"{price:,.2f}".translate(str.maketrans(",.", ".,"))
-
-
-def utc(moment):
-    return moment.tz_convert("UTC").tz_localize(None)
-
-
-def is_repeated(moment):
-    return moment.tz_localize(None).tz_localize(moment.tz, ambiguous="NaT") is pd.NaT
+from tests.data.reading.files import BERLIN, assert_read_as, assert_same, german, is_repeated, lines, read, truth, utc
 
 
 def serial(moment):
@@ -83,22 +52,49 @@ LAYOUTS = {
     "spaces": lines("date time price", lambda t, p, **_: f"{t:%F}  {t:%R}   {p}"),
     "japanese": lines("受渡日,時刻,価格(円/kWh)", lambda t, p, **_: f"{t.year}年{t.month}月{t.day}日,{t:%R},{p}"),
     "requoted": lines('"time,""price"""', lambda t, p, **_: f'"{t:%F %R},""{p}"""'),
+    "starred hour ending": lines(
+        "Date (HE),price", lambda t, p, **_: f"{t:%m/%d/%Y} {t.hour + 1:02}{'*' * (is_repeated(t) and not t.dst())},{p}"
+    ),
+    "2A and 2B": lines(
+        "time;price", lambda t, p, **_: f"{t:%d.%m.%Y} {t.hour}{'BA'[bool(t.dst())] * is_repeated(t)}:00:00;{p}"
+    ),
+    "month first without marks": lines("timestamp,price", lambda t, p, **_: f"{t:%m%d%Y} {t.hour}:00,{p}"),
+    "date and hour as one number": lines("id;DATUM;price", lambda t, p, **_: f"7;{t:%Y%m%d%H};{p}"),
+    "a local end beside a GMT end": lines("Interval,GMTIntervalEnd,price", lambda e, p, **_: f"{e:%F %R},{utc(e)},{p}"),
+    "an end beside its start": lines("Stamp,Start,price", lambda t, e, p, **_: f"{e:%F %R},{t:%F %R},{p}"),
+    "an end beside its period": lines("Stamp,Period,price", lambda e, n, p, **_: f"{e:%F %R},{n},{p}"),
+    "published first": lines(
+        "publishTime,time,price", lambda t, p, **_: f"{utc(t) - pd.Timedelta('11h')}Z,{t:%F %R},{p}"
+    ),
+    "a twin that is wrong when the hour repeats": lines(
+        "time_utc,time,price",
+        lambda t, p, **_: f"{utc(t) - pd.Timedelta(hours=t.fold)}Z,{t},{p}",
+    ),
+    "two clocks": lines(
+        "Day;Hours;CET time;price", lambda t, e, p, **_: f"{t:%F};{(t.hour - 1) % 24:02} - {t:%H};{t:%H} - {e:%H};{p}"
+    ),
+    "the last row has the next day's date": lines(
+        "Day,Hours,price", lambda t, e, p, **_: f"{e:%F},{t:%H} - {e:%H},{p}"
+    ),
+    "midnight closes its day": lines("Day,Time,price", lambda t, e, p, **_: f"{t:%F},{e:%R},{p}"),
+    "utc in a title": lines("Prices\nAll times are in UTC\ntime,price", lambda t, p, **_: f"{utc(t)},{p}"),
+    "an offset among the facts": lines(
+        "latitude,utc_offset_seconds,timezone\n52.5,7200,Europe/Berlin\n\ntime,price",
+        lambda t, p, **_: f"{utc(t) + pd.Timedelta('2h')},{p}",
+    ),
+    "made in UTC, but local": lines(
+        "Report created 2024-11-20 10:00 UTC\ntime,price", lambda t, p, **_: f"{t:%F %R},{p}"
+    ),
     "footer": lambda prices: TIDY(prices) + "\nTotal,12345\nSource: the exchange\n",
     "newest first": lambda prices: "time,price\n" + "\n".join(TIDY(prices).splitlines()[:0:-1]),
     "saved with an index": lambda prices: prices.rename("price").rename_axis("time").reset_index().to_csv(),
 }
 
 
-def assert_same(loaded, expected):
-    prices = loaded.markets[0].prices
-    assert list(prices.index) == list(expected.index)
-    np.testing.assert_allclose(prices, expected, rtol=1e-12)
-
-
 @pytest.mark.parametrize("start", ["2024-03-20", "2024-10-20"])
 @pytest.mark.parametrize("layout", LAYOUTS)
 def test_layouts_across_both_clock_changes(tmp_path, layout, start):
-    assert_same(read(tmp_path, LAYOUTS[layout](truth(start)), timezone=BERLIN), truth(start))
+    assert_read_as(truth(start), tmp_path, LAYOUTS[layout](truth(start)), timezone=BERLIN)
 
 
 @pytest.mark.parametrize(

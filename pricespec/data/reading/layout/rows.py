@@ -132,7 +132,8 @@ def _with_periods(rows: Rows) -> list[int]:
         if len(clocks) >= _COUNTING_RUN or _counts_up(
             [label[0] for label in labels.values() if isinstance(label, tuple)]
         ):
-            return list(labels)
+            # A day's first row may give its date beside its time.
+            return [index for index, cell in cells.items() if index in labels or (split_stamp(cell) or ("", ""))[1]]
     return []
 
 
