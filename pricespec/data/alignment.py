@@ -8,6 +8,7 @@ import pandas as pd
 
 from pricespec.data import column_notes
 from pricespec.data.columns import Column, column_of
+from pricespec.data.conversion import NEVER
 from pricespec.data.grid import DAY_MINUTES, Grid
 from pricespec.data.market import wall_clock
 from pricespec.data.publication import publication, visibility
@@ -16,7 +17,7 @@ from pricespec.data.reading.series import Series
 from pricespec.data.resample import bounds, to_grid
 from pricespec.data.suspects import Screening, screen
 from pricespec.data.vintages import Vintages
-from pricespec.numerics.arrays import Bools, Floats, Ints, carried_forward, padded
+from pricespec.numerics.arrays import Bools, Floats, Ints, carried_forward, is_rising, padded
 from pricespec.spec.schema import Data
 
 _DAYS_TO_TELL_A_DAILY_COLUMN = 5
@@ -41,20 +42,32 @@ class Layout:
 
     @cached_property
     def exists(self) -> Bools:
-        return np.isin(np.arange(self.start, self.end), self.grid.intervals(self.start, self.end)[1])
+        exists = self._clock[0]
+        return exists & ~self.grid.is_closed(np.arange(self.start, self.end)) if self.grid.holidays else exists
 
-    @cached_property
+    @property
     def ends(self) -> Ints:
         """When each period is over, in Unix time. A repeated hour is over after its second pass."""
-        own = self.grid.to_calendar(np.arange(self.start, self.end))
-        instants, positions = self.grid.calendar.intervals(own[0] - self.grid.day, own[-1] + self.grid.day + 2)
-        ends = np.full(positions.max() - positions[0] + 1, np.iinfo(np.int64).min)
-        np.maximum.at(ends, positions[:-1] - positions[0], instants.as_unit("s").asi8[1:])
-        return np.maximum.accumulate(ends)[own - positions[0]]
+        return self._clock[1]
+
+    @cached_property
+    def _clock(self) -> tuple[Bools, Ints]:
+        """Whether the clock shows each period, and its end."""
+        calendar, own = self.grid.calendar, self.grid.to_calendar(np.arange(self.start, self.end))
+        if calendar.timezone is None:
+            return np.ones(len(own), bool), calendar.starts(own + 1).asi8
+        instants, positions = calendar.intervals(own[0] - calendar.day, own[-1] + calendar.day + 2)
+        ends = np.full(positions.max() - positions[0] + 1, NEVER)
+        np.maximum.at(ends, positions[:-1] - positions[0], instants.asi8[1:])
+        own -= positions[0]
+        return (ends != NEVER)[own], np.maximum.accumulate(ends)[own]
 
     def published(self, name: str, data: Data, source_ends: Ints | None = None) -> Ints:
         if source_ends is not None and (source_ends > self.ends).any():
             return publication(name, data, self.ends, source_ends, self.grid)
+        is_delayed = name in data.known or (name in data.observed and data.observed[name].count)
+        if not is_delayed and self.grid.timezone is None and self.grid == self.grid.calendar:
+            return self._next_periods
         rule = name in data.known, data.known.get(name), data.observed.get(name)
         if rule not in self._published:
             self._published[rule] = publication(name, data, self.ends, self.ends, self.grid)
@@ -64,15 +77,27 @@ class Layout:
         """Values on real intervals, as periods. A repeated hour is averaged."""
         on_calendar = self.grid.calendar.positions(wall_clock(table.index))
         positions = self.grid.from_calendar(on_calendar)
-        inside = (self.grid.to_calendar(positions) == on_calendar) & (positions >= self.start) & (positions < self.end)
         placed, size = {}, self.end - self.start
+        if self.grid == self.grid.calendar and self._are_all_periods(positions):
+            return {name: column.to_numpy(float) + 0.0 for name, column in table.items()}  # a copy, without -0.0
+        inside = (self.grid.to_calendar(positions) == on_calendar) & (positions >= self.start) & (positions < self.end)
         for name, column in table.items():
             values = column.to_numpy(float)
             known = inside & ~np.isnan(values)
-            count = np.bincount(positions[known] - self.start, minlength=size)
-            total = np.bincount(positions[known] - self.start, values[known], minlength=size)
+            rows = slice(None) if known.all() else known
+            periods = positions[rows] - self.start
+            count, total = np.bincount(periods, minlength=size), np.bincount(periods, values[rows], minlength=size)
             placed[name] = total / np.where(count > 0, count, np.nan)
         return placed
+
+    @cached_property
+    def _next_periods(self) -> Ints:
+        return np.arange(self.start + 1, self.end + 1)
+
+    def _are_all_periods(self, positions: Ints) -> bool:
+        """Whether each period is there once, in order."""
+        is_as_long = 0 < len(positions) == self.end - self.start
+        return is_as_long and (positions[0], positions[-1]) == (self.start, self.end - 1) and is_rising(positions)
 
     def due(self, published: Ints) -> int:
         """How many periods before the last price should have been published by then."""
@@ -88,8 +113,11 @@ def shared_layout(layout: Layout, closed: object) -> Layout:
 def align(series: Series, on_grid: pd.DataFrame, layout: Layout, data: Data) -> dict[str, Aligned]:
     """`on_grid` is the series at the market's resolution."""
     starts, ends = bounds(series, layout.grid.calendar)
-    last_rows = np.searchsorted(starts, layout.ends) - 1
-    source_ends = np.where(last_rows >= 0, ends[last_rows], layout.ends)
+    if series.grid.is_intraday and np.array_equal(ends, layout.ends):  # a row for each period
+        last_rows, source_ends = np.arange(len(ends)), ends
+    else:
+        last_rows = np.searchsorted(starts, layout.ends) - 1
+        source_ends = np.where(last_rows >= 0, ends[last_rows], layout.ends)
     return {
         name: _aligned(
             replace(series, values=series.values[[name]]), name, placed, layout, last_rows, source_ends, data
@@ -121,7 +149,7 @@ def _aligned(
     trusted = placed(np.where(screening.false, np.nan, values)) if screening.suspects else reported
     is_daily = holds or (name in data.observed and _has_been_daily(trusted, layout))
     trusted = np.where(is_daily, carried_forward(trusted), trusted) if np.any(is_daily) else trusted
-    pending = screening.pending[last_rows] & (last_rows >= 0)
+    pending = screening.pending[last_rows] & (last_rows >= 0) if screening.suspects else np.zeros(len(last_rows), bool)
     is_coarse = name not in data.known and _days_in(own) > _days_in(grid)
     column = column_of(
         layout.start,

@@ -40,7 +40,7 @@ class Assembler:
             if each in series.values and each not in {*choice.formulas, *data.known}:
                 series = without_unpublished(series, each, notes)
         grid = _grid_of(series, data, notes)
-        traded = trading_grid(series.grid, wall_clock(series.values[target].dropna().index), data.holidays)
+        traded = trading_grid(series.grid, series.values[target].dropna().index, data.holidays)
         values = to_grid(series, grid, notes, traded.weekdays)
         extras = [joined.on(grid, data, notes) for joined in self.joins]
         if is_derived:
@@ -96,10 +96,12 @@ class Assembler:
     def _aligned(self, series: Series, values: pd.DataFrame, layout: Layout) -> dict[str, Aligned]:
         data, target = self.choice.data, self.choice.target
         # By identity, as layouts that differ only in their holidays are equal.
-        if not (self.shares_rows and any(each is layout for each in self._inputs)):
+        if self.shares_rows and any(each is layout for each in self._inputs):
+            aligned = self._inputs[layout] | align(series, values[[target]], layout, data)
+        else:
+            aligned = align(series, values, layout, data)
             self._inputs.clear()
-            self._inputs[layout] = align(series, values.drop(columns=target), layout, data)
-        aligned = self._inputs[layout] | align(series, values[[target]], layout, data)
+            self._inputs[layout] = {name: column for name, column in aligned.items() if name != target}
         for joined in self.joins:
             aligned |= joined.aligned(layout, data)
         return aligned

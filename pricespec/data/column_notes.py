@@ -33,6 +33,8 @@ def absence(missing: Bools, grid: Grid, start: int) -> str:
 
 
 def gaps(missing: Bools, exists: Bools, grid: Grid, start: int) -> str:
+    if not missing.any():
+        return ""
     positions, limit = start + np.flatnonzero(exists[: len(missing)]), short_gap(grid)
     found = [(first, stop - first) for first, stop in runs(missing[positions - start]) if first > 0]
     kinds = {

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from pricespec.data.conversion import NEVER, to_instants
 from pricespec.data.holidays import is_holiday
 from pricespec.language.duration import MINUTES_IN, MONTHS_IN, Duration
 from pricespec.numerics.arrays import Bools, Ints, Times
@@ -112,6 +113,8 @@ class Grid:
 
     def positions(self, wall: Times) -> Ints:
         """The period that holds each wall-clock time; on a day that is not traded, the next period."""
+        if self.minutes and wall.dtype == "datetime64[s]":  # the usual case, and quicker without a change of unit
+            return self.from_calendar((wall.view(np.int64) - self._zero) // (60 * self.minutes))
         if self.months:
             elapsed = wall.astype("datetime64[M]") - EPOCH.astype("datetime64[M]")
         else:
@@ -173,8 +176,10 @@ class Grid:
 
     def starts(self, positions: Ints) -> pd.DatetimeIndex:
         """One real instant for each period: the earlier of a repeated hour, the end of a skipped one."""
-        wall = self._index(positions)
-        return wall.tz_localize(self.timezone, ambiguous=np.ones(len(wall), bool), nonexistent="shift_forward")
+        seconds = self._wall_seconds(positions)
+        if self.timezone is not None:
+            seconds = to_instants(seconds, self.timezone, first_pass=True, skipped="shift_forward")
+        return self._index(seconds)
 
     def intervals(self, start: int, stop: int) -> tuple[pd.DatetimeIndex, Ints]:
         """The real delivery intervals, with the position of each. A clock change skips or repeats some."""
@@ -182,16 +187,17 @@ class Grid:
         positions = positions[~self.is_closed(positions)] if self.holidays else positions
         if self.timezone is None or not 0 < self.minutes <= 60:
             return self.starts(positions), positions
-        wall = self._index(positions)
-        first, second = (
-            wall.tz_localize(self.timezone, ambiguous=np.full(len(wall), summer), nonexistent="NaT")
-            for summer in (True, False)
-        )
-        real = np.asarray(first.notna())
-        repeated = real & np.asarray(first != second)
-        instants = first[real].append(second[repeated])
-        order = np.argsort(instants.asi8, kind="stable")
-        return instants[order], np.concatenate([positions[real], positions[repeated]])[order]
+        wall = self._wall_seconds(positions)
+        first, second = (to_instants(wall, self.timezone, first_pass=is_first) for is_first in (True, False))
+        real, repeated = first != NEVER, first != second
+        instants = np.concatenate([first[real], second[repeated]])
+        order = np.argsort(instants, kind="stable")
+        return self._index(instants[order]), np.concatenate([positions[real], positions[repeated]])[order]
+
+    @property
+    def _zero(self) -> int:
+        """The wall-clock start of position 0 in seconds, as if it were Unix time."""
+        return 60 * (int(EPOCH.astype(np.int64)) + self.phase)
 
     def _traded(self, periods: int) -> int:
         """A length on the calendar as traded periods. Whole weeks are weeks, and the days beyond are trading days."""
@@ -200,7 +206,13 @@ class Grid:
         weeks, rest = divmod(periods, 7 * self.day)
         return weeks * self.week + min(rest, self.week)
 
-    def _index(self, positions: Ints) -> pd.DatetimeIndex:
+    def _wall_seconds(self, positions: Ints) -> Ints:
+        if self.months:
+            return self.wall(positions).astype("datetime64[s]").view(np.int64)
+        return self.to_calendar(positions).astype(np.int64, copy=False) * (60 * self.minutes) + self._zero
+
+    def _index(self, instants: Ints) -> pd.DatetimeIndex:
         import pandas as pd  # half a second, which `check --no-data` is spared
 
-        return pd.DatetimeIndex(self.wall(positions).astype("datetime64[s]"))
+        kind = "datetime64[s]" if self.timezone is None else pd.DatetimeTZDtype("s", self.timezone)
+        return pd.DatetimeIndex(instants, dtype=kind, copy=False)

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from pricespec.data.columns import Cut, Visible
+from pricespec.data.conversion import to_wall
 from pricespec.data.grid import Grid
 from pricespec.data.publication import Roles
 from pricespec.data.vintages import Vintages
@@ -60,4 +61,8 @@ class Market:
 
 
 def wall_clock(index: pd.DatetimeIndex) -> np.typing.NDArray[np.datetime64]:
+    if index.tz is None:
+        return index.to_numpy()
+    if index.unit == "s":
+        return to_wall(index.asi8, index.tz).view("datetime64[s]")
     return index.tz_localize(None).to_numpy()

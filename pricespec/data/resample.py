@@ -93,7 +93,9 @@ def bounds(series: Series, grid: Grid) -> tuple[Ints, Ints]:
         if (own.timezone is None) != (grid.timezone is None):
             raise DataError("one file has a time zone and another has none; set the market's `timezone`", ("timezone",))
         starts = index.as_unit("s").asi8
-        return starts, np.minimum(starts + series.lengths, np.r_[starts[1:], np.iinfo(np.int64).max])
+        ends = starts + series.lengths
+        np.minimum(ends[:-1], starts[1:], out=ends[:-1])
+        return starts, ends
     positions = own.positions(wall_clock(index))
     on_market = Grid(own.minutes, own.months, own.phase, grid.timezone)
     return on_market.starts(positions).as_unit("s").asi8, on_market.starts(positions + 1).as_unit("s").asi8

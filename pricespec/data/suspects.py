@@ -5,10 +5,11 @@ Every verdict rests on earlier values alone, and says at which value it could fi
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
-from pricespec.numerics.arrays import Bools, Floats
+from pricespec.numerics.arrays import Bools, Floats, Ints
 
 _HISTORY_DAYS, _HISTORY_PERIODS = 3, 12  # needed to know how a column behaves; periods on daily and coarser data
 _FLAT_HOURS, _FLAT_PERIODS = 6, 5  # rounded forecasts often stand still for less
@@ -53,19 +54,16 @@ def screen(values: Floats, day: int, is_price: bool) -> Screening:
 
 def _suspects(values: Floats, day: int, is_price: bool) -> Iterator[Suspect]:
     shortest = _FLAT_PERIODS if day == 1 else day if is_price else max(_FLAT_HOURS * day // 24, 4)
-    starts = np.flatnonzero(np.diff(values, prepend=np.nan) != 0)
-    lengths = np.diff(starts, append=len(values))
+    habits, longest, nights = _Habits(values), {True: 0, False: 0}, list[tuple[int, int]]()
+    starts, lengths = _runs_of_note(values, habits.is_new, shortest < _TIMES_THE_LONGEST)
     matter = (values[starts] == 0) | (lengths * _TIMES_THE_LONGEST > shortest)
-    if not matter.any():
-        return
-    habits, longest, nights = _Habits.of(values, starts), {True: 0, False: 0}, list[tuple[int, int]]()
     for start, length in zip(starts[matter].tolist(), lengths[matter].tolist(), strict=True):
         value = float(values[start])
         needed = max(shortest, _TIMES_THE_LONGEST * longest[value == 0])
         if value == 0 and day > 1 and length >= _NEARLY_A_DAY * day:
             recent = max((size for end, size in nights[-2 * _NIGHTS :] if end > start - _NIGHTS * day), default=0)
             needed = min(needed, max(int(_NEARLY_A_DAY * day), int(_TIMES_THE_LONGEST_NIGHT * recent)))
-        if value == 0 and habits.shuns_zero[start]:
+        if value == 0 and habits.shuns_zero(start):
             needed = day if is_price else 1
         is_suspect = length >= needed and habits.would_surprise(start, value, day, is_price)
         if is_suspect:
@@ -76,39 +74,57 @@ def _suspects(values: Floats, day: int, is_price: bool) -> Iterator[Suspect]:
             nights += [(start + length, length)] * (value == 0)
 
 
+def _runs_of_note(values: Floats, is_new: Bools, with_single_values: bool) -> tuple[Ints, Ints]:
+    """The start and length of each run of equal values. Single ones other than zero are left out, unless asked for."""
+    is_last = np.r_[is_new[1:], True][: len(values)]
+    counts = ~(is_new & is_last) | (values == 0) | with_single_values
+    starts = np.flatnonzero(is_new & counts)
+    return starts, np.flatnonzero(is_last & counts) + 1 - starts
+
+
 @dataclass(frozen=True)
 class _Habits:
-    """How a column had behaved before each of its values."""
+    """How a column had behaved before each of its values. Each part is worked out only if it is asked for."""
 
-    count: Floats
-    moves: Bools
-    shuns_zero: Bools
-    lowest: Floats
-    highest: Floats
+    values: Floats
 
-    @classmethod
-    def of(cls, values: Floats, run_starts: np.typing.NDArray[np.int64]) -> "_Habits":
-        def before(each: Floats | Bools) -> Floats:
-            return np.r_[0.0, np.cumsum(each)]
+    @cached_property
+    def is_new(self) -> Bools:
+        return np.r_[True, self.values[1:] != self.values[:-1]][: len(self.values)]
 
-        is_known, is_new = ~np.isnan(values), np.zeros(len(values), bool)
-        is_new[run_starts] = True
-        count = before(is_known)
-        size = before(np.abs(np.nan_to_num(values))) / np.maximum(count, 1)
-        near_zero = np.where(values == 0, is_new, values < _NEAR_ZERO * size[1:])  # a run of zeros counts once
-        return cls(
-            count,
-            before(is_new & is_known) >= _MOVING_SHARE * count,
-            before(near_zero) <= _NEAR_ZERO_SHARE * count,
-            np.r_[np.nan, np.fmin.accumulate(values)],
-            np.r_[np.nan, np.fmax.accumulate(values)],
-        )
+    @cached_property
+    def _unknown(self) -> Ints:
+        return np.flatnonzero(np.isnan(self.values))
+
+    @cached_property
+    def _moves(self) -> Ints:
+        return np.flatnonzero(self.is_new & ~np.isnan(self.values))
+
+    @cached_property
+    def _near_zero(self) -> Ints:
+        values, size = self.values, np.abs(self.values)
+        size[self._unknown] = 0
+        np.cumsum(size, out=size)
+        size /= np.maximum(np.cumsum(~np.isnan(values)), 1) if len(self._unknown) else np.arange(1.0, len(values) + 1)
+        size *= _NEAR_ZERO
+        return np.flatnonzero(np.where(values == 0, self.is_new, values < size))  # a run of zeros counts once
+
+    @cached_property
+    def _range(self) -> tuple[Floats, Floats]:
+        return np.r_[np.nan, np.fmin.accumulate(self.values)], np.r_[np.nan, np.fmax.accumulate(self.values)]
+
+    def _count(self, at: int) -> int:
+        return at - int(self._unknown.searchsorted(at))
+
+    def shuns_zero(self, at: int) -> bool:
+        return int(self._near_zero.searchsorted(at)) <= _NEAR_ZERO_SHARE * self._count(at)
 
     def would_surprise(self, at: int, value: float, day: int, is_price: bool) -> bool:
-        if self.count[at] < max(_HISTORY_DAYS * day, _HISTORY_PERIODS) or not self.moves[at]:
+        count = self._count(at)
+        if count < max(_HISTORY_DAYS * day, _HISTORY_PERIODS) or self._moves.searchsorted(at) < _MOVING_SHARE * count:
             return False
         if value == 0:
-            return not is_price or bool(self.shuns_zero[at])
-        lowest, highest = self.lowest[at], self.highest[at]
+            return not is_price or self.shuns_zero(at)
+        lowest, highest = (extreme[at] for extreme in self._range)
         is_limit = min(abs(value - lowest), abs(value - highest)) <= _EDGE * (highest - lowest)
         return not (is_limit or (is_price and not lowest < value < highest))

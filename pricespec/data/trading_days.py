@@ -3,21 +3,25 @@
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
 from pricespec.data.grid import EVERY_DAY, Grid
 from pricespec.data.holidays import is_holiday
-from pricespec.numerics.arrays import Times
+from pricespec.data.market import wall_clock
 
 _FEWEST_WEEKS = 3
 _ALWAYS_TRADED = {0, 1, 2, 3}  # weekends fall on Friday to Sunday everywhere
 _SHUT_SHARE = 0.5  # an exchange trades on some public holidays, and a feed misses the odd one
 
 
-def trading_grid(grid: Grid, priced: Times, holidays: str | None) -> Grid:
+def trading_grid(grid: Grid, priced: pd.DatetimeIndex, holidays: str | None) -> Grid:
     """The grid without the weekdays that never have a price, and without holidays if they have none either."""
     if grid.week == 1 or not len(priced):
         return grid
-    days = np.unique(grid.days(grid.positions(priced)))
+    opening = grid.days(grid.positions(wall_clock(priced[: _FEWEST_WEEKS * grid.week])))
+    if len(np.unique(opening % 7)) == len(EVERY_DAY):
+        return grid
+    days = np.unique(grid.days(grid.positions(wall_clock(priced))))
     weekdays = tuple(np.unique(days % 7).tolist())
     if np.ptp(days) < 7 * _FEWEST_WEEKS or not set(weekdays) >= _ALWAYS_TRADED or weekdays == EVERY_DAY:
         return grid

@@ -68,6 +68,11 @@ def decayed_mean(values: Floats | Singles, half_life: float) -> Floats:
     return total / weight.reshape(-1, *[1] * (values.ndim - 1))
 
 
+def is_rising(values: Ints) -> bool:
+    """Whether the values are in order and without repeats."""
+    return bool((values[1:] > values[:-1]).all())
+
+
 def runs(flags: Bools) -> list[tuple[int, int]]:
     """The start and stop of each run of true values."""
     edges = np.flatnonzero(np.diff(flags, prepend=False, append=False)).tolist()

@@ -51,7 +51,7 @@ def parse_numbers(table: Table, name: str, decimal: str | None) -> Floats:
         values = column.cast(pa.float64(), safe=False).to_numpy(zero_copy_only=False)
     else:
         values = _from_text(table, name, as_text(column), decimal or "point")
-    for row in np.flatnonzero(np.abs(values) > _LARGEST)[:1]:
+    for row in np.flatnonzero((values > _LARGEST) | (values < -_LARGEST))[:1]:
         raise _not_a_number(table, name, int(row), "is too large to be a measurement")
     return values
 
@@ -69,7 +69,7 @@ def first_showing_decimal(table: Table, name: str) -> int | None:
 
 def _from_text(table: Table, name: str, text: pa.Array, decimal: str) -> Floats:
     if decimal == "point":
-        is_empty = pc.equal(text, "")
+        is_empty = pc.equal(pc.binary_length(text), pa.scalar(0, pa.int32()))
         with suppress(pa.ArrowInvalid):  # something in the column needs cleaning first
             plain = pc.if_else(is_empty, None, text) if is_empty.true_count else text
             return plain.cast(pa.float64()).to_numpy(zero_copy_only=False)

@@ -20,7 +20,7 @@ from pricespec.data.reading.times.resolution import grid_of, interval_lengths
 from pricespec.data.reading.times.stated import Zone
 from pricespec.data.reading.times.unreadable import time_text
 from pricespec.errors import DataError, counted
-from pricespec.numerics.arrays import Floats, Ints
+from pricespec.numerics.arrays import Floats, Ints, is_rising
 
 _YEAR_SECONDS = 300 * 86400  # a year, less the slack that a typo near the ends of the data needs
 
@@ -82,23 +82,27 @@ class Reading:
 
     def series(self, rows: Ints, names: Mapping[str, str], notes: list[str], may_be_empty: bool = False) -> Series:
         """`names` maps each column to give to the column that was read."""
-        if (np.diff(self.seconds[rows]) < 0).any():
-            notes += order_notes(self.table, self.roles, rows, self.seconds[rows])
-            rows = rows[np.argsort(self.seconds[rows], kind="stable")]
-        values = pd.DataFrame({name: self.numbers(read, rows) for name, read in names.items()}, self.seconds[rows])
-        filled = values.notna().any(axis=1).to_numpy()
+        seconds = self.seconds[rows]
+        if (seconds[1:] < seconds[:-1]).any():
+            notes += order_notes(self.table, self.roles, rows, seconds)
+            rows = rows[np.argsort(seconds, kind="stable")]
+            seconds = self.seconds[rows]
+        columns = {name: self.numbers(read, rows) for name, read in names.items()}
+        values = pd.DataFrame(columns, pd.Index(seconds, copy=False), copy=False)
+        filled = ~np.all([np.isnan(column) for column in columns.values()], axis=0)
         if not (filled.any() or may_be_empty):
             raise DataError(
                 f"`{next(iter(names.values()))}` has no values; choose another column or other rows", ("target",)
             )
-        repeats = int(values.index[filled].duplicated().sum())
-        values, rows = merge_duplicates(values, rows, self.table, self.used)
-        if repeats:
-            notes.append(f"merged {counted(repeats, 'row')} that repeated another with the same values")
-        seconds = values.index.to_numpy()
+        if not is_rising(seconds):
+            repeats = int(values.index[filled].duplicated().sum())
+            values, rows = merge_duplicates(values, rows, self.table, self.used)
+            seconds = values.index.to_numpy()
+            if repeats:
+                notes.append(f"merged {counted(repeats, 'row')} that repeated another with the same values")
         lengths = interval_lengths(seconds)
         self._check_span(seconds, lengths, rows)
-        index = pd.DatetimeIndex(seconds.astype("datetime64[s]"), name="timestamp")
+        index = pd.DatetimeIndex(seconds.view("datetime64[s]"), name="timestamp", copy=False)
         values.index = index.tz_localize("UTC").tz_convert(self.zone) if self.zone else index
         grid = grid_of(wall := wall_clock(values.index), int(lengths[-1]), self.zone)
         if grid.is_intraday:
@@ -132,7 +136,9 @@ class Reading:
 
     def _check_alignment(self, wall: np.typing.NDArray[np.datetime64], lengths: Ints, grid: Grid, rows: Ints) -> None:
         finest = int(lengths.min())
-        off = (wall.astype("datetime64[s]").astype(np.int64) - 60 * grid.phase) % np.minimum(lengths, 3600) != 0
+        elapsed = wall.astype("datetime64[s]", copy=False).view(np.int64) - 60 * grid.phase
+        steps = min(finest, 3600) if finest == lengths.max() else np.minimum(lengths, 3600)
+        off = elapsed // steps * steps != elapsed  # dividing by one number is far quicker than a remainder
         for at in np.flatnonzero(off & (finest % 60 == 0))[:1]:
             raise self._error(
                 rows[at], f"is off the {lengths[at] // 60}-minute steps of the other rows; correct or remove it"

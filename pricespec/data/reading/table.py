@@ -159,7 +159,8 @@ def refuse_sparse(name: str, cells: int, filled: int) -> None:
 
 
 def as_text(column: pa.Array) -> pa.Array:
-    return pc.fill_null(column.cast(pa.string()), "")
+    text = column.cast(pa.string())
+    return pc.fill_null(text, "") if text.null_count else text
 
 
 def distinct(column: pa.Array) -> tuple[Codes, list[str]]:

@@ -7,8 +7,10 @@ from itertools import chain
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from pricespec.data.reading.fixed_width import as_block
 from pricespec.data.reading.formats.delimited import (
     find_separator,
+    is_plain_number,
     is_requoted,
     split_columns,
     split_rows,
@@ -21,6 +23,7 @@ from pricespec.data.reading.table import ReadWholeError, Rows, Table
 from pricespec.spec.reading import Description
 
 _LARGE_BYTES = 1 << 25
+_MOST_PLAIN_BYTES = 1 << 30  # well within what one Arrow array of text can hold
 
 
 def text_tables(content: bytes, name: str, given: Description, found: Description) -> list[Table]:
@@ -30,7 +33,8 @@ def text_tables(content: bytes, name: str, given: Description, found: Descriptio
     separator = given.separator or find_separator(top, name)
     found = found.having(separator=separator)
     regular = _Regular.of(top, separator, name, given)
-    if regular and (table := regular.table(content, regular.section.layout.first, found, len(content) > _LARGE_BYTES)):
+    is_large = len(content) > (_MOST_PLAIN_BYTES if regular and regular.is_one_series else _LARGE_BYTES)
+    if regular and (table := regular.table(content, regular.section.layout.first, found, is_large)):
         return [table]
     rows = split_rows(content.decode(), separator, name)
     return [section.table(rows, name, found) for section in find_sections(rows, given.header)]
@@ -76,6 +80,13 @@ class _Regular:
             return None
         return cls(name, separator, sections[0], top, top[sections[0].layout.first])
 
+    @property
+    def is_one_series(self) -> bool:
+        """Whether the top has only numbers beside stamps that never repeat, so that no text is worth holding once."""
+        at, body = self.section.layout.date_column or 0, self.top[self.section.layout.first :]
+        others = self.first_row[:at] + self.first_row[at + 1 :]
+        return all(map(is_plain_number, others)) and len({tuple(row[at : at + 1]) for row in body}) == len(body)
+
     def table(self, content: bytes, skipped: int, found: Description, is_large: bool) -> Table | None:
         """None if there are ragged rows, or words among the dates, as a footer or another table's header would be."""
         layout = self.section.layout
@@ -100,6 +111,8 @@ class _Regular:
 
 def _has_words(column: pa.Array) -> bool:
     texts = column.dictionary if pa.types.is_dictionary(column.type) else column
+    if (block := as_block(texts)) is not None and chr(block[:, 0].max()).isdigit():
+        return False
     if (pc.max(texts).as_py() or "0")[0].isdigit():  # letters sort after digits
         return False
     return bool(pc.any(pc.match_substring_regex(texts, r"^\D*\pL\D*$")).as_py())

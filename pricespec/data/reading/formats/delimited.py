@@ -63,13 +63,17 @@ def split_rows(text: str, separator: str, name: str) -> list[list[str]]:
     return rows
 
 
+def is_plain_number(cell: str) -> bool:
+    return bool(re.fullmatch(r"-?[\d.,]+", cell))
+
+
 def split_columns(
     content: bytes, separator: str, skipped: int, like: Sequence[str], is_large: bool
 ) -> list[pa.Array] | None:
     """The fast way, for lines that all have as many cells as `like`. None if they have not."""
     # In a large file, dates and node names repeat; holding each once saves most of the memory.
     repeated = pa.dictionary(pa.int32(), pa.string()) if is_large else pa.string()
-    kinds = {str(at): pa.string() if re.fullmatch(r"-?[\d.,]+", cell) else repeated for at, cell in enumerate(like)}
+    kinds = {str(at): pa.string() if is_plain_number(cell) else repeated for at, cell in enumerate(like)}
     try:
         table = pyarrow.csv.read_csv(
             pa.BufferReader(content),

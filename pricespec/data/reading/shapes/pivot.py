@@ -20,7 +20,7 @@ _MOST_NAMES = 200  # of more, only those that the spec asks for become columns
 
 def find_pivot(table: Table, wanted: Sequence[str]) -> str | None:
     """The column that has a wanted name among its values, or the unnamed one before the periods of a day."""
-    if any(map(table.find, wanted)):
+    if any(map(table.find, wanted)) or not (wanted or PERIOD in table.columns):
         return None
     labels = [name for name in list(table.columns)[:_LABEL_COLUMNS] if _is_label(table, name)]
     for name in labels if wanted else ():

@@ -71,8 +71,8 @@ def _days_close_at_midnight(stamps: Stamps) -> bool:
 
 
 def _looks_like_ends(stamps: Stamps) -> bool:
-    wall, is_local = stamps.wall, bool(stamps.offset.any())
+    wall, is_local = stamps.wall.view(np.int64), bool(stamps.offset.any())
     first, last = wall.min(), wall.max()
-    if not is_local or first == last or last != last.astype("datetime64[D]"):
+    if not is_local or first == last or last % _DAY:
         return False
-    return bool(first - first.astype("datetime64[D]") == wall[wall > first].min() - first)
+    return bool(first % _DAY == wall[wall > first].min() - first)

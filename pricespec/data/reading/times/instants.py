@@ -5,13 +5,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
+from pricespec.data.conversion import NEVER, to_instants, to_wall
 from pricespec.data.reading.table import Codes
 from pricespec.data.reading.tally import Tally
 from pricespec.data.reading.times.periods import periods_to_times
 from pricespec.data.reading.times.resolution import interval_lengths
 from pricespec.data.reading.times.stamps import NO_OFFSET, Stamps
 from pricespec.data.reading.times.stated import Zone
-from pricespec.numerics.arrays import Bools, Floats, Ints
+from pricespec.numerics.arrays import Bools, Floats, Ints, is_rising
 
 _PARTS_APART = 2**34  # seconds; so that files which overlap in time do not collide
 
@@ -41,6 +42,8 @@ class Instants:
 
     def faults(self, rows: Rows) -> int:
         """How many rows with a price were dropped, or fell on another row's instant."""
+        if self.exists.all() and is_rising(self.seconds):
+            return 0
         priced = np.isfinite(rows.prices) & (rows.series == rows.series[0])
         seconds = np.sort((self.seconds + _PARTS_APART * rows.part.astype(np.int64))[priced & self.exists])
         return int((priced & ~self.exists).sum() + (np.diff(seconds) == 0).sum())
@@ -53,8 +56,7 @@ class Instants:
 
 def offsets_at(seconds: Ints, zone: Zone) -> Ints:
     """A zone's offset at each instant, in minutes."""
-    utc = pd.DatetimeIndex(seconds.astype("datetime64[s]"), tz="UTC")
-    return (utc.tz_convert(zone).tz_localize(None).as_unit("s").asi8 - seconds) // 60
+    return (to_wall(seconds, zone) - seconds) // 60
 
 
 def locate(rows: Rows, clock: Zone | None) -> Instants:
@@ -81,8 +83,9 @@ def _lengths_before(seconds: Ints) -> Ints:
 
 
 def _on_clock(stamps: Stamps, rows: Rows, clock: Zone | None, checks_offsets: bool) -> Instants:
-    wall, given = stamps.wall.astype(np.int64), stamps.offset != NO_OFFSET
-    by_offset = Instants(wall - 60 * np.where(given, stamps.offset, 0).astype(np.int64), np.ones(len(wall), bool))
+    wall, given = stamps.wall.view(np.int64), stamps.offset != NO_OFFSET
+    seconds = wall - np.int32(60) * (stamps.offset * given).astype(np.int32) if given.any() else wall
+    by_offset = Instants(seconds, np.ones(len(wall), bool))
     if clock is None:
         return by_offset
     if not given.all():
@@ -106,16 +109,11 @@ def _on_clock(stamps: Stamps, rows: Rows, clock: Zone | None, checks_offsets: bo
 
 
 def _localised(wall: Ints, stamps: Stamps, whose: Rows, clock: Zone) -> Instants:
-    codes, moments = pd.factorize(wall)
-    local = pd.DatetimeIndex(moments.astype("datetime64[s]"))
-    first = local.tz_localize(clock, ambiguous=np.ones(len(local), bool), nonexistent="NaT")
-    exists = np.asarray(first.notna())
-    seconds = np.where(exists, first.as_unit("s").asi8, moments)
-    is_repeated = exists & np.asarray(local.tz_localize(clock, ambiguous="NaT", nonexistent="NaT").isna())
-    rows, seconds, notes = np.flatnonzero(is_repeated[codes]), seconds[codes], []
+    first, second = (to_instants(wall, clock, first_pass=is_first) for is_first in (True, False))
+    exists = first != NEVER
+    rows, seconds, notes = np.flatnonzero(first != second), np.where(exists, first, wall), []
     if len(rows):
-        repeats = pd.DatetimeIndex(wall[rows].astype("datetime64[s]"))
-        second = repeats.tz_localize(clock, ambiguous=np.zeros(len(rows), bool)).as_unit("s").asi8
+        repeats, second = pd.DatetimeIndex(wall[rows].astype("datetime64[s]")), second[rows]
         passes = pd.DataFrame({"group": whose.group[rows], "wall": wall[rows], "fold": stamps.fold[rows]}).groupby(
             ["group", "wall"]
         )
@@ -129,4 +127,4 @@ def _localised(wall: Ints, stamps: Stamps, whose: Rows, clock: Zone) -> Instants
             notes.append(
                 f"the rows are in no order, so of the repeated hour at {repeats[0]} the earlier row was taken first"
             )
-    return Instants(seconds, exists[codes], tuple(notes))
+    return Instants(seconds, exists, tuple(notes))

@@ -8,6 +8,7 @@ from pricespec.data.reading.times.stamps import Stamps
 from pricespec.numerics.arrays import Ints
 
 _DAY = 86400
+_LONGEST_STEP = 3600
 _LEAST_ORDER = 0.8  # the share of regular steps; with fewer, a row's place says nothing
 _LONGEST_RUN = 8 * 3600  # a trading day may start as late as 07:00
 
@@ -17,8 +18,11 @@ def redated(stamps: Stamps, group: Ints) -> tuple[Stamps, int | None]:
     if stamps.number is not None or not stamps.seconds.any():
         return stamps, None
     order = np.argsort(group, kind="stable") if group.min() < group.max() else slice(None)
-    wall = stamps.wall.astype(np.int64)[order]
-    changes = np.flatnonzero(np.r_[True, wall[1:] != wall[:-1]])
+    wall = stamps.wall.view(np.int64)[order]
+    steps = np.diff(wall)
+    if max(steps.max(initial=0), -steps.min(initial=0)) < _DAY - _LONGEST_STEP:
+        return stamps, None
+    changes = np.flatnonzero(np.r_[True, steps != 0])
     shifts = _shifts(wall[changes]) if len(changes) > 2 else None
     if shifts is None or not shifts.any():
         return stamps, None
@@ -32,7 +36,7 @@ def _shifts(wall: Ints) -> Ints | None:
     steps = np.diff(wall)
     step = int(np.median(steps[:1000]))
     jumps = np.flatnonzero(np.abs(steps - step) == _DAY)
-    if not len(jumps) or not 0 < abs(step) <= 3600 or np.mean(steps == step) < _LEAST_ORDER:
+    if not len(jumps) or not 0 < abs(step) <= _LONGEST_STEP or np.mean(steps == step) < _LEAST_ORDER:
         return None
     signs, shifts = np.sign(steps[jumps] - step), np.zeros(len(wall), np.int64)
     is_run = (signs[:-1] == -signs[1:]) & (np.diff(jumps) * abs(step) <= _LONGEST_RUN)

@@ -25,9 +25,10 @@ def interval_lengths(seconds: Ints) -> Ints:
     values, which = np.unique(steps[starts], return_inverse=True)
     commonest = values[np.bincount(which, sizes).argmax()]
     is_steady = (steps[starts] == commonest) | ((sizes >= _STEADY_RUN) & (np.maximum(steps[starts], commonest) <= 3600))
-    regime = np.repeat(np.where(is_steady, steps[starts], np.nan), sizes)
+    regime = np.where(is_steady, steps[starts], np.nan)
     regime = carried_forward(carried_forward(regime)[::-1])[::-1].astype(np.int64)
-    return np.append(regime, regime[-1])
+    sizes[-1] += 1  # the last interval is as long as the one before
+    return np.repeat(regime, sizes)
 
 
 def grid_of(wall: Times, length: int, zone: datetime.tzinfo | None) -> Grid:

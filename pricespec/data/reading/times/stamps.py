@@ -2,18 +2,18 @@
 
 import re
 from dataclasses import dataclass, fields, replace
-from functools import partial
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
-import pyarrow.compute as pc
 
-from pricespec.data.reading.cells import OFFSETS, RANGE_MARK, Clock, read_clock, read_label, split_stamp
-from pricespec.data.reading.table import TITLE_DAY, Codes, Table, as_text, distinct
+from pricespec.data.reading.cells import OFFSETS, RANGE_MARK, Clock, read_clock, read_label
+from pricespec.data.reading.table import TITLE_DAY, Codes, Table, distinct
 from pricespec.data.reading.times.columns import TimeColumns
 from pricespec.data.reading.times.dates import DateClues, find_order, from_fields, parse_dates
+from pricespec.data.reading.times.splitting import split_stamps
 from pricespec.numerics.arrays import Bools, Floats, Ints, Times, carried_forward
 
 NO_OFFSET = 9999
@@ -43,13 +43,17 @@ class Stamps:
     """The minutes of a numbered period, if the spec gives them."""
 
     def keep(self, rows: Bools) -> "Stamps":
+        if rows.all():
+            return self
         arrays = {role.name: getattr(self, role.name) for role in fields(self)}
         kept: dict[str, Any] = {name: array[rows] for name, array in arrays.items() if isinstance(array, np.ndarray)}
-        return self if rows.all() else replace(self, **kept)
+        return replace(self, **kept)
 
-    @property
+    @cached_property
     def wall(self) -> Times:
-        return self.day.astype("datetime64[s]") + self.seconds.astype("timedelta64[s]")
+        if self.day.dtype != "datetime64[D]" or np.isnat(self.day).any():
+            return self.day.astype("datetime64[s]") + self.seconds.astype("timedelta64[s]")
+        return (self.day.view(np.int64) * 86400 + self.seconds).view("datetime64[s]")  # quicker than as times
 
 
 def read_stamps(table: Table, roles: TimeColumns, order: str | None, zone: str | None, notes: list[str]) -> Stamps:
@@ -57,9 +61,10 @@ def read_stamps(table: Table, roles: TimeColumns, order: str | None, zone: str |
     if roles.stamp and pa.types.is_timestamp(table.columns[roles.stamp].type):
         stamps = _typed(table.columns[roles.stamp])
     elif roles.stamp:
-        (day_codes, dates), (time_codes, times) = _split(table.columns[roles.stamp])
+        (day_codes, dates), (time_codes, times) = split_stamps(table.columns[roles.stamp])
         stamps = _from_clocks([read_clock(text) if text else Clock(0) for text in times], time_codes)
-        hours = (period or stamps).seconds // 3600 if period is None or period.number is None else period.number
+        seconds = (period or stamps).seconds[:_HOURS_SEEN]
+        hours = seconds // 3600 if period is None or period.number is None else period.number
         clues = DateClues(
             table.parts,
             zone,
@@ -68,14 +73,13 @@ def read_stamps(table: Table, roles: TimeColumns, order: str | None, zone: str |
             partial(_other_texts, table),
         )
         order = order or find_order(dates, clues, notes)
-        days = parse_dates(dates, order)[day_codes]
+        days = parse_dates(dates, order).take(day_codes)
         if period and "" in dates:  # a date in merged cells stands only on the first row of its day
             has_date = np.array([bool(text) for text in dates])[day_codes]
             days = days[np.nan_to_num(carried_forward(np.where(has_date, np.arange(len(days)), np.nan))).astype(int)]
         is_range = any(re.search(RANGE_MARK, cell) for cell in table.sample(roles.stamp)[:5])
-        stamps = replace(
-            stamps, day=np.where(np.isnat(stamps.day), stamps.day, days), is_range=is_range or stamps.is_range
-        )
+        days[np.isnat(stamps.day)] = np.datetime64("NaT")
+        stamps = replace(stamps, day=days, is_range=is_range or stamps.is_range)
     else:
         stamps = _from_wall(_numeric_dates(table, roles))
         if roles.number and np.nanmax(_plain_numbers(table, roles.number), initial=0) > 1e5:
@@ -120,36 +124,18 @@ def _from_wall(wall: Times) -> Stamps:
 def _from_clocks(clocks: list[Clock | None], codes: Codes) -> Stamps:
     """`day` only marks which rows could be read."""
     known = [clock or Clock(0) for clock in clocks]
+
+    def by_row(values: list[Any], kind: np.typing.DTypeLike) -> np.typing.NDArray[Any]:
+        each = np.array(values, kind)
+        return np.full(len(codes), each[0]) if len(set(values)) == 1 else each.take(codes)
+
     return Stamps(
-        day=np.array(["1970-01-01" if clock else "NaT" for clock in clocks], "datetime64[D]")[codes],
-        seconds=np.array([clock.seconds for clock in known], np.int32)[codes],
-        offset=np.array([NO_OFFSET if clock.offset is None else clock.offset for clock in known], np.int16)[codes],
-        fold=np.array([clock.fold for clock in known], np.int8)[codes],
+        day=by_row(["1970-01-01" if clock else "NaT" for clock in clocks], "datetime64[D]"),
+        seconds=by_row([clock.seconds for clock in known], np.int32),
+        offset=by_row([NO_OFFSET if clock.offset is None else clock.offset for clock in known], np.int16),
+        fold=by_row([clock.fold for clock in known], np.int8),
         is_range=any(clock.is_range for clock in known),
     )
-
-
-def _split(column: pa.Array) -> tuple[tuple[Codes, list[str]], tuple[Codes, list[str]]]:
-    """The distinct dates and the distinct times of a column. There are few of either, however many rows."""
-    is_encoded = pa.types.is_dictionary(column.type)
-    text = column.dictionary if is_encoded else as_text(column)
-    if pc.all(pc.match_substring_regex(text, r"^\d{4}-\d\d-\d\d[T ]\d\d:\d\d[\d:.+Z-]*$")).as_py():
-        dates, times = pc.utf8_slice_codeunits(text, 0, 10), pc.utf8_slice_codeunits(text, 11)
-    else:
-        usual = r"^\s*(?P<date>\d{1,4}[-/.]\d\d?[-/.]\d{1,4})[T ]+(?P<time>\d\d?:\d\d[^\s]*(?: [^\s-]+)*)(?: - .*)?\s*$"
-        parts = pc.extract_regex(text, usual)
-        dates, times = pc.struct_field(parts, "date"), pc.struct_field(parts, "time")
-        if parts.null_count:
-            unusual = parts.is_null()
-            codes, cells = distinct(text.filter(unusual))
-            found = [split_stamp(cell) or ("?" if cell else "", "") for cell in cells]
-            dates, times = (
-                pc.replace_with_mask(whole, unusual, pa.array([pair[side] for pair in found]).take(codes))
-                for side, whole in enumerate((dates, times))
-            )
-    rows = column.indices.to_numpy() if is_encoded else slice(None)
-    (date_codes, date_texts), (time_codes, time_texts) = distinct(dates), distinct(times)
-    return (date_codes[rows], date_texts), (time_codes[rows], time_texts)
 
 
 def _plain_numbers(table: Table, name: str) -> Floats:

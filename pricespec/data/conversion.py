@@ -1,0 +1,54 @@
+"""Between wall clocks and Unix time, in seconds. pandas looks up each time's offset; here most days need one look."""
+
+import datetime
+from collections.abc import Callable
+
+import numpy as np
+
+from pricespec.numerics.arrays import Ints
+
+NEVER = np.iinfo(np.int64).min
+"""The instant of a time that the clock skips; NaT as a number."""
+
+_DAY = 86400
+_FEWEST_TIMES, _FEWEST_A_DAY = 5000, 4  # with fewer, going by days saves nothing
+
+
+def to_wall(instants: Ints, zone: datetime.tzinfo) -> Ints:
+    import pandas as pd
+
+    def convert(seconds: Ints) -> Ints:
+        utc = pd.DatetimeIndex(seconds.astype("datetime64[s]"), tz="UTC")
+        return utc.tz_convert(zone).tz_localize(None).as_unit("s").asi8
+
+    return _by_days(convert, instants)
+
+
+def to_instants(wall: Ints, zone: datetime.tzinfo, *, first_pass: bool, skipped: str = "NaT") -> Ints:
+    """`first_pass` chooses within a repeated hour. A time that is skipped gives `NEVER`, unless `shift_forward`."""
+    import pandas as pd
+
+    def convert(seconds: Ints) -> Ints:
+        local = pd.DatetimeIndex(seconds.astype("datetime64[s]"))
+        return local.tz_localize(zone, ambiguous=np.full(len(local), first_pass), nonexistent=skipped).as_unit("s").asi8
+
+    return _by_days(convert, wall)
+
+
+def _by_days(convert: Callable[[Ints], Ints], seconds: Ints) -> Ints:
+    """What `convert` gives. It is asked only about midnights, and the days about a change of the clock."""
+    if len(seconds) < _FEWEST_TIMES:
+        return convert(seconds)
+    first, last = int(seconds.min()) // _DAY - 1, int(seconds.max()) // _DAY + 1
+    if (last - first) * _FEWEST_A_DAY > len(seconds):
+        return convert(seconds)
+    midnights = np.arange(first, last + 2) * _DAY
+    shifts = convert(midnights) - midnights
+    # The days on both sides count too, for a change that spans midnight.
+    is_near_change = np.convolve(shifts[1:] != shifts[:-1], np.ones(3, bool), "same")
+    days = seconds // _DAY
+    days -= first
+    converted, rows = shifts.take(days), np.flatnonzero(is_near_change.take(days))
+    converted += seconds
+    converted[rows] = convert(seconds[rows])
+    return converted

@@ -1,0 +1,96 @@
+"""Each quick way through tidy data gives what the general way does, or stands aside."""
+
+from zoneinfo import ZoneInfo
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pytest
+
+from pricespec.data.alignment import Layout
+from pricespec.data.conversion import to_instants, to_wall
+from pricespec.data.grid import Grid
+from pricespec.data.load import load_data
+from pricespec.data.publication import publication
+from pricespec.data.reading.times.splitting import split_as_bytes, split_as_text
+from pricespec.errors import DataError
+from pricespec.spec.schema import Data
+
+TIMES = pd.date_range("2024-03-29", periods=400, freq="15min", tz="Europe/Berlin")
+PLAIN = "%Y-%m-%d %H:%M:%S"
+
+
+def stamps(style=PLAIN, odd=None):
+    cells = list(TIMES.strftime(style))
+    cells[250] = cells[250] if odd is None else odd
+    return cells
+
+
+@pytest.mark.parametrize(
+    "cells",
+    [
+        *map(stamps, [PLAIN, "%Y-%m-%dT%H:%M", "%Y-%m-%dT%H:%MZ", f"{PLAIN}Z", f"{PLAIN}%z", f"{PLAIN}.%f%z"]),
+        *(stamps(odd=odd) for odd in ["2024-03-31 24:00:00", "2024-02-30 10:00:00", "2024-03-31T15:30:00"]),
+        stamps(f"{PLAIN}.%f", "2024-03-31 15:30:00.000001"),
+        stamps(f"{PLAIN}%z", "2024-03-31 15:30:00-0200"),
+        np.random.default_rng(0).permutation(stamps()).tolist(),
+    ],
+)
+def test_iso_stamps_split_alike_as_bytes_and_as_text(cells):
+    for text in (pa.array(cells), pa.array(cells)[7:300], pa.array(cells)[:1]):
+        for (codes, texts), (expected_codes, expected) in zip(split_as_bytes(text), split_as_text(text), strict=True):
+            assert texts == expected
+            np.testing.assert_array_equal(codes, expected_codes)
+
+
+@pytest.mark.parametrize(
+    "odd", ["", "2024-03-31 15:30", "2024-03-31 15:30:00.5", "31.03.2024 15:30:00", "2024-03-31_15:30:00"]
+)
+def test_one_cell_of_another_form_leaves_the_column_to_be_split_as_text(odd):
+    assert split_as_bytes(pa.array(stamps(odd=odd))) is None
+
+
+def test_no_byte_of_a_stamp_goes_unseen():
+    cells = stamps(f"{PLAIN}%z")
+    for at in range(len(cell := cells[250])):
+        assert split_as_bytes(pa.array([*cells[:250], f"{cell[:at]}x{cell[at + 1 :]}", *cells[251:]])) is None
+
+
+def test_a_day_that_does_not_exist_is_refused_with_its_line(tmp_path):
+    rows = "".join(f"{cell},1.5\n" for cell in stamps(odd="2024-02-30 10:00:00"))
+    (tmp_path / "prices.csv").write_text(f"timestamp,price\n{rows}")
+    with pytest.raises(DataError, match=r"prices\.csv:252: `2024-02-30 10:00:00` is not a time"):
+        load_data(Data(path=("prices.csv",)), tmp_path)
+
+
+# Changes by night, at midnight, by half an hour, just after midnight, and by a whole day.
+@pytest.mark.parametrize(
+    "name", ["Europe/Berlin", "America/Sao_Paulo", "Australia/Lord_Howe", "America/St_Johns", "Pacific/Apia"]
+)
+def test_converting_by_days_agrees_with_pandas(name):
+    zone, times = ZoneInfo(name), pd.date_range("2011-01-01", "2012-01-05", freq="30min", unit="s")
+    wall = times.tz_localize("UTC").tz_convert(zone).tz_localize(None)
+    np.testing.assert_array_equal(to_wall(times.asi8, zone), wall.asi8)
+    for is_first, skipped in ((True, "NaT"), (False, "NaT"), (True, "shift_forward")):
+        expected = times.tz_localize(zone, ambiguous=np.full(len(times), is_first), nonexistent=skipped)
+        found = to_instants(times.asi8, zone, first_pass=is_first, skipped=skipped)
+        np.testing.assert_array_equal(found, expected.asi8)
+
+
+@pytest.mark.parametrize("grid", [Grid(15), Grid(60, phase=30), Grid(1440), Grid(10080, phase=2880), Grid(months=3)])
+@pytest.mark.parametrize("name", ["price", "gas", "late", "load"])
+def test_a_layout_without_a_zone_is_that_of_utc(grid, name):
+    data = Data.model_validate({"path": "a.csv", "known": ["load"], "observed": {"gas": "0h", "late": "2d"}})
+    start = grid.position(TIMES[0].date())
+    utc = Grid(grid.minutes, grid.months, grid.phase, ZoneInfo("UTC"))
+    plain, general = (Layout(each, start, start + 40, start + 50) for each in (grid, utc))
+    np.testing.assert_array_equal(plain.ends, general.ends)
+    np.testing.assert_array_equal(plain.exists, general.exists)
+    np.testing.assert_array_equal(plain.published(name, data), publication(name, data, general.ends, general.ends, utc))
+
+
+def test_as_many_rows_as_periods_are_still_placed_by_their_times():
+    grid, times = Grid(60), pd.DatetimeIndex([f"2024-01-01 0{hour}:00" for hour in (0, 1, 1, 3)]).as_unit("s")
+    start = grid.position(times[0].date())
+    placed = Layout(grid, start, start + 4, start + 4).place(pd.DataFrame({"price": [1.0, 2, 4, 5]}, times))
+    np.testing.assert_array_equal(placed["price"], [1, 3, np.nan, 5])
