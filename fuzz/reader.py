@@ -23,7 +23,7 @@ with atheris.instrument_imports(include=["pricespec.data.reading"]):
 from pricespec.errors import DataError
 from pricespec.spec.schema import Data
 
-SLOW_SECONDS = 2.0
+SLOW_SECONDS = 5.0  # instrumented code is several times slower
 MOST_BYTES = 12_000
 NAMES = ["price", "load", "time", "date", "Hour", "node", "name", "value", "period", "table", "1", "2", "column 1"]
 KEYS = {
@@ -59,9 +59,7 @@ TOKENS = [
 
 def keys_of(prefix: bytes) -> dict[str, object]:
     """An input starts with a byte for each key, which picks its value or leaves it unset."""
-    return {
-        key: values[byte] for (key, values), byte in zip(KEYS.items(), prefix, strict=False) if byte < len(values)
-    }
+    return {key: values[byte] for (key, values), byte in zip(KEYS.items(), prefix, strict=False) if byte < len(values)}
 
 
 def mutate(case: bytes, most: int, seed: int) -> bytes:

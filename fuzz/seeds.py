@@ -31,7 +31,7 @@ def _rows(form: str) -> str:
 def _long() -> list[str]:
     return [
         "time,price,load\n" + _rows("{t},{p},{n}00\n"),
-        "Börse\nDatum;Stunde;price\n" + _rows("{t:%d.%m.%Y};{n};{p}\n").replace(".5", ",5") + "Mittel;;1\n",
+        "Börse\nDatum;Stunde;price\n" + _rows("{t:%d/%m/%Y};{n};{p}\n").replace(".", ",") + "Mittel;;1\n",
         "MTU (CET/CEST),price\n" + _rows('"{t:%d.%m.%Y %H:%M} - {e:%d.%m.%Y %H:%M}",{p}\n'),
         "year\tmonth\tday\thour\tprice\n" + _rows("{t:%Y\t%m\t%d}\t{n}\t{p}\n"),
         "Start,End (UTC),node,price\n" + _rows("{t},{e},A,{p}\n{t},{e},B,1\n{t},{e},C,-999\n"),

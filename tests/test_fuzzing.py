@@ -3,6 +3,7 @@
 import contextlib
 import gzip
 import io
+import json
 import os
 import random
 import re
@@ -119,6 +120,11 @@ def layouts():
         "date," + ",".join(map(str, range(1, 25))) + "\n" + "".join(f"2024010{d}{',7.5' * 24}\n" for d in range(1, 5)),
         "month,price\n" + "".join(f"2023-{month:02},{month}\n" for month in range(1, 13)),
         "<table><tr><th>time<th>price" + "".join(f"<tr><td>{t:%m/%d/%Y %I:%M %p}<td>{p}" for t, p in times),
+        json.dumps({"unit": "EUR", "data": [{"start": t.isoformat(), "price": p} for t, p in times]}),
+        json.dumps({"hourly": {"time": [int(t.timestamp()) for t, _ in times], "price": [p for _, p in times]}}),
+        "<?xml version='1.0'?><r>" + "".join(f"<h at='{t}'><price>{p}</price></h>" for t, p in times) + "</r>",
+        "".join(f"Day {t:%F}\nhour,price\n" * (not t.hour) + f"{t.hour + 1},{p}\n" for t, p in times),
+        "C,Report\nI,DAY,1,time,price\n" + "".join(f"D,DAY,1,{t:%Y/%m/%d %T},{p}\n" for t, p in times) + "C,END\n",
     ]
 
 

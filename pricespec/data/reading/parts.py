@@ -5,22 +5,31 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from pricespec.data.reading.cells import periods_of_a_day
+from pricespec.data.reading.layout.continued import continuation
 from pricespec.data.reading.table import TITLE, NoTableError, Table, named, plain, stack
 from pricespec.errors import DataError, listed, suggest
 from pricespec.spec.reading import Description
 
 _WORTH_NAMING = 3  # rows; a smaller table is a title or a summary
+_MOST_HEADERS = 20  # that differ, in one table
 
 
 def joined_sections(sections: Sequence[Table]) -> list[Table]:
-    """The sections of one sheet that have the same columns are one table. The longest table comes first."""
+    """The sections of a sheet that have the same columns, or continue another, are one table. The longest is first."""
     groups: dict[frozenset[str], list[Table]] = {}
     titles = Counter(section.title for section in sections)
     for number, section in enumerate(sections, 1):
         title = section.title if section.title and titles[section.title] == 1 else f"{section.title} {number}".strip()
         names = frozenset(map(plain, section.columns.keys() - set(periods_of_a_day(section.columns))))
         groups.setdefault(names, []).append(replace(section, title=title))
-    return sorted(map(_stacked, groups.values()), key=len, reverse=True)
+    tables: list[Table] = []
+    for table in map(_stacked, groups.values()):
+        is_untitled = table.title.isdigit()
+        if tables and is_untitled and len(groups) <= _MOST_HEADERS and (pair := continuation(tables[-1], table)):
+            tables[-1] = replace(stack(pair), description=pair[0].description)
+        else:
+            tables.append(table)
+    return sorted(tables, key=len, reverse=True)
 
 
 def chosen_table(tables: Sequence[Table], given: Description, wanted: Sequence[str], notes: list[str]) -> Table:

@@ -13,12 +13,17 @@ from pricespec.data.reading.table import Table, distinct
 from pricespec.numerics.arrays import Floats
 
 _USUAL = (-999, -9999, -99999)
+_PLACE_OR_MARKET = re.compile(r"^[A-Z]{2}([-_ ]?(\d|LU))?$|(?i:imbalance|\b(bid|offer|hub|node|zone)\b)")
+"""Columns of prices are often named only by where they hold."""
 
 
 def find_placeholder(name: str, values: Floats, notes: list[str]) -> int | None:
     """A lowest value such as -999, far from all the others. A price can really be that low."""
     lowest = np.fmin.reduce(values, initial=0)
     if lowest not in _USUAL or looks_like_price(name) or (values[values > lowest] < lowest / 10).any():
+        return None
+    if _PLACE_OR_MARKET.search(name):
+        notes.append(f"{lowest:.0f} in `{name}` was kept; if it marks a missing value, set `na_values: [{lowest:.0f}]`")
         return None
     notes.append(f"{lowest:.0f} in `{name}` was taken to mark a missing value; `na_values: []` keeps it")
     return int(lowest)

@@ -13,6 +13,7 @@ from pricespec.data.reading.formats.parquet import read_parquet
 from pricespec.data.reading.formats.trees import tree_of, tree_tables
 from pricespec.data.reading.formats.workbooks import workbook_sheets
 from pricespec.data.reading.formats.xml_tree import parse_xml
+from pricespec.data.reading.layout.continued import continuation
 from pricespec.data.reading.layout.sections import find_sections
 from pricespec.data.reading.parts import alike_parts, chosen_table, joined_sections
 from pricespec.data.reading.shapes.reshape import with_days
@@ -69,7 +70,7 @@ class _File:
         ]
 
     def _of_sheets(self, sheets: Sequence[tuple[str, Rows, tuple[str, ...]]], found: Description) -> list[Table]:
-        tables, failure = [], None
+        tables, above, failure = [], None, None
         for sheet, rows, remarks in sheets:
             name = f"{self._name}[{sheet}]"
             sections = [section.table(rows, name, found) for section in find_sections(rows, self._given.header)]
@@ -79,7 +80,9 @@ class _File:
             except NoTableError as error:
                 failure = error if sections else failure
                 continue
-            table = table.described(sheet=(sheet,)) if found.format == "workbook" else table
+            if above and not table.has_header and (pair := continuation(above, table)):
+                table = pair[1]
+            above = table = table.described(sheet=(sheet,)) if found.format == "workbook" else table
             tables.append(table.labelled(SHEET, sheet) if len(sheets) > 1 else table)
         if not tables:
             nothing = f"{self._name} has no sheet with a table of dates and values; check the file"

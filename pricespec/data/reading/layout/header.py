@@ -5,7 +5,16 @@ from collections import Counter
 from dataclasses import dataclass, field
 from itertools import accumulate, zip_longest
 
-from pricespec.data.reading.layout.rows import NUMBER, TOP_ROWS, TimedRows, filled, timed_rows
+from pricespec.data.reading.layout.rows import (
+    NUMBER,
+    TOP_ROWS,
+    TimedRows,
+    filled,
+    form_of,
+    has_values,
+    is_labelled_date,
+    timed_rows,
+)
 from pricespec.data.reading.table import Row, Rows, unique_names
 
 RECORD_TYPES = {"C", "H", "I", "T", "HDR", "FTR", "TRL"}
@@ -56,10 +65,19 @@ def _header_rows(rows: Rows, timed: TimedRows) -> tuple[int, ...]:
     width = max(len(filled(rows[index])) for index in timed.indexes)
     # Dated lines of a preamble stand above the header; a header below three dated rows is a repeat or a footer.
     stop = timed.indexes[:3][-1] if timed.across is None else timed.across
+    if timed.across is None and _starts_the_values(rows, timed.indexes[0], stop, width):
+        stop = timed.indexes[0]
     above = [index for index in range(stop) if index not in timed.indexes and _is_heading(rows[index], width)]
     if any(rows[index][0].strip() in {"H", "I"} for index in above):
         above = [index for index in above if rows[index][0].strip() != "C"]
     return tuple([*above, *([] if timed.across is None else [timed.across])][-_MOST_HEADER_ROWS:])
+
+
+def _starts_the_values(rows: Rows, first: int, later: int, width: int) -> bool:
+    """Whether the first dated row stands under a heading, and is written just like a later one."""
+    if not first or not _is_heading(rows[first - 1], width) or not has_values(rows[first]):
+        return False
+    return rows[first - 1] in rows[first:later] or list(map(form_of, rows[first])) == list(map(form_of, rows[later]))
 
 
 def _with_mistyped_dates(rows: Rows, first: int, top: int, column: int | None) -> int:
@@ -72,7 +90,7 @@ def _with_mistyped_dates(rows: Rows, first: int, top: int, column: int | None) -
 
 
 def _is_heading(row: Row, width: int) -> bool:
-    cells = filled(row)
+    cells = [] if is_labelled_date(row) else filled(row)
     numbers = [cell for cell in cells if NUMBER.fullmatch(cell)]
     # Numbers in a header are hours or node numbers: whole, many, and all different. Or one is a report's version.
     numbers_are_names = not numbers or (len(set(numbers)) == len(numbers) > 2 and all(map(str.isdigit, numbers)))

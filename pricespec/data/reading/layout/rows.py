@@ -46,6 +46,22 @@ def has_date(row: Row) -> bool:
     return any(split_stamp(cell) or _NUMERIC_DATE.fullmatch(cell) for cell in map(str.strip, row[:_TIME_COLUMNS]))
 
 
+def is_labelled_date(row: Row) -> bool:
+    """`Date:` beside its date is a title, though it has two cells."""
+    return len(cells := filled(row)) == 2 and cells[0].endswith(":") and bool(split_stamp(cells[1]))
+
+
+def look_alike(one: Row, other: Row) -> bool:
+    """Whether two rows are as long, with dates that are written alike in the same columns."""
+    forms = [[form_of(cell) if split_stamp(cell) else "" for cell in row[:_TIME_COLUMNS]] for row in (one, other)]
+    return len(one) == len(other) and forms[0] == forms[1] and any(forms[0])
+
+
+def form_of(text: str) -> str:
+    """How a date or a number is written, whatever its value."""
+    return re.sub(r"[^\W\d]+", "a", re.sub(r"-?\d+", "0", text.strip()))
+
+
 def row_below(rows: Rows, index: int) -> Row:
     """The next row that is more than a title."""
     return next((row for row in rows[index + 1 : index + 8] if len(filled(row)) > 1), ())
@@ -70,7 +86,7 @@ def timed_rows(rows: Rows) -> TimedRows:
 
 def runs_across(row: Row, below: Row) -> bool:
     """Whether the row holds the periods of a day, or dates, over values."""
-    if has_fraction(row) or len(filled(row)) < 2 or not has_values(below):
+    if has_fraction(row) or len(filled(row)) < 2 or not has_values(below) or is_labelled_date(row):
         return False
     cells = [cell.strip() for cell in row]
     under = [cell.strip() for cell, above in zip(below, cells, strict=False) if split_stamp(above)]

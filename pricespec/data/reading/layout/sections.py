@@ -7,9 +7,20 @@ from itertools import pairwise, zip_longest
 import numpy as np
 import pyarrow as pa
 
+from pricespec.data.reading.cells import split_stamp
 from pricespec.data.reading.layout.header import RECORD_TYPES, Layout, find_layout
-from pricespec.data.reading.layout.rows import filled, has_date, has_fraction, has_values, heads_values, row_below
-from pricespec.data.reading.table import Row, Rows, Table, refuse_sparse
+from pricespec.data.reading.layout.rows import (
+    filled,
+    has_date,
+    has_fraction,
+    has_values,
+    heads_values,
+    look_alike,
+    row_below,
+)
+from pricespec.data.reading.layout.titles import delivery_days
+from pricespec.data.reading.table import Row, Rows, Table, refuse_sparse, words
+from pricespec.data.reading.vocabulary import TIMELY
 from pricespec.errors import DataError
 from pricespec.spec.reading import Description, HeaderRows
 
@@ -84,6 +95,8 @@ def find_sections(rows: Rows, header: HeaderRows | None = None) -> list[Section]
         remarks = [*_lines(rows[preamble_start:top])[::-1], *_notes_in_header(rows, layout)]
         title = _title(rows[start:top], layout)
         inherited = sections[0].remarks if sections else ()
+        if delivery_days(remarks):  # the first block's day is no rival to this one's
+            inherited = tuple(line for line in inherited if not delivery_days([line]))
         sections.append(Section(layout, stop, title, tuple(dict.fromkeys([*remarks, *inherited]))))
         preamble_start = stop
     return sections
@@ -101,12 +114,20 @@ def _starts(rows: Rows) -> list[int]:
             continue
         cells, between = filled(row), rows[after_values:index]
         is_repeat = cells == heading and not any(map(filled, between))
-        # A stray row of words amid the values is no new table.
+        if heading and after_values and _is_a_remark(row, heading, rows[after_values - 1], row_below(rows, index)):
+            continue
         is_apart = between or not heading or set(cells) & set(heading) or len(row) != len(rows[index - 1])
         if after_values > starts[-1] and is_apart and not is_repeat:
             starts.append(after_values)
         heading = cells
     return starts
+
+
+def _is_a_remark(row: Row, heading: Row, above: Row, below: Row) -> bool:
+    """Words amid dated rows head no new table unless they name a time or one of the columns."""
+    if set(filled(row)) & set(heading) or not row[0].strip() or not look_alike(above, below):
+        return False
+    return not any(TIMELY.search(words(cell)) for cell, under in zip(row, below, strict=False) if split_stamp(under))
 
 
 def _title(above: Rows, layout: Layout) -> str:

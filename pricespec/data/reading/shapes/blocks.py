@@ -8,10 +8,11 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from pricespec.data.reading.cells import dates_within, split_stamp
+from pricespec.data.reading.cells import split_stamp
+from pricespec.data.reading.layout.titles import delivery_days
 from pricespec.data.reading.numbers import is_typed
 from pricespec.data.reading.table import TITLE_DAY, NoTableError, Table, as_text, distinct, words
-from pricespec.data.reading.vocabulary import BOOKKEEPING, DELIVERY
+from pricespec.data.reading.vocabulary import DELIVERY
 from pricespec.errors import DataError, listed
 from pricespec.numerics.arrays import carried_forward
 
@@ -38,7 +39,7 @@ def _titles_among_rows(table: Table) -> tuple[Table, np.ndarray, np.ndarray]:
         if is_typed(column):
             continue
         codes, texts = distinct(column)
-        found = np.array([next(iter(_delivery_days([text])), "") for text in texts], object)[codes]
+        found = np.array([next(iter(delivery_days([text])), "") for text in texts], object)[codes]
         times = [(split_stamp(text) or ("", ""))[1] or text for text in texts]
         # A day's first row may give the date beside its time, and the others only their time.
         is_period = np.array([time != text and " - " not in text for time, text in zip(times, texts, strict=True)])
@@ -52,10 +53,10 @@ def _titles_among_rows(table: Table) -> tuple[Table, np.ndarray, np.ndarray]:
 def _day_of_table(table: Table, notes: list[str]) -> str:
     place = table.parts[0]
     for line in table.remarks:  # the nearest first
-        if len(days := _delivery_days([line])) == 1 and not _has_rival(line, days[0], table.remarks):
+        if len(days := delivery_days([line])) == 1 and not _has_rival(line, days[0], table.remarks):
             return days[0]
-    days = _delivery_days(table.remarks)
-    in_names = _delivery_days(re.split(r"[\[\]/]", place)[::-1])
+    days = delivery_days(table.remarks)
+    in_names = delivery_days(re.split(r"[\[\]/]", place)[::-1])
     agreed = [day for day in days if in_names and _digits(day) == _digits(in_names[0])]
     if len(agreed) == 1:
         return agreed[0]
@@ -77,22 +78,7 @@ def _has_rival(line: str, day: str, remarks: Iterable[str]) -> bool:
     def rank(text: str) -> tuple[bool, bool]:
         return bool(DELIVERY.search(words(text))), bool(split_stamp(text))
 
-    return any(rank(other) >= rank(line) and set(_delivery_days([other])) - {day} for other in remarks)
-
-
-def _delivery_days(lines: Iterable[str]) -> list[str]:
-    """The dates in these lines, but for times of publication. Of a range, the start."""
-    days = []
-    for line in lines:
-        end = 0
-        for index, match in enumerate(dates_within(line[:400])):
-            before, end = line[end : match.start()], match.end()
-            is_range_end = index and re.fullmatch(r"(:00)?\s*(-|–|~|to|bis)\s*", before)
-            label = words(before.rstrip(" ;").rpartition(";")[2]) if before.strip(" ;") else ""
-            is_a_moment = match["time"] and int(match["time"].replace(":", ""))
-            if not (is_range_end or is_a_moment or BOOKKEEPING.search(label)):
-                days.append(match["date"].replace("_", "-").replace(" de ", " "))
-    return list(dict.fromkeys(days))
+    return any(rank(other) >= rank(line) and set(delivery_days([other])) - {day} for other in remarks)
 
 
 def _digits(date: str) -> list[str]:

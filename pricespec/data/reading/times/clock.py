@@ -69,7 +69,7 @@ def _stated(table: Table, roles: TimeColumns, market: Zone | None, notes: list[s
     for text in (*names, *(alias for name in names for alias in table.aliases.get(name, ()))):
         if stated := clocks_in_name(text):
             return stated
-    statements = clocks_in_remarks(table.remarks, names[0] if names else "")
+    statements = clocks_in_remarks(table.remarks, names[0] if names else "", market, notes)
     if len({stated[0] for stated in statements}) > 1:
         clocks = listed(dict.fromkeys(stated[0] for stated in statements))
         if len(table.parts) > 1:

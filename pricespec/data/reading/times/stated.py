@@ -40,8 +40,14 @@ _NAMED: dict[str, tuple[str | int, ...]] = {
     r"jst": ("Asia/Tokyo",),
 }
 _IANA = re.compile(r"\b(Africa|America|Asia|Atlantic|Australia|Europe|Pacific|US|Etc)/[A-Z][\w+-]*(/[A-Z]\w*)?")
-_ABOUT_CLOCKS = re.compile(r"time|hour|zone|clock|zeit|stunde|hora|heure|\btz\b|\bdates?\b|\d - |^\W*[a-z/]{3,9}\W*$")
+_ABOUT_CLOCKS = re.compile(r"time|hour|clock|zeit|stunde|hora|heure|\btz\b|\bdates?\b|\d - |^\W*[a-z/]{3,9}\W*$")
 _AFTER_A_TIME = re.compile(r"\d:\d\d( ?[ap]m)? ?\(?[a-z]{3,4}\b\)?([-+][\d:]+)?")
+_CLOCK_NAME = re.compile(rf"\b({'|'.join(_NAMED)}|utc|gmt)\b( ?[-+] ?[\d:]+)?")
+_LEADS_TO_A_CLOCK = re.compile(r"(\b(in|are|is|en|to|as|tz)|times?|stamps?|time ?zone|hours?|zeit(zone)?)\W*$")
+_LEADS_ELSEWHERE = re.compile(r"(\b(not( in)?|from|(?<!time )zone)\W*|\d-\d+ ?)$")
+_GOES_ON_AS_A_NAME = re.compile(r" (?!time|hour|zeit|clock|and\b|in\b)[a-z]")
+# `UTC+1 in winter`, `local time (UTC+1)` and Windows' `(UTC+01:00) Berlin` all mean a clock that changes.
+_PREVAILING = re.compile(r"\b(local(?! standard)|winter|summer|lokal|ortszeit)\b|\((utc|gmt)[-+\d:]*\) [a-z]")
 
 
 def clocks_in_name(name: str) -> Stated:
@@ -59,7 +65,9 @@ def clocks_in_name(name: str) -> Stated:
     return (datetime.UTC,) if UNIVERSAL.search(text) else ()
 
 
-def clocks_in_remarks(remarks: Sequence[str], column: str = "") -> list[Stated]:
+def clocks_in_remarks(
+    remarks: Sequence[str], column: str = "", market: Zone | None = None, notes: list[str] | None = None
+) -> list[Stated]:
     """Each different statement about the clock of the rows. What is said of `column` by name comes alone."""
     offsets, statements = [], []
     for line in remarks:
@@ -78,10 +86,24 @@ def clocks_in_remarks(remarks: Sequence[str], column: str = "") -> list[Stated]:
             parts = (
                 part for part in re.split(r" - (?=\D{8})|[.;] (?=\D{12})", line) if not BOOKKEEPING.search(words(part))
             )
-            statements += [
-                clocks_in_name(part if _IANA.search(part) else _AFTER_A_TIME.sub("", words(part)))
-                for part in parts
-                if _ABOUT_CLOCKS.search(words(part)) and "abbreviation" not in text
-            ]
+            statements += [_statement(part, market, notes) for part in parts if "abbreviation" not in text]
     statements = list(dict.fromkeys(filter(None, statements)))
     return [(offset, *(statements[0] if statements else ())) for offset in dict.fromkeys(offsets)] or statements
+
+
+def _statement(part: str, market: Zone | None, notes: list[str] | None) -> Stated:
+    text = _AFTER_A_TIME.sub("", words(re.sub(r"\b([Ee]st|[Ww]et)\b", "_", part)))  # words, unless in capitals
+    if not _ABOUT_CLOCKS.search(words(part)) or not (stated := clocks_in_name(part if _IANA.search(part) else text)):
+        return ()
+    if _IANA.search(part) or not (match := _CLOCK_NAME.search(text)):
+        return stated
+    if market and match[0][-1].isdigit() and _PREVAILING.search(text):
+        seasons = [market.utcoffset(datetime.datetime(2025, month, 1)) for month in (1, 7)]
+        if stated[0].utcoffset(None) in seasons:
+            return (market,)
+    before, is_a_name = text[: match.start()], _GOES_ON_AS_A_NAME.match(text, match.end())
+    if _LEADS_ELSEWHERE.search(before) or (is_a_name and not _LEADS_TO_A_CLOCK.search(before)):
+        if notes is not None:
+            notes.append(f"`{part[:80]}` was not taken to give the clock of the rows; if it does, set `clock`")
+        return ()
+    return stated

@@ -1,0 +1,103 @@
+"""Simulated files that were once misread or refused, or that crashed the reader."""
+
+import pandas as pd
+import pytest
+
+from pricespec.errors import DataError
+from tests.data.reading.files import BERLIN, read
+
+TIMES = pd.date_range("2024-05-13", periods=72, freq="h", tz=BERLIN)
+PRICES = [10.5 + hour * 7 % 31 for hour in range(72)]
+HEADER, ROWS = "time,price", [f"{time:%F %R},{price}" for time, price in zip(TIMES, PRICES, strict=True)]
+
+
+def prices_in(folder, lines, **settings):
+    loaded = read(folder, "\n".join(lines), **{"timezone": BERLIN} | settings)
+    return next(iter(loaded.as_read.values())).dropna()
+
+
+def assert_whole(found, hours_later=0):
+    assert found.tolist() == PRICES
+    assert list(found.index) == list(TIMES + pd.Timedelta(hours=hours_later))
+
+
+def page(rows):
+    return "<table>" + "".join("<tr><td>" + row.replace(",", "<td>") for row in rows) + "</table>"
+
+
+@pytest.mark.parametrize(
+    "title",
+    [
+        "Bidding zone: EST",
+        "Le prix par heure est",
+        "Hourly prices (wet year)",
+        "Hourly prices for UTC Energy Ltd",
+        "Office hours 9-17 EST",
+        "Times converted from UTC to local time",
+        "Times are local and not UTC",
+        "Local time (UTC+1 in winter and UTC+2 in summer)",
+        "Time zone: (UTC+01:00) Amsterdam",
+    ],
+)
+def test_a_title_that_only_mentions_a_clock_moves_no_row(tmp_path, title):
+    assert_whole(prices_in(tmp_path, [title, HEADER, *ROWS]))
+
+
+@pytest.mark.parametrize(
+    ("title", "hours"),
+    [("Hourly prices (UTC)", 2), ("Times in UTC unless marked", 2), ("Time zone: EST", 7), ("Times are UTC+1", 1)],
+)
+def test_a_title_that_states_a_clock_is_followed(tmp_path, title, hours):
+    assert_whole(prices_in(tmp_path, [title, HEADER, *ROWS]), hours)
+
+
+def test_a_clock_that_is_not_followed_is_noted(tmp_path):
+    loaded = read(tmp_path, "\n".join(["Hourly UTC prices", HEADER, *ROWS]), timezone=BERLIN)
+    assert any("set `clock`" in note for note in loaded.notes)
+
+
+@pytest.mark.parametrize("at", [1, 2, 24])
+@pytest.mark.parametrize(
+    "between", [HEADER, "TIME,PRICE", "\nno,data", "\n---,---", "\ntimestamp,price", "time,Price (EUR)"]
+)
+def test_no_row_is_lost_to_words_among_the_rows(tmp_path, between, at):
+    assert_whole(prices_in(tmp_path, [HEADER, *ROWS[:at], between, *ROWS[at:]]))
+
+
+def test_a_later_export_may_add_a_column(tmp_path):
+    assert_whole(prices_in(tmp_path, [HEADER, *ROWS[:24], f"{HEADER},load", *(f"{row},5" for row in ROWS[24:])]))
+
+
+@pytest.mark.parametrize("header", ["time,load", "time,price forecast", "time_utc,price", "Outlook\ntime,price,odds"])
+def test_another_quantity_or_clock_is_no_continuation(tmp_path, header):
+    assert prices_in(tmp_path, [HEADER, *ROWS[:48], "", header, *ROWS[48:]]).tolist() == PRICES[:48]
+
+
+@pytest.mark.parametrize("title", ["Delivery day {:%F}\nhour,price", "{:%d.%m.%Y}\nhour,price", "Date:,{:%F}"])
+def test_each_block_has_the_day_of_its_own_title(tmp_path, title):
+    lines = ["Report" if "hour" in title else "hour,price"]
+    for time, price in zip(TIMES, PRICES, strict=True):
+        lines += [title.format(time)] * (time.hour == 0) + [f"{time.hour + 1},{price}"]
+    assert_whole(prices_in(tmp_path, lines))
+
+
+@pytest.mark.parametrize("name", ["DE", "NO2", "imbalance"])
+def test_a_price_named_by_its_place_can_be_minus_999(tmp_path, name):
+    assert prices_in(tmp_path, [f"time,{name}", *ROWS, "2024-05-16 00:00,-999"], target=name).iloc[-1] == -999
+
+
+def test_a_header_in_angle_brackets_is_not_xml(tmp_path):
+    assert_whole(prices_in(tmp_path, [row.replace(",", "\t") for row in ["<TIME>,<CLOSE>", *ROWS]], target="<CLOSE>"))
+
+
+def test_a_web_table_goes_on_after_one_inside_it(tmp_path):
+    assert_whole(prices_in(tmp_path, [page([HEADER, *ROWS[:30], ROWS[30] + page(["note"]), *ROWS[31:]])]))
+
+
+def test_a_second_page_needs_no_header(tmp_path):
+    assert_whole(prices_in(tmp_path, [page([HEADER, *ROWS[:30]]), page(ROWS[30:])]))
+
+
+def test_an_unclosed_comment_that_hides_rows_is_refused(tmp_path):
+    with pytest.raises(DataError, match="line 2 is never closed"):
+        prices_in(tmp_path, [page([HEADER, *ROWS[:30]]), "<!--", page(ROWS[30:])])
