@@ -17,7 +17,7 @@ from pricespec.data.reading.series import Series
 from pricespec.data.resample import bounds, to_grid
 from pricespec.data.suspects import Screening, screen
 from pricespec.data.vintages import Vintages
-from pricespec.numerics.arrays import Bools, Floats, Ints, carried_forward, is_rising, padded
+from pricespec.numerics.arrays import Bools, Floats, Ints, carried_forward, is_rising, last_below, padded
 from pricespec.spec.schema import Data
 
 _DAYS_TO_TELL_A_DAILY_COLUMN = 5
@@ -65,13 +65,22 @@ class Layout:
     def published(self, name: str, data: Data, source_ends: Ints | None = None) -> Ints:
         if source_ends is not None and (source_ends > self.ends).any():
             return publication(name, data, self.ends, source_ends, self.grid)
-        is_delayed = name in data.known or (name in data.observed and data.observed[name].count)
-        if not is_delayed and self.grid.timezone is None and self.grid == self.grid.calendar:
-            return self._next_periods
         rule = name in data.known, data.known.get(name), data.observed.get(name)
         if rule not in self._published:
-            self._published[rule] = publication(name, data, self.ends, self.ends, self.grid)
+            self._published[rule] = self._publication(name, data)
         return self._published[rule]
+
+    def _publication(self, name: str, data: Data) -> Ints:
+        """Without a delay, a period is published as the next begins. Only about a clock change is that in doubt."""
+        is_delayed = name in data.known or (name in data.observed and data.observed[name].count)
+        if is_delayed or self.grid != self.grid.calendar:
+            return publication(name, data, self.ends, self.ends, self.grid)
+        edges = np.arange(self.start, self.end + 1)
+        if self.grid.timezone is not None:
+            starts = self.grid.starts(edges).asi8
+            odd = np.flatnonzero((starts[1:] != self.ends) | (starts[:-1] >= self.ends))
+            edges[odd + 1] = publication(name, data, self.ends[odd], self.ends[odd], self.grid)
+        return edges[1:]
 
     def place(self, table: pd.DataFrame) -> dict[str, Floats]:
         """Values on real intervals, as periods. A repeated hour is averaged."""
@@ -86,13 +95,12 @@ class Layout:
             known = inside & ~np.isnan(values)
             rows = slice(None) if known.all() else known
             periods = positions[rows] - self.start
-            count, total = np.bincount(periods, minlength=size), np.bincount(periods, values[rows], minlength=size)
-            placed[name] = total / np.where(count > 0, count, np.nan)
+            count = np.bincount(periods, minlength=size)
+            means = np.bincount(periods, values[rows], minlength=size).astype(float, copy=False)
+            odd = np.flatnonzero(count != 1)
+            means[odd] /= np.where(count[odd] > 0, count[odd], np.nan)
+            placed[name] = means
         return placed
-
-    @cached_property
-    def _next_periods(self) -> Ints:
-        return np.arange(self.start + 1, self.end + 1)
 
     def _are_all_periods(self, positions: Ints) -> bool:
         """Whether each period is there once, in order."""
@@ -116,11 +124,11 @@ def align(series: Series, on_grid: pd.DataFrame, layout: Layout, data: Data) -> 
     if series.grid.is_intraday and np.array_equal(ends, layout.ends):  # a row for each period
         last_rows, source_ends = np.arange(len(ends)), ends
     else:
-        last_rows = np.searchsorted(starts, layout.ends) - 1
+        last_rows = last_below(starts, layout.ends)
         source_ends = np.where(last_rows >= 0, ends[last_rows], layout.ends)
     return {
         name: _aligned(
-            replace(series, values=series.values[[name]]), name, placed, layout, last_rows, source_ends, data
+            replace(series, values=series.values[name].to_frame()), name, placed, layout, last_rows, source_ends, data
         )
         for name, placed in layout.place(on_grid).items()
     }

@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from pricespec.numerics.arrays import Ints
+from pricespec.numerics.arrays import Ints, is_rising
 
 NEVER = np.iinfo(np.int64).min
 """The instant of a time that the clock skips; NaT as a number."""
@@ -18,7 +18,7 @@ def to_wall(instants: Ints, zone: datetime.tzinfo) -> Ints:
     import pandas as pd
 
     def convert(seconds: Ints) -> Ints:
-        utc = pd.DatetimeIndex(seconds.astype("datetime64[s]"), tz="UTC")
+        utc = pd.DatetimeIndex(seconds.astype("datetime64[s]"), tz=datetime.UTC)
         return utc.tz_convert(zone).tz_localize(None).as_unit("s").asi8
 
     return _by_days(convert, instants)
@@ -39,16 +39,21 @@ def _by_days(convert: Callable[[Ints], Ints], seconds: Ints) -> Ints:
     """What `convert` gives. It is asked only about midnights, and the days about a change of the clock."""
     if len(seconds) < _FEWEST_TIMES:
         return convert(seconds)
-    first, last = int(seconds.min()) // _DAY - 1, int(seconds.max()) // _DAY + 1
+    is_in_order = is_rising(seconds)
+    lowest, highest = (seconds[0], seconds[-1]) if is_in_order else (seconds.min(), seconds.max())
+    first, last = int(lowest) // _DAY - 1, int(highest) // _DAY + 1
     if (last - first) * _FEWEST_A_DAY > len(seconds):
         return convert(seconds)
     midnights = np.arange(first, last + 2) * _DAY
     shifts = convert(midnights) - midnights
     # The days on both sides count too, for a change that spans midnight.
     is_near_change = np.convolve(shifts[1:] != shifts[:-1], np.ones(3, bool), "same")
-    days = seconds // _DAY
-    days -= first
-    converted, rows = shifts.take(days), np.flatnonzero(is_near_change.take(days))
+    if is_in_order:
+        counts = np.diff(np.searchsorted(seconds, midnights))
+        converted, rows = shifts[:-1].repeat(counts), np.flatnonzero(is_near_change.repeat(counts))
+    else:
+        days = seconds // _DAY - first
+        converted, rows = shifts.take(days), np.flatnonzero(is_near_change.take(days))
     converted += seconds
     converted[rows] = convert(seconds[rows])
     return converted

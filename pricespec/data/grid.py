@@ -190,9 +190,9 @@ class Grid:
         wall = self._wall_seconds(positions)
         first, second = (to_instants(wall, self.timezone, first_pass=is_first) for is_first in (True, False))
         real, repeated = first != NEVER, first != second
-        instants = np.concatenate([first[real], second[repeated]])
-        order = np.argsort(instants, kind="stable")
-        return self._index(instants[order]), np.concatenate([positions[real], positions[repeated]])[order]
+        instants, again = first[real], second[repeated]
+        at = np.searchsorted(instants, again, side="right")
+        return self._index(np.insert(instants, at, again)), np.insert(positions[real], at, positions[repeated])
 
     @property
     def _zero(self) -> int:

@@ -29,10 +29,22 @@ def ending_with(values: Floats, size: int) -> Floats:
 
 def carried_forward(values: Floats, limit: int | None = None) -> Floats:
     """Fill each NaN with the last value before it along the first axis, up to `limit` rows away."""
+    if values.ndim == 1:
+        return _carried_into_holes(values, limit)
     rows = np.arange(len(values)).reshape(-1, *[1] * (values.ndim - 1))
     source = np.maximum.accumulate(np.where(np.isnan(values), 0, rows), axis=0)
     filled = np.take_along_axis(values, source, axis=0)
     return filled if limit is None else np.where(rows - source <= limit, filled, np.nan)
+
+
+def _carried_into_holes(values: Floats, limit: int | None) -> Floats:
+    """Most series have few holes, so only those are visited."""
+    holes, filled = np.flatnonzero(np.isnan(values)), values.copy()
+    opens_gap = np.ones(len(holes), bool)
+    opens_gap[1:] = holes[1:] > holes[:-1] + 1
+    source = np.maximum.accumulate(np.where(opens_gap, np.maximum(holes - 1, 0), 0))
+    filled[holes] = values[source] if limit is None else np.where(holes - source <= limit, values[source], np.nan)
+    return filled
 
 
 def folded(values: Floats, width: int) -> Floats:
@@ -71,6 +83,16 @@ def decayed_mean(values: Floats | Singles, half_life: float) -> Floats:
 def is_rising(values: Ints) -> bool:
     """Whether the values are in order and without repeats."""
     return bool((values[1:] > values[:-1]).all())
+
+
+def last_below(rising: Ints, bounds: Ints) -> Ints:
+    """The index of the last value below each bound, or -1. Evenly spaced values need no search."""
+    steps = np.diff(rising)
+    if not len(steps) or steps.min() != steps.max():
+        return np.searchsorted(rising, bounds) - 1
+    found = bounds - (rising[0] + 1)
+    found //= steps[0]
+    return np.clip(found, -1, len(steps), out=found)
 
 
 def runs(flags: Bools) -> list[tuple[int, int]]:

@@ -1,5 +1,6 @@
 """Each quick way through tidy data gives what the general way does, or stands aside."""
 
+import datetime
 from zoneinfo import ZoneInfo
 
 import numpy as np
@@ -14,6 +15,7 @@ from pricespec.data.load import load_data
 from pricespec.data.publication import publication
 from pricespec.data.reading.times.splitting import split_as_bytes, split_as_text
 from pricespec.errors import DataError
+from pricespec.numerics.arrays import carried_forward, last_below
 from pricespec.spec.schema import Data
 
 TIMES = pd.date_range("2024-03-29", periods=400, freq="15min", tz="Europe/Berlin")
@@ -71,6 +73,7 @@ def test_converting_by_days_agrees_with_pandas(name):
     zone, times = ZoneInfo(name), pd.date_range("2011-01-01", "2012-01-05", freq="30min", unit="s")
     wall = times.tz_localize("UTC").tz_convert(zone).tz_localize(None)
     np.testing.assert_array_equal(to_wall(times.asi8, zone), wall.asi8)
+    np.testing.assert_array_equal(to_wall(times.asi8[::-1], zone), wall.asi8[::-1])
     for is_first, skipped in ((True, "NaT"), (False, "NaT"), (True, "shift_forward")):
         expected = times.tz_localize(zone, ambiguous=np.full(len(times), is_first), nonexistent=skipped)
         found = to_instants(times.asi8, zone, first_pass=is_first, skipped=skipped)
@@ -87,6 +90,29 @@ def test_a_layout_without_a_zone_is_that_of_utc(grid, name):
     np.testing.assert_array_equal(plain.ends, general.ends)
     np.testing.assert_array_equal(plain.exists, general.exists)
     np.testing.assert_array_equal(plain.published(name, data), publication(name, data, general.ends, general.ends, utc))
+
+
+@pytest.mark.parametrize("minutes", [15, 60, 120, 1440])
+@pytest.mark.parametrize("name", ["Europe/Berlin", "America/Sao_Paulo", "Australia/Lord_Howe"])
+def test_prices_are_published_by_the_general_rule_through_clock_changes(name, minutes):
+    grid, data = Grid(minutes, timezone=ZoneInfo(name)), Data(path=("a.csv",))
+    start, end = (grid.position(datetime.date(year, 1, 1)) for year in (2011, 2012))
+    layout = Layout(grid, start, end, end)
+    expected = publication("price", data, layout.ends, layout.ends, grid)
+    np.testing.assert_array_equal(layout.published("price", data), expected)
+
+
+@pytest.mark.parametrize("rising", [[5], [10, 13, 16, 19], [10, 13, 19]])
+def test_the_last_value_below_a_bound_is_that_of_a_search(rising):
+    expected = [sum(value < bound for value in rising) - 1 for bound in range(25)]
+    assert last_below(np.array(rising), np.arange(25)).tolist() == expected
+
+
+@pytest.mark.parametrize("limit", [None, 1, 3])
+def test_carrying_values_into_holes_agrees_with_pandas(limit):
+    values = np.where(np.random.default_rng(0).random(200) < 0.6, np.nan, np.arange(200.0))
+    values[:3] = np.nan
+    np.testing.assert_array_equal(carried_forward(values, limit), pd.Series(values).ffill(limit=limit))
 
 
 def test_as_many_rows_as_periods_are_still_placed_by_their_times():
