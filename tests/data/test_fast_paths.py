@@ -13,7 +13,8 @@ from pricespec.data.conversion import to_instants, to_wall
 from pricespec.data.grid import Grid
 from pricespec.data.load import load_data
 from pricespec.data.publication import publication
-from pricespec.data.reading.times.splitting import split_as_bytes, split_as_text
+from pricespec.data.reading.cells import read_clock
+from pricespec.data.reading.times.splitting import read_time, split_as_bytes, split_as_text
 from pricespec.errors import DataError
 from pricespec.numerics.arrays import carried_forward, last_below
 from pricespec.spec.schema import Data
@@ -56,6 +57,12 @@ def test_no_byte_of_a_stamp_goes_unseen():
     cells = stamps(f"{PLAIN}%z")
     for at in range(len(cell := cells[250])):
         assert split_as_bytes(pa.array([*cells[:250], f"{cell[:at]}x{cell[at + 1 :]}", *cells[251:]])) is None
+
+
+def test_a_plain_time_is_read_as_any_other_would_be():
+    for time in ("00:00", "09:05:07", "23:59:59", "24:00", "24:01", "12:60", "12:00:60", "12:00:00.6"):
+        for offset in ("", "Z", "+00:00", "-00:30", "+05:45", "-03:30", "+14:00", "+14:30", "+0100", "-13:00"):
+            assert read_time(time + offset) == read_clock(time + offset)
 
 
 def test_a_day_that_does_not_exist_is_refused_with_its_line(tmp_path):

@@ -1,10 +1,12 @@
 """A column of stamps as its distinct dates and its distinct times. There are few of either, however many rows."""
 
+import re
+
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from pricespec.data.reading.cells import split_stamp
+from pricespec.data.reading.cells import Clock, read_clock, split_stamp
 from pricespec.data.reading.fixed_width import as_block, distinct_tails, run_starts
 from pricespec.data.reading.table import Codes, as_text, distinct
 
@@ -12,6 +14,7 @@ Coded = tuple[Codes, list[str]]
 """Each row's index into some distinct texts, and those texts."""
 
 _TIME_AT = len("2025-01-01 ")
+_PLAIN_TIME = re.compile(r"([01][0-9]|2[0-3]):([0-5][0-9])(?::([0-5][0-9]))?(?:([+-])(0[0-9]|1[0-3]):([0-5][0-9]))?")
 
 
 def split_stamps(column: pa.Array) -> tuple[Coded, Coded]:
@@ -51,6 +54,15 @@ def split_as_text(text: pa.Array) -> tuple[Coded, Coded]:
             for side, whole in enumerate((dates, times))
         )
     return distinct(dates), distinct(times)
+
+
+def read_time(text: str) -> Clock | None:
+    """What `read_clock` gives, several times as quickly for a plain ISO time. No time at all is midnight."""
+    if not (match := _PLAIN_TIME.fullmatch(text)):
+        return read_clock(text) if text else Clock(0)
+    hour, minute, second, sign, hours, minutes = match.groups("")
+    offset = 60 * int(sign + hours) + int(sign + minutes) if sign else None
+    return Clock(3600 * int(hour) + 60 * int(minute) + int(second or 0), offset)
 
 
 def _are_iso(text: pa.Array) -> bool:

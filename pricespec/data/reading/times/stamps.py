@@ -9,11 +9,11 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from pricespec.data.reading.cells import OFFSETS, RANGE_MARK, Clock, read_clock, read_label
+from pricespec.data.reading.cells import OFFSETS, RANGE_MARK, Clock, read_label
 from pricespec.data.reading.table import TITLE_DAY, Codes, Table, distinct
 from pricespec.data.reading.times.columns import TimeColumns
 from pricespec.data.reading.times.dates import DateClues, find_order, from_fields, parse_dates
-from pricespec.data.reading.times.splitting import split_stamps
+from pricespec.data.reading.times.splitting import read_time, split_stamps
 from pricespec.numerics.arrays import Bools, Floats, Ints, Times, carried_forward
 
 NO_OFFSET = 9999
@@ -62,7 +62,7 @@ def read_stamps(table: Table, roles: TimeColumns, order: str | None, zone: str |
         stamps = _typed(table.columns[roles.stamp])
     elif roles.stamp:
         (day_codes, dates), (time_codes, times) = split_stamps(table.columns[roles.stamp])
-        stamps = _from_clocks([read_clock(text) if text else Clock(0) for text in times], time_codes)
+        stamps = _from_clocks(list(map(read_time, times)), time_codes)
         seconds = (period or stamps).seconds[:_HOURS_SEEN]
         hours = seconds // 3600 if period is None or period.number is None else period.number
         clues = DateClues(
