@@ -42,10 +42,12 @@ def text_format(content: bytes) -> Format:
         rb"([^<,;\t]*\n)?\s*(<!--.*?-->\s*)?<(head|body|meta|table|div|style)[\s>]", opening, re.DOTALL
     ):
         return "html"
-    if re.match(rb"(<[^<>/\r\n]+>[ \t]*){2,}[\r\n]+\d", opening):  # a header such as `<DATE> <CLOSE>`
-        return "csv"
     if re.match(rb"\s*<(\?xml|!--|!doctype|[a-z_][\w:.-]*(\s[^<>]*)?>\s*<)", opening):
-        return "html" if re.search(rb"<(td|ss:cell)[\s>]", opening) else "xml"
+        if re.search(rb"<(td|ss:cell)[\s>]", opening):
+            return "html"
+        # Separated text can start with a header such as `<DATE> <CLOSE>`, or with a server's warning.
+        rows = re.findall(rb"(?m)^\d[^<>\n]*$", opening)
+        return "csv" if 2 * len(rows) > opening.count(b"\n") and b"<?xml" not in opening else "xml"
     return "json" if is_json(content) else "csv"
 
 

@@ -10,8 +10,9 @@ ENDING = re.compile(
     r"|end ?(time|date)|(hour|interval|period)end|終了"
 )
 BOOKKEEPING = re.compile(
-    r"updat|creat|publi|modif|chang|issue|download|export|retriev|revis|\brun|trad(e|ing) ?da|auction ?da|generated"
-    r"|insert|ingest|fetch|scrap|receiv|loaded|print|as ?of\b|emisi|emiss|erstell|\bstand\b|aktualis|actualiza"
+    r"updat|creat|publi|modif|chang|issue|download|export|retriev|revis|\brun|trad(e|ing) ?da|auction ?(da|time)"
+    r"|generated|insert|ingest|fetch|scrap|receiv|loaded|print|as ?of\b|emisi|emiss|erstell"
+    r"|\bstand\b|aktualis|actualiza"
 )
 """Of a time that says when a value was made or published, and not when it is delivered."""
 DELIVERY = re.compile(r"deliver|operating|liefer|livraison|entrega|\bfor\b|dodav|dostaw|受渡")

@@ -58,7 +58,8 @@ def test_a_clock_that_is_not_followed_is_noted(tmp_path):
 
 @pytest.mark.parametrize("at", [1, 2, 24])
 @pytest.mark.parametrize(
-    "between", [HEADER, "TIME,PRICE", "\nno,data", "\n---,---", "\ntimestamp,price", "time,Price (EUR)"]
+    "between",
+    [HEADER, "TIME,PRICE", "Data missing,see note", "\nno,data", "\n---,---", "\ntimestamp,price", "time,Price (EUR)"],
 )
 def test_no_row_is_lost_to_words_among_the_rows(tmp_path, between, at):
     assert_whole(prices_in(tmp_path, [HEADER, *ROWS[:at], between, *ROWS[at:]]))
@@ -101,3 +102,30 @@ def test_a_second_page_needs_no_header(tmp_path):
 def test_an_unclosed_comment_that_hides_rows_is_refused(tmp_path):
     with pytest.raises(DataError, match="line 2 is never closed"):
         prices_in(tmp_path, [page([HEADER, *ROWS[:30]]), "<!--", page(ROWS[30:])])
+
+
+@pytest.mark.parametrize("top", ['{"source": "simulated"}', "<br />\n<b>Notice</b>: slow query<br />"])
+def test_a_line_of_json_or_markup_can_stand_above_separated_text(tmp_path, top):
+    assert_whole(prices_in(tmp_path, [top, HEADER, *ROWS]))
+
+
+@pytest.mark.parametrize(("header", "start"), [("Von,Menge", 48), ("Volumes\nAika,MWh", 48), ("Aika,MWh", 0)])
+def test_a_second_table_under_unknown_names_stays_apart(tmp_path, header, start):
+    other = [row + "1" for row in ROWS[start:]]
+    assert prices_in(tmp_path, [HEADER, *ROWS[:48], "", header, *other], target="price").tolist() == PRICES[:48]
+
+
+def test_a_dated_preamble_is_not_the_first_row(tmp_path):
+    days = [f"2024-05-{day},{day}" for day in range(13, 20)]
+    assert prices_in(tmp_path, ["Created,Version", "2024-06-01,2", "date,price", *days]).tolist() == [*range(13, 20)]
+
+
+def test_values_are_kept_whatever_letter_they_start_with(tmp_path):
+    rows = [f"{'AI'[index > 30]},{row}" for index, row in enumerate(ROWS)]
+    assert_whole(prices_in(tmp_path, [f"T,{HEADER}", *rows]))
+
+
+@pytest.mark.parametrize(("name", "every"), [("forecast_time (CET)", "6h"), ("auction_time_utc", "1h")])
+def test_another_time_is_not_preferred_for_naming_its_clock(tmp_path, name, every):
+    rows = [f"{time.floor(every):%F %R},{row}" for time, row in zip(TIMES, ROWS, strict=True)]
+    assert_whole(prices_in(tmp_path, [f"{name},{HEADER}", *rows]))

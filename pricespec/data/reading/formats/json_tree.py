@@ -10,6 +10,7 @@ from pricespec.errors import DataError
 
 _HEAD_BYTES = 65_536
 _OPENING = re.compile(r'[\[\s]*\{\s*"[^"]*"\s*:|\[[\[\s]*("[^"]*"|[-+.\deE]+|null|NaN)\s*,')
+_TABLE_BELOW = re.compile(r"[\r\n]+[^\r\n{\[]+[\r\n]+[^\r\n{\[]*\d")
 _SPACE = re.compile(r"\s*")
 
 
@@ -22,7 +23,8 @@ def is_json(content: bytes) -> bool:
         end = json.JSONDecoder().raw_decode(head)[1]
     except (ValueError, RecursionError):
         return bool(_OPENING.match(head))
-    return head[end:].lstrip()[:1] in ("", "[", "{") or (head[0] == "{" and end > len("{}"))
+    is_a_title = _TABLE_BELOW.match(head, end)  # a line of metadata above separated text
+    return head[end:].lstrip()[:1] in ("", "[", "{") or (head[0] == "{" and end > len("{}") and not is_a_title)
 
 
 def parse_json(content: bytes, name: str) -> Any:

@@ -13,9 +13,10 @@ from pricespec.data.reading.layout.rows import (
     form_of,
     has_values,
     is_labelled_date,
+    names_a_time,
     timed_rows,
 )
-from pricespec.data.reading.table import Row, Rows, unique_names
+from pricespec.data.reading.table import Row, Rows, plain, unique_names
 
 RECORD_TYPES = {"C", "H", "I", "T", "HDR", "FTR", "TRL"}
 """In a report whose first column gives each row's type, these mark comments, headers and trailers."""
@@ -77,7 +78,11 @@ def _starts_the_values(rows: Rows, first: int, later: int, width: int) -> bool:
     """Whether the first dated row stands under a heading, and is written just like a later one."""
     if not first or not _is_heading(rows[first - 1], width) or not has_values(rows[first]):
         return False
-    return rows[first - 1] in rows[first:later] or list(map(form_of, rows[first])) == list(map(form_of, rows[later]))
+    between = [row for row in rows[first:later] if _is_heading(row, width)]
+    if plain("".join(rows[first - 1])) in {plain("".join(row)) for row in between}:
+        return True
+    is_alike = list(map(form_of, rows[first])) == list(map(form_of, rows[later]))
+    return is_alike and (names_a_time(rows[first - 1][0]) or not any(names_a_time(row[0]) for row in between))
 
 
 def _with_mistyped_dates(rows: Rows, first: int, top: int, column: int | None) -> int:

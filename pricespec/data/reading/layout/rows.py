@@ -7,7 +7,8 @@ from dataclasses import dataclass
 from itertools import groupby
 
 from pricespec.data.reading.cells import MISSING, Clock, periods_of_a_day, read_label, split_stamp
-from pricespec.data.reading.table import Row, Rows
+from pricespec.data.reading.table import Row, Rows, words
+from pricespec.data.reading.vocabulary import ENDING, HOUR, STARTING, TIMELY
 
 TOP_ROWS = 120
 """A table's header and first values lie within this many rows of its start."""
@@ -49,6 +50,10 @@ def has_date(row: Row) -> bool:
 def is_labelled_date(row: Row) -> bool:
     """`Date:` beside its date is a title, though it has two cells."""
     return len(cells := filled(row)) == 2 and cells[0].endswith(":") and bool(split_stamp(cells[1]))
+
+
+def names_a_time(cell: str) -> bool:
+    return any(pattern.search(words(cell)) for pattern in (TIMELY, HOUR, STARTING, ENDING))
 
 
 def look_alike(one: Row, other: Row) -> bool:

@@ -16,11 +16,11 @@ from pricespec.data.reading.layout.rows import (
     has_values,
     heads_values,
     look_alike,
+    names_a_time,
     row_below,
 )
 from pricespec.data.reading.layout.titles import delivery_days
-from pricespec.data.reading.table import Row, Rows, Table, refuse_sparse, words
-from pricespec.data.reading.vocabulary import TIMELY
+from pricespec.data.reading.table import Row, Rows, Table, refuse_sparse
 from pricespec.errors import DataError
 from pricespec.spec.reading import Description, HeaderRows
 
@@ -45,7 +45,7 @@ class Section:
         width = len(self.layout.names)
         refuse_sparse(name, len(body) * width, sum(map(len, body)))
         if self.layout.has_record_types:
-            body = [() if row and row[0].strip() in RECORD_TYPES else row for row in body]
+            body = _without_other_records(body)
         for index, row in enumerate(body):
             if len(row) > width and filled(row[width:]) and (has_date(row) or self._is_undated_value(row)):
                 raise DataError(
@@ -102,9 +102,17 @@ def find_sections(rows: Rows, header: HeaderRows | None = None) -> list[Section]
     return sections
 
 
+def _without_other_records(body: Rows) -> Rows:
+    """Comments, headers and trailers are emptied. Many rows just like the values are values, whatever their letter."""
+    others = {index for index, row in enumerate(body) if row and row[0].strip() in RECORD_TYPES}
+    alike = {index for index in others if has_values(body[index]) and look_alike(body[index], body[0])}
+    others -= alike if len(alike) >= _FEWEST_ROWS else set()
+    return [() if index in others else row for index, row in enumerate(body)]
+
+
 def _starts(rows: Rows) -> list[int]:
     """Each table starts, with its titles, just below the last values of the one before."""
-    starts, heading, after_values = [0], list[str](), 0
+    starts, heading, heading_at, after_values = [0], list[str](), 0, 0
     for index, row in enumerate(rows):
         if has_fraction(row):
             after_values = index + 1
@@ -114,20 +122,25 @@ def _starts(rows: Rows) -> list[int]:
             continue
         cells, between = filled(row), rows[after_values:index]
         is_repeat = cells == heading and not any(map(filled, between))
-        if heading and after_values and _is_a_remark(row, heading, rows[after_values - 1], row_below(rows, index)):
+        if heading and _is_a_remark(rows, index, heading_at, after_values - 1):
             continue
         is_apart = between or not heading or set(cells) & set(heading) or len(row) != len(rows[index - 1])
         if after_values > starts[-1] and is_apart and not is_repeat:
             starts.append(after_values)
-        heading = cells
+        heading, heading_at = cells, index
     return starts
 
 
-def _is_a_remark(row: Row, heading: Row, above: Row, below: Row) -> bool:
-    """Words amid dated rows head no new table unless they name a time or one of the columns."""
-    if set(filled(row)) & set(heading) or not row[0].strip() or not look_alike(above, below):
+def _is_a_remark(rows: Rows, index: int, heading: int, last: int) -> bool:
+    """Words amid dated rows head no new table, unless they name a time or a column, or the rows start afresh."""
+    row, below = rows[index], row_below(rows, index)
+    if last < heading or not row[0].strip() or set(filled(row)) & set(filled(rows[heading])):
         return False
-    return not any(TIMELY.search(words(cell)) for cell, under in zip(row, below, strict=False) if split_stamp(under))
+    if not look_alike(rows[last], below) or any(map(filled, rows[last + 1 : index][-_MOST_REMARKS:])):
+        return False
+    columns = zip_longest(row, below, row_below(rows, heading), fillvalue="")
+    dated = [(name, cell == first) for name, cell, first in columns if split_stamp(cell)]
+    return not any(names_a_time(name) for name, _ in dated) and not all(is_first for _, is_first in dated)
 
 
 def _title(above: Rows, layout: Layout) -> str:

@@ -115,6 +115,7 @@ def _date_roles(table: Table, samples: dict[str, list[str]], is_given: bool) -> 
             bool(BOOKKEEPING.search(words(name))),
             is_constant,
             not has_times,
+            2 * len(set(samples[name])) < max(len(set(samples[other])) for other in stamps),  # such as a model's run
             not is_absolute,
             not (is_absolute or clocks_in_name(name)),
             bool(ENDING.search(words(name))),
