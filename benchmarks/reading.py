@@ -82,4 +82,5 @@ with tempfile.TemporaryDirectory() as folder:
     for name, write in (("report.csv", write_report), ("records.json", write_json)):
         for rows in OTHER_ROWS:
             write(simulated(rows), path := Path(folder) / name)
-            print(f"{name}, {rows:,} rows: {best_of(2, partial(with_pricespec, path))[0, 0]:.3f} s")
+            elapsed, processor = best_of(2, partial(with_pricespec, path))[0]
+            print(f"{name}, {rows:,} rows: {elapsed:.3f} s, and {processor:.3f} s of processor time")
