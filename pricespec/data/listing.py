@@ -9,7 +9,7 @@ from pricespec.data.reading.times.columns import is_time_like
 from pricespec.errors import DataError, suggest
 from pricespec.language.patterns import is_pattern, matching
 from pricespec.spec.fields import as_list
-from pricespec.spec.reading import Source
+from pricespec.spec.reading import Description
 from pricespec.spec.schema import Data
 
 
@@ -24,7 +24,7 @@ class Offer:
     """If only some are offered: their names in the spec, and in the file."""
 
     @classmethod
-    def of(cls, table: Table, source: Source, keys: Collection[str]) -> "Offer":
+    def of(cls, table: Table, source: Description, keys: Collection[str]) -> "Offer":
         return cls(table, {*keys, *(table.find(name) or "" for name in source.where), SHEET})
 
     @property

@@ -104,6 +104,3 @@ def in_common(descriptions: Sequence[Description]) -> Description:
         if any(getattr(other, name) != getattr(first, name) for other in others)
     ]
     return first.having(**{name: Description.model_fields[name].default for name in differing})
-
-
-Source = Description

@@ -31,7 +31,7 @@ from pricespec.spec.fields import (
     as_list,
 )
 from pricespec.spec.products import Blocks, Events
-from pricespec.spec.reading import Source
+from pricespec.spec.reading import Description
 from pricespec.spec.section import Section
 
 
@@ -59,7 +59,7 @@ def _renamings(value: Any) -> Any:
     return value if isinstance(value, dict) else {str(name): name for name in as_list(value)}
 
 
-class Join(Source):
+class Join(Description):
     """A further file, whose columns can then be given roles."""
 
     path: Annotated[Texts, Field(min_length=1)]
@@ -102,7 +102,7 @@ FetchedFrom = Annotated[dict[str, Any], BeforeValidator(_source), WithJsonSchema
 Weekday = Literal["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"]
 
 
-class Data(Source):
+class Data(Description):
     """Where the prices are, and what is known when."""
 
     dataset: str | None = None

@@ -11,7 +11,7 @@ from pricespec.api.preparation import prepare
 from pricespec.engine.fingerprints import cache_keys
 from pricespec.graph.identity import key_of
 from pricespec.spec.loader import load_spec
-from pricespec.spec.reading import Source
+from pricespec.spec.reading import Description
 from pricespec.spec.schema import Backtest, Data, Join, Settings
 from tests.helpers import simulated
 
@@ -36,7 +36,7 @@ CHANGES = {
     "data.missing": "fail",
     "data.trust": ["load"],
 }
-READING = tuple(Source.model_fields)
+READING = tuple(Description.model_fields)
 THROUGH_THE_VALUES = "it decides which values are read, and when they are; the key holds those"
 IRRELEVANT = {
     **dict.fromkeys(["metrics", "battery", "expect"], "it acts on finished forecasts"),

@@ -1,5 +1,6 @@
 """Which of several tables, sheets and files belong together, and which are meant."""
 
+import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
@@ -64,6 +65,10 @@ def alike_parts(tables: Sequence[tuple[Table, bool]], wanted: Sequence[str], not
                 "narrow `path`, or bring that file in with `join`",
                 ("path",),
             )
+    auctions = {tuple(re.findall(r"sequence [2-9]|intraday", table.title)): table for table in kept}
+    if main.description.format == "xml" and len(auctions) > 1:
+        examples = " and ".join(f"{table.parts[0]} `{table.title}`" for table in list(auctions.values())[:2])
+        raise DataError(f"the files hold different auctions, {examples}; narrow `path`, or set `table`", ("path",))
     return kept
 
 

@@ -9,6 +9,7 @@ import pytest
 from pricespec.data.reading.formats.entsoe import entsoe_tables, is_entsoe
 from pricespec.data.reading.formats.xml_tree import parse_xml
 from pricespec.errors import DataError
+from tests.data.reading import files
 from tests.entsoe_documents import SEQUENCE, acknowledgement, document, period, series
 
 FRANCE, SPAIN = "10YFR-RTE------C", "10YES-REE------0"
@@ -204,3 +205,12 @@ def test_any_tree_gives_tables_or_a_clear_error():
             tables += entsoe_tables(root, "a.xml")
     assert tables
     assert all(len(column) == len(table) > 0 for table in tables for column in table.columns.values())
+
+
+def test_files_of_different_auctions_are_not_stacked(tmp_path):
+    for number, span in enumerate((HOUR, NEXT_HOUR), 1):
+        (tmp_path / f"{number}.xml").write_text(
+            document("A44", series(period(*span, "PT60M", [5]), {SEQUENCE: number}))
+        )
+    with pytest.raises(DataError, match="different auctions"):
+        files.read(tmp_path, None, path="*.xml")

@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 from pricespec.errors import DataError
-from tests.data.reading.files import BERLIN, read
+from tests.data.reading.files import BERLIN, assert_same, lines, read, truth
 
 TIMES = pd.date_range("2024-05-13", periods=72, freq="h", tz=BERLIN)
 PRICES = [10.5 + hour * 7 % 31 for hour in range(72)]
@@ -129,3 +129,22 @@ def test_values_are_kept_whatever_letter_they_start_with(tmp_path):
 def test_another_time_is_not_preferred_for_naming_its_clock(tmp_path, name, every):
     rows = [f"{time.floor(every):%F %R},{row}" for time, row in zip(TIMES, ROWS, strict=True)]
     assert_whole(prices_in(tmp_path, [f"{name},{HEADER}", *rows]))
+
+
+@pytest.mark.parametrize("title", ["Converted from hour ending", "HE = hour ending"])
+def test_a_title_that_only_mentions_hour_ending_moves_no_row(tmp_path, title):
+    write = lines(f"{title}\ntime,price", lambda t, p, **_: f"{t:%F %R},{p}")
+    assert_same(read(tmp_path, write(truth("2024-01-01")), timezone=BERLIN), truth("2024-01-01"))
+
+
+def test_twelve_hour_times_sorted_as_text_are_no_interval_ends(tmp_path):
+    prices = truth("2024-01-01")
+    rows = sorted(f"{t:%F},{t:%I:%M %p},{p}" for t, p in prices.items())
+    assert_same(read(tmp_path, "\n".join(["date,time,price", *rows]), timezone=BERLIN), prices)
+
+
+def test_the_word_price_in_a_label_column_drops_no_rows(tmp_path):
+    write = lines(
+        "time,kind,Day-ahead price", lambda t, p, **_: f"{t:%F %R},{'price' if t.day < 9 else 'estimate'},{p}"
+    )
+    assert_same(read(tmp_path, write(truth("2024-01-01")), timezone=BERLIN, target="price"), truth("2024-01-01"))

@@ -132,7 +132,7 @@ def test_other_tables_are_named_and_can_be_chosen(tmp_path):
 
 def test_tables_alike_are_told_apart_by_their_titles(tmp_path):
     prices = truth("2024-01-01")
-    with pytest.raises(DataError, match="where: {table: North}"):
+    with pytest.raises(DataError, match=r"where: \{table: North\}"):
         read(tmp_path, f"North\n{TIDY(prices)}\nSouth\n{TIDY(prices + 1)}", timezone=BERLIN)
     assert_same(read(tmp_path, None, timezone=BERLIN, where={"table": "South"}), prices + 1)
 

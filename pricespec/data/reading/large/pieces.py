@@ -18,7 +18,7 @@ from pricespec.data.reading.text_tables import text_pieces
 from pricespec.data.reading.times.stated import clocks_in_remarks
 from pricespec.errors import DataError
 from pricespec.spec.loader import marked_encoding
-from pricespec.spec.reading import Source
+from pricespec.spec.reading import Description
 
 LARGE_BYTES = 1 << 26
 """From this size on, about 200 years of hours, files with a key column are read in batches."""
@@ -30,14 +30,14 @@ _PACKED = (b"\x1f\x8b", b"PK\x03\x04", b"\xd0\xcf\x11\xe0")  # gzip, zip, old Ex
 _USUAL_PACKING = 5  # how many times smaller a CSV file of prices is in an archive
 
 
-def is_large(source: Source, folder: Path) -> bool:
+def is_large(source: Description, folder: Path) -> bool:
     try:
         return sum(map(_unpacked_size, files(source.path, folder))) >= LARGE_BYTES
     except (OSError, DataError):
         return False  # the reader will say what is wrong
 
 
-def read_pieces(source: Source, folder: Path, wanted: Sequence[str], notes: list[str]) -> Iterator[Table]:
+def read_pieces(source: Description, folder: Path, wanted: Sequence[str], notes: list[str]) -> Iterator[Table]:
     """In order, and all with the same columns. Each names the files so far as its parts."""
     parts: tuple[str, ...] = ()
     first = None
@@ -54,7 +54,7 @@ def read_pieces(source: Source, folder: Path, wanted: Sequence[str], notes: list
             raise ReadWholeError from None  # among other files, one without a table may be no mistake
 
 
-def _of_file(path: Path, source: Source, wanted: Sequence[str], notes: list[str]) -> Iterator[Table]:
+def _of_file(path: Path, source: Description, wanted: Sequence[str], notes: list[str]) -> Iterator[Table]:
     opening = _opening(path)
     is_utf8 = (marked_encoding(opening) or source.encoding or "utf-8").lower() in {"utf-8", "utf8", "utf-8-sig"}
     kind = source.format or text_format(opening.removeprefix(codecs.BOM_UTF8))
@@ -63,7 +63,7 @@ def _of_file(path: Path, source: Source, wanted: Sequence[str], notes: list[str]
     if is_one_table and opening.startswith(b"PAR1"):
         pieces = parquet_pieces(path, PIECE_ROWS)
     elif is_one_table and is_text and path.stat().st_size > PIECE_BYTES:
-        pieces = text_pieces(_blocks(path), path.name, source, Source(format="csv", encoding="utf-8"))
+        pieces = text_pieces(_blocks(path), path.name, source, Description(format="csv", encoding="utf-8"))
     else:
         yield read_table(source.having(path=(str(path.absolute()),)), path.parent, wanted, notes)
         return

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from pricespec.data.reading.candidates import likeliest_prices, measurements
+from pricespec.data.reading.candidates import likeliest_prices, looks_like_price, measurements
 from pricespec.data.reading.numbers import looks_numeric
 from pricespec.data.reading.shapes.across import PERIOD, VALUE
 from pricespec.data.reading.table import Table, combinations, distinct, named, refuse_sparse
@@ -22,6 +22,8 @@ def find_pivot(table: Table, wanted: Sequence[str]) -> str | None:
     """The column that has a wanted name among its values, or the unnamed one before the periods of a day."""
     if any(map(table.find, wanted)) or not (wanted or PERIOD in table.columns):
         return None
+    if list(wanted) == ["price"] and any(map(looks_like_price, measurements(table, ()))):
+        return None  # `price` finds that column
     labels = [name for name in list(table.columns)[:_LABEL_COLUMNS] if _is_label(table, name)]
     for name in labels if wanted else ():
         texts = [(text, text) for text in distinct(table.columns[name])[1]]

@@ -1,5 +1,7 @@
 """Whether times mark the starts or the ends of their intervals."""
 
+import re
+
 import numpy as np
 
 from pricespec.data.reading.cells import Clock, read_label
@@ -13,7 +15,8 @@ from pricespec.data.reading.vocabulary import ENDING, HOUR, PERIOD, STARTING
 MAYBE_ENDS = "the times run from one step past midnight to midnight; if they are interval ends, set `stamp: end`"
 
 _DAY = 86400
-_ENDING_IN_A_TITLE = ("hour ending", "hours ending", "hour-ending", "hours-ending", "interval ending", "period ending")
+_ENDING_IN_A_TITLE = re.compile(r"(hours?|interval|period)[- ]ending", re.IGNORECASE)
+_NOT_OF_THE_ROWS = re.compile(r"(\b(not|from)|=) (hours?|interval|period)[- ]ending", re.IGNORECASE)
 
 
 def find_stamp(table: Table, roles: TimeColumns, stamps: Stamps, market: Zone | None, notes: list[str]) -> str:
@@ -26,7 +29,7 @@ def find_stamp(table: Table, roles: TimeColumns, stamps: Stamps, market: Zone | 
         return "start"
     elif twin := _twin_that_shows_ends(table, roles, stamps, market):
         reason = f", as `{twin}` shows"
-    elif any(phrase in line.lower() for line in table.remarks for phrase in _ENDING_IN_A_TITLE):
+    elif any(_ENDING_IN_A_TITLE.search(line) and not _NOT_OF_THE_ROWS.search(line) for line in table.remarks):
         reason = ", as a title says"
     elif _days_close_at_midnight(stamps):
         reason = ", as each date's rows close with 00:00"
@@ -67,7 +70,10 @@ def _days_close_at_midnight(stamps: Stamps) -> bool:
     midnights = np.flatnonzero(stamps.seconds[1:] == 0) + 1
     midnights = midnights[stamps.seconds[midnights - 1] > 0]
     is_late = (stamps.day[midnights] == stamps.day[midnights - 1]) & (stamps.seconds[midnights - 1] >= _DAY - 3600)
-    return bool(len(midnights) and is_late.all() and stamps.seconds[0])
+    if not (len(midnights) and is_late.all() and stamps.seconds[0]):
+        return False
+    # Times that were sorted as text also put 12:00 AM last, but are not in order before it.
+    return bool((np.diff(stamps.seconds[: midnights[0]]) >= 0).all())
 
 
 def _looks_like_ends(stamps: Stamps) -> bool:
