@@ -14,7 +14,7 @@ import pytest
 
 import pricespec
 from pricespec.api.preparation import prepare
-from pricespec.engine.chatter import overheard
+from pricespec.engine.library_warnings import captured_warnings
 from pricespec.spec.loader import load_spec
 from pricespec.spec.revisions import load_spec_at
 from tests.helpers import backtest, git, mistakes, predict, run, simulated, spec_of, values, write_project
@@ -56,11 +56,11 @@ def test_another_threads_warnings_are_not_blamed_on_a_model(monkeypatch):
         warnings.warn(text, stacklevel=1)
         logging.getLogger(text).warning(text)
 
-    with overheard() as heard:
+    with captured_warnings() as messages:
         speak("ours")
         (thread := threading.Thread(target=speak, args=["theirs"])).start()
         thread.join()
-    assert (heard, shown) == (["ours", "ours"], ["theirs"])
+    assert (messages, shown) == (["ours", "ours"], ["theirs"])
 
 
 FORMS = {

@@ -6,8 +6,8 @@ from pricespec.analysis.leaks import leak_in
 from pricespec.data import column_notes
 from pricespec.data.column_notes import LEFT_OUT
 from pricespec.data.loaded import Loaded
-from pricespec.engine.digest import Digest
 from pricespec.engine.estimates import shortage
+from pricespec.engine.records import SeriesRecord
 from pricespec.engine.study import Study
 from pricespec.errors import counted, listed
 from pricespec.graph.graph import Graph
@@ -50,30 +50,32 @@ def data_warnings(loaded: Loaded, graphs: Mapping[str, Graph], data: Data) -> li
     return [reach, *_grouped(lines, loaded)]
 
 
-def with_consequences(warnings: list[str], study: Study, digests: Iterable[tuple[str, Digest]]) -> list[str]:
+def with_consequences(
+    warnings: list[str], study: Study, series_records: Iterable[tuple[str, SeriesRecord]]
+) -> list[str]:
     """The study's warnings, in which each column's line also says what its holes did to the run."""
     used, notes = _used(study.graphs), {market.name: market.notes for market in study.data.outlines}
     before = {series: _by_cause(own, used[series]) for series, own in notes.items()}
     after, frame, data = dict(before), study.graph.frame, study.settings.data
-    for series, digest in digests:
-        lines = {name: _line(name, notes[series].get(name, ""), digest, frame, data) for name in used[series]}
+    for series, series_record in series_records:
+        lines = {name: _line(name, notes[series].get(name, ""), series_record, frame, data) for name in used[series]}
         after[series] = _by_cause(lines, used[series])
     superseded = set(_grouped(before, study.data))
     return [warning for warning in warnings if warning not in superseded] + _grouped(after, study.data)
 
 
-def _line(name: str, note: str, digest: Digest, frame: Frame, data: Data) -> str:
+def _line(name: str, note: str, series_record: SeriesRecord, frame: Frame, data: Data) -> str:
     sentences = [note] if note else []
-    records = digest.records.values()
+    records = series_record.models.values()
     if lacking := {at: each[name] for record in records for at, each in record.estimated.items() if name in each}:
-        if len(digest.origins) > 1:
+        if len(series_record.origins) > 1:
             first = frame.grid.label(min(lacking) + frame.gap)
             count = counted(len(lacking), "origin")
             sentences.append(f"At {count}, first for {first}, `{name}` lacked values, {ESTIMATED}")
         else:
             remedy = "" if data.missing else f"; {_REMEDY}"
             sentences.append(f"The forecast {shortage({name: min(lacking.values())}, frame.grid)}, {ESTIMATED}{remedy}")
-    if (origins := digest.left_out.get(name)) and LEFT_OUT not in note:
+    if (origins := series_record.left_out.get(name)) and LEFT_OUT not in note:
         last = frame.grid.label(origins[-1] + frame.gap)
         sentences.append(
             f"For lack of history, `{name}` was {LEFT_OUT} at {counted(len(origins), 'origin')}, up to {last}"

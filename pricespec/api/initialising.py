@@ -5,9 +5,9 @@ import os
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
+from pricespec.analysis.first_spec import SCHEMA_FILE, demo_spec, file_spec, zone_spec
 from pricespec.analysis.survey import survey
 from pricespec.errors import PricespecError, SpecError
-from pricespec.report.starter import SCHEMA_FILE, demo_spec, starter_spec, zone_spec
 from pricespec.sources.entsoe.zones import zone_named
 from pricespec.spec.loader import load_spec
 from pricespec.spec.schema import json_schema
@@ -30,7 +30,7 @@ def initialise(
         found.settings["path"] = [_seen_from(destination, file) for file in files]
         for join in found.settings.get("join", ()):
             join["path"] = [_seen_from(destination, file) for file in join["path"]]
-        text, notes = starter_spec(found), found.notes
+        text, notes = file_spec(found), found.notes
     _write(destination, text)
     return notes
 

@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 
 from pricespec.data.market import Market
-from pricespec.engine.digest import digest
 from pricespec.engine.outcome import Outcomes
 from pricespec.engine.reasons import Reason, reasons
+from pricespec.engine.records import record_series
 from pricespec.engine.reruns import EarlierOrigins, Reruns
 from pricespec.engine.schedule import Resources, scheduler
 from pricespec.engine.study import Study
@@ -66,7 +66,7 @@ class Questions:
                 outcomes, notes = reruns.outcomes(changes), []
                 if changes:
                     runs[name] = self._run(reruns, graph, outcomes)
-                    notes += [*runs[name].digest.warnings, *_cautions(graph, reruns.origin, job.outcomes, outcomes)]
+                    notes += [*runs[name].record.warnings, *_cautions(graph, reruns.origin, job.outcomes, outcomes)]
                 if self.why:
                     tables[name] = _table(runs[name], reasons(reruns, graph, changes, outcomes))
                 warnings += self.study.data.about(name, notes)
@@ -85,8 +85,8 @@ class Questions:
 
     def _run(self, reruns: Reruns, graph: Graph, outcomes: Outcomes) -> SeriesRun:
         origins, frame = [reruns.origin], graph.frame
-        kept = digest(graph, origins, outcomes, keeps_history=True)
-        panel = build_panel(reruns.market, frame, origins, origins[0] + frame.steps, kept.records, self.study.settings)
+        kept = record_series(graph, origins, outcomes, keeps_history=True)
+        panel = build_panel(reruns.market, frame, origins, origins[0] + frame.steps, kept.models, self.study.settings)
         return SeriesRun(panel, kept)
 
 

@@ -8,8 +8,8 @@ from typing import Any
 from pricespec.api.data_warnings import with_consequences
 from pricespec.data.market import Market
 from pricespec.data.shelf import Shelf, taken
-from pricespec.engine.digest import digest
 from pricespec.engine.job import Job
+from pricespec.engine.records import record_series
 from pricespec.engine.schedule import Resources, scheduler
 from pricespec.engine.study import Study
 from pricespec.errors import DataError, counted
@@ -61,16 +61,16 @@ def run_study(study: Study, plan: Plan, resources: Resources) -> dict[str, Any]:
     with scheduler(resources) as running:
         for job in running.run(jobs):
             graph = study.graphs[job.market.name]
-            kept = digest(graph, job.origins, job.outcomes, keeps_history=is_detailed)
+            kept = record_series(graph, job.origins, job.outcomes, keeps_history=is_detailed)
             panel = build_panel(
-                job.market, graph.frame, job.origins, stops[job.market.name], kept.records, study.settings
+                job.market, graph.frame, job.origins, stops[job.market.name], kept.models, study.settings
             )
             places[panel.series] = len(finished)
             finished.append(SeriesRun(panel, kept))
     runs = taken(finished, (places[name] for name in stops))
-    warnings = with_consequences(warnings, study, ((run.panel.series, run.digest) for run in runs))
+    warnings = with_consequences(warnings, study, ((run.panel.series, run.record) for run in runs))
     for run in runs:
-        warnings += study.data.about(run.panel.series, run.digest.warnings + _failure_notes(run))
+        warnings += study.data.about(run.panel.series, run.record.warnings + _failure_notes(run))
     warnings += [f"{name} was left out: {reason}" for name, reason in rejected.items()]
     warnings += [running.cache.trouble] if running.cache and running.cache.trouble else []
     timings = {"preparing": study.seconds, "running": time.perf_counter() - started}
@@ -80,10 +80,10 @@ def run_study(study: Study, plan: Plan, resources: Resources) -> dict[str, Any]:
 
 
 def _failure_notes(run: SeriesRun) -> list[str]:
-    frame, origins = run.panel.frame, counted(len(run.digest.origins), "origin")
+    frame, origins = run.panel.frame, counted(len(run.record.origins), "origin")
     return [
         f"`{run.panel.label(key)}` failed at {len(record.errors)} of {origins}, "
         f"first for {frame.grid.label(origin + frame.gap)}: {error}"
-        for key, record in run.digest.records.items()
+        for key, record in run.record.models.items()
         for origin, error in list(record.errors.items())[:1]
     ]

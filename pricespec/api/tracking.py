@@ -197,7 +197,7 @@ def _period_before(study: Study, live_from: int) -> range:
     earliest = min(market.first for market in study.markets) + frame.gap
     if not keeps_start:  # at least half of the history is left to train on
         start = max(start, (earliest + live_from) // 2)
-    start += -start % frame.beat
+    start += -start % frame.delivery_spacing
     if not earliest < start < live_from:
         raise DataError("the prices begin too shortly before the live forecasts")
     return range(start, live_from)

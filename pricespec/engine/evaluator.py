@@ -4,8 +4,8 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from pricespec.engine.chatter import overheard
 from pricespec.engine.estimates import inherited, input_error, lacking_inputs, shortage, widened
+from pricespec.engine.library_warnings import captured_warnings
 from pricespec.engine.outcome import Outcome
 from pricespec.engine.refits import Fitter
 from pricespec.engine.views import InputFailedError, Viewer
@@ -28,7 +28,7 @@ class Evaluator:
 
     def evaluate(self, node: Node, origin: int) -> Outcome:
         name = type(node.model).__name__
-        with overheard() as heard:
+        with captured_warnings() as messages:
             try:
                 outcome = self._finished(_checked(self._compute(node, origin), node), node, origin)
             except InputFailedError as error:
@@ -41,7 +41,7 @@ class Evaluator:
                 return Outcome(error=f"{name}: {error}; check the installation", is_repeatable=False)
             except Exception as error:  # a library's failure at one origin must not end the backtest
                 return Outcome(error=f"{name}: {type(error).__name__}: {error}; {UNEXPECTED}")
-        return replace(outcome, warnings=(*outcome.warnings, *(f"{name}: {text}" for text in heard[:1])))
+        return replace(outcome, warnings=(*outcome.warnings, *(f"{name}: {text}" for text in messages[:1])))
 
     def _compute(self, node: Node, origin: int) -> Outcome:
         if isinstance(node.model, Forecaster):
@@ -65,7 +65,7 @@ class Evaluator:
         driven = {name: source for name, source in driven.items() if name in model.columns()}
         # Bands from past errors already hold what is estimated every day, past a column's reach. A model's own do not.
         uncertain = model.columns() if node.gives_quantiles else {*estimated, *driven}
-        with overheard():
+        with captured_warnings():
             error = input_error(model, state, view, sorted(uncertain))
         quantiles = model.predict_quantiles(state, view) if node.gives_quantiles else None
         if model.quotes_prices:

@@ -50,7 +50,7 @@ def scored_period(spec: Spec, markets: Sequence[Market], frame: Frame) -> range:
     market = replace(markets[0], first=min(each.first for each in markets), stop=max(each.stop for each in markets))
     prices = f"the prices run from {grid.label(market.first)} to {grid.label(market.stop - 1)}"
     # A day of which only the first hours are known is not a delivery day yet.
-    stop = market.stop - market.stop % frame.beat
+    stop = market.stop - market.stop % frame.delivery_spacing
     if backtest.end:
         stop = grid.first_from(backtest.end + datetime.timedelta(days=1))
         if not market.first < stop < market.stop + grid.day:
@@ -65,7 +65,7 @@ def scored_period(spec: Spec, markets: Sequence[Market], frame: Frame) -> range:
     else:
         usual = max(frame.span(_DEFAULT_DAYS, _DEFAULT_DAYS), frame.horizon)
         start, key = stop - max(min(usual, (stop - market.first) // 4), 1), "last"
-    start -= start % frame.beat
+    start -= start % frame.delivery_spacing
     if not market.first < start - frame.gap or start >= stop:
         raise DataError(
             f"the test would start on {grid.label(max(start, 0))}, but {prices}; "
@@ -106,18 +106,20 @@ def forecast_origin(market: Market, frame: Frame, at: datetime.datetime | None) 
     """The origin that delivers from `at`, or else the latest that the prices allow."""
     grid = frame.grid
     latest = market.stop + frame.gap
-    latest -= latest % frame.beat
+    latest -= latest % frame.delivery_spacing
     while grid.is_closed(np.arange(latest, latest + frame.horizon)).all():
-        latest += frame.beat
+        latest += frame.delivery_spacing
     if at is None:
         return latest - frame.gap
     if at.tzinfo and grid.timezone:
         at = at.astimezone(grid.timezone)
     delivery = grid.first_from(at.replace(tzinfo=None))
     while grid.is_closed(np.arange(delivery, delivery + frame.horizon)).all():
-        delivery += frame.beat
-    if delivery % frame.beat:
-        raise DataError(f"deliveries start every {grid.duration(frame.beat)}, so not at {at}; give a date alone")
+        delivery += frame.delivery_spacing
+    if delivery % frame.delivery_spacing:
+        raise DataError(
+            f"deliveries start every {grid.duration(frame.delivery_spacing)}, so not at {at}; give a date alone"
+        )
     if not market.first < delivery - frame.gap or delivery > latest:
         raise DataError(
             f"cannot forecast from {grid.label(delivery)}: the prices run from {grid.label(market.first)} to "

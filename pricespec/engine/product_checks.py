@@ -31,6 +31,6 @@ def _objection(block: Block, frame: Frame) -> str | None:
     if not days:
         return "this block holds no period that is traded; change its hours or days"
     # The latest that a delivery can start and still hold the block's first period.
-    if all(own[-1] >= own[0] - own[0] % frame.beat + frame.horizon for own in days):
+    if all(own[-1] >= own[0] - own[0] % frame.delivery_spacing + frame.horizon for own in days):
         return f"no horizon of {grid.duration(frame.horizon)} holds the whole of this block; lengthen `horizon`"
     return None

@@ -42,11 +42,11 @@ def _last_date(origin: int, interval: int | None, frame: Frame, first: int) -> i
 
     The interval is halved while the history before that date would be shorter than two intervals.
     """
-    while interval and interval > frame.beat:
+    while interval and interval > frame.delivery_spacing:
         anchor = origin - (origin + frame.gap) % interval
         if anchor - first >= 2 * interval:
             return anchor
-        interval = interval // (2 * frame.beat) * frame.beat
+        interval = interval // (2 * frame.delivery_spacing) * frame.delivery_spacing
     return origin
 
 

@@ -27,11 +27,11 @@ class StoredFits:
         def date_of(origin: int) -> int:
             return fit_dates(node, origin, market.first).full
 
-        beat, dates = node.scope.root.frame.beat, {origin: date_of(origin) for origin in missing}
-        lasting = date_of(last + beat) if date_of(last + beat) in dates.values() else None
+        spacing, dates = node.scope.root.frame.delivery_spacing, {origin: date_of(origin) for origin in missing}
+        lasting = date_of(last + spacing) if date_of(last + spacing) in dates.values() else None
         if lasting is None and all(date == origin for origin, date in dates.items()):
             return cls(node, dates, {}, frozenset(), None)
-        before = [] if lasting is None or lasting - beat <= market.first else [date_of(lasting - beat)]
+        before = [] if lasting is None or lasting - spacing <= market.first else [date_of(lasting - spacing)]
         keys = cache_keys(market, node, {*dates.values(), *before})
         held = cache.fits_among(list(keys.values()))
         return cls(node, dates, keys, frozenset(date for date, key in keys.items() if key in held), lasting)

@@ -39,9 +39,11 @@ class Frame:
         return self.gap + self.horizon
 
     @property
-    def beat(self) -> int:
+    def delivery_spacing(self) -> int:
         """Deliveries can start at every multiple of this, so at midnight when origins are whole days apart."""
         return math.gcd(self.step, self.grid.day)
+
+    beat = delivery_spacing  # its earlier name, which other packages' models may use
 
     def whole_days(self, periods: int) -> int:
         """Round a length up to whole days."""

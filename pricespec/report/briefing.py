@@ -19,7 +19,7 @@ from pricespec.scoring.panel import Panel
 
 def answering(run: SeriesRun) -> list[ModelKey]:
     """The models that gave a forecast, in the spec's order. The first leads."""
-    return [key for key, record in run.digest.records.items() if not record.errors and len(run.panel.actual)]
+    return [key for key, record in run.record.models.items() if not record.errors and len(run.panel.actual)]
 
 
 def price(value: float) -> str:
@@ -83,7 +83,7 @@ class Briefing:
 
     @property
     def model(self) -> str:
-        member = self.run.digest.records[self.key].details[-1].get("answered_by")
+        member = self.run.record.models[self.key].details[-1].get("answered_by")
         return self.panel.label(self.key) + (f" (answered by {member})" if member else "")
 
     @cached_property

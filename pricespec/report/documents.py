@@ -36,7 +36,7 @@ def forecast_document(result: Forecast) -> dict[str, Any]:
     details = [
         {"model": model, "series": run.panel.series, "window": window, **record.details[-1]}
         for run in result.runs
-        for (model, window), record in run.digest.records.items()
+        for (model, window), record in run.record.models.items()
     ]
     settings = result.study.settings
     asked = {"blocks": settings.blocks, "scenarios": settings.scenarios, "schedule": settings.battery}

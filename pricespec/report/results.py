@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pricespec.engine.digest import Digest
+from pricespec.engine.records import SeriesRecord
 from pricespec.engine.study import Study
 from pricespec.errors import PricespecError, suggest
 from pricespec.graph.graph import ModelKey
@@ -26,7 +26,7 @@ _HORIZONS_DRAWN = 3
 @dataclass(frozen=True)
 class SeriesRun:
     panel: Panel
-    digest: Digest
+    record: SeriesRecord
 
 
 @dataclass(frozen=True, repr=False)
@@ -66,7 +66,7 @@ class Result:
         rows = [
             (run.panel.series, model, window, origin, error)
             for run in self.runs
-            for (model, window), record in run.digest.records.items()
+            for (model, window), record in run.record.models.items()
             for origin, error in record.errors.items()
         ]
         table = pd.DataFrame(rows, columns=["series", "model", "window", "origin", "error"])
@@ -78,7 +78,7 @@ class Result:
         rows = [
             (run.panel.series, model, window, origin, column, position)
             for run in self.runs
-            for (model, window), record in run.digest.records.items()
+            for (model, window), record in run.record.models.items()
             for origin, columns in record.estimated.items()
             for column, position in columns.items()
         ]
@@ -88,14 +88,14 @@ class Result:
 
     @property
     def ok(self) -> bool:
-        is_whole = not any(record.without_spread for run in self.runs for record in run.digest.records.values())
+        is_whole = not any(record.without_spread for run in self.runs for record in run.record.models.values())
         return is_whole and self.failures.empty and not self.rejected
 
     def details(self, model: str, window: str | None = None, series: str | None = None) -> pd.DataFrame:
         """What a model said at each origin: coefficients, orders, weights. Cells can hold arrays."""
         run, key = self._find(model, window, series)
-        said = run.digest.records[key].details
-        origins = run.panel.frame.grid.starts(np.array(run.digest.origins[-len(said) :])).rename("origin")
+        said = run.record.models[key].details
+        origins = run.panel.frame.grid.starts(np.array(run.record.origins[-len(said) :])).rename("origin")
         return pd.DataFrame(said, index=origins)
 
     def plot(self, series: str | None = None) -> Any:

@@ -61,7 +61,7 @@ def summary_rows(result: Evaluation) -> tuple[list[str], list[list[object]], int
 def describe_run(result: Result, run: SeriesRun) -> str:
     panel, grid = run.panel, run.panel.frame.grid
     first, last = (grid.label(int(position))[:10] for position in (panel.positions.min(), panel.positions.max()))
-    origins = counted(len(run.digest.origins), "origin")
+    origins = counted(len(run.record.origins), "origin")
     name = f"{panel.series} (simulated)" if result.study.data.is_simulated else panel.series
     return f"{name}, {first} to {last}: {origins}, each {grid.duration(panel.frame.horizon)} ahead"
 

@@ -10,7 +10,7 @@ import numpy as np
 from pricespec.errors import PricespecError, counted, suggest
 from pricespec.models.base import CRITERIA, is_flat
 from pricespec.numerics.arrays import Bools, Floats, Ints
-from pricespec.scoring.exceptions import christoffersen, kupiec
+from pricespec.scoring.coverage_tests import christoffersen, kupiec
 from pricespec.scoring.intervals import Band, crps, pinball_losses
 from pricespec.spec.schema import Settings
 

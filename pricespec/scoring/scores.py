@@ -11,7 +11,7 @@ from pricespec.graph.graph import ModelKey
 from pricespec.models.base import CRITERIA
 from pricespec.numerics.arrays import Bools, Floats
 from pricespec.numerics.scaling import Scaler
-from pricespec.scoring.exceptions import christoffersen, kupiec
+from pricespec.scoring.coverage_tests import christoffersen, kupiec
 from pricespec.scoring.metrics import METRICS, UndefinedError
 from pricespec.scoring.panel import Panel
 

@@ -5,7 +5,7 @@ import pytest
 from scipy.signal import lfilter
 from scipy.stats import norm
 
-from pricespec.scoring.exceptions import christoffersen, kupiec
+from pricespec.scoring.coverage_tests import christoffersen, kupiec
 from pricespec.scoring.intervals import Band
 from tests.helpers import backtest, table_of
 

@@ -10,7 +10,7 @@ from pricespec.data.grid import Grid
 from pricespec.data.publication import Roles
 from pricespec.models.frame import Frame
 from pricespec.scoring.battery import schedule
-from pricespec.scoring.exceptions import kupiec
+from pricespec.scoring.coverage_tests import kupiec
 from pricespec.scoring.intervals import Band, crps, pinball_losses
 from pricespec.scoring.paired import narrowed, on_one_scale, shared_rows
 from pricespec.scoring.panel import Panel

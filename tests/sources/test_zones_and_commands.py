@@ -14,8 +14,8 @@ import yaml
 from entsoe.mappings import NEIGHBOURS, Area
 
 import pricespec
+from pricespec.analysis.first_spec import zone_spec
 from pricespec.data.reading.formats.entsoe import codes
-from pricespec.report.starter import zone_spec
 from pricespec.sources import registry
 from pricespec.sources.entsoe import zones
 from pricespec.sources.entsoe.platform import area_of

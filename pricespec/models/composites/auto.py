@@ -42,7 +42,7 @@ class Auto(Composite):
             return f"0.85*{part('Anchored', 520, 'shrink=10')} + 0.15*{year}"
         if grid.week == 1:
             return f"0.7*{part('Anchored', 1040)} + 0.3*{last}"
-        if frame.beat < grid.day or 4 * frame.steps <= grid.day:
+        if frame.delivery_spacing < grid.day or 4 * frame.steps <= grid.day:
             anchored = part("Anchored", 182, refit=grid.day)
             if not frame.roles.known or frame.steps * grid.minutes <= _PERSISTENT_MINUTES:
                 return anchored

@@ -23,7 +23,7 @@ def shortfall(variable: Variable, frame: Frame, recursive: bool = False) -> tupl
     """
     variable = pin(variable, frame, frame.steps, recursive)
     worst = (0, "")
-    for delivery in range(0, frame.grid.day, frame.beat):
+    for delivery in range(0, frame.grid.day, frame.delivery_spacing):
         origin = delivery - frame.gap
         for position in [origin + frame.steps - 1] + ([delivery] if recursive else []):
             for column, newest in variable.newest(frame.grid, position):

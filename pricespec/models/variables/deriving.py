@@ -96,7 +96,7 @@ def _check_target(market: Market, name: str, formulas: Formulas) -> None:
 
 def _check_whole_days(name: str, formula: Variable, frame: Frame) -> None:
     """A figure for a day must not be taken from the part of it that an origin happens to see."""
-    for delivery in range(0, frame.grid.day, frame.beat):
+    for delivery in range(0, frame.grid.day, frame.delivery_spacing):
         last = delivery - frame.gap + frame.roles.horizon_of(name, frame.steps) - 1
         for column, newest in formula.newest(frame.grid, last):
             if newest > last:

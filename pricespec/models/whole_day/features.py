@@ -6,7 +6,7 @@ import numpy as np
 
 from pricespec.models.whole_day.days import WEEK, Days, hourly
 from pricespec.numerics.arrays import Floats, Ints, decayed_mean, trailing_mean
-from pricespec.numerics.crowding import Stretch, histogram
+from pricespec.numerics.price_density import Stretch, histogram
 from pricespec.numerics.scaling import Scaler, median_in_place
 
 _SOFTNESS = 1.3  # asinh stays nearly linear for this many units of scale

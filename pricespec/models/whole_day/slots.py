@@ -4,7 +4,7 @@ import numpy as np
 
 from pricespec.models.whole_day.features import Features
 from pricespec.numerics.arrays import Floats, Singles
-from pricespec.numerics.crowding import attraction, histogram
+from pricespec.numerics.price_density import attraction, histogram
 
 _MOST_SERIES = 3
 

@@ -88,14 +88,14 @@ def calibration(panel: Panel, keys: list[ModelKey]) -> list[Figure]:
 
 
 def combiner_weights(run: SeriesRun) -> list[Figure]:
-    times = milliseconds(run.panel.frame.grid.wall(np.array(run.digest.origins)))
+    times = milliseconds(run.panel.frame.grid.wall(np.array(run.record.origins)))
     views = {
         f"{number}. {node.label}": [
             line(member.label, times, weights[:, index], index) for index, member in enumerate(node.members)
         ]
-        for number, (node, weights) in enumerate(run.digest.weights.items(), 1)
+        for number, (node, weights) in enumerate(run.record.weights.items(), 1)
     }
     caption = "Averaged over the steps of each origin." + (
-        f" Of {next(iter(run.digest.weights)).label}." if len(views) == 1 else ""
+        f" Of {next(iter(run.record.weights)).label}." if len(views) == 1 else ""
     )
     return [Figure("Combiner weights over time", caption, views, DATES, "weight", is_wide=True)] if views else []

@@ -153,7 +153,7 @@ def _models(result: Evaluation, run: SeriesRun) -> Section:
     console = Console(file=io.StringIO(), width=130, markup=False, emoji=False, highlight=False, record=True)
     print_graph(console, explanation(result.study))
     listings = []
-    for key, record in run.digest.records.items():
+    for key, record in run.record.models.items():
         rows = [(part, name, _parameter(value)) for part, said in record.parts for name, value in said.items()]
         if rows:
             title = f"Fitted parameters of {run.panel.label(key)}, at the last origin"

@@ -17,35 +17,35 @@ _FOR_DEVELOPERS = (
 
 
 class _Collector(logging.Handler):
-    def __init__(self, heard: list[str]) -> None:
+    def __init__(self, messages: list[str]) -> None:
         super().__init__(logging.WARNING)
-        self.heard, self.thread = heard, threading.get_ident()
+        self.messages, self.thread = messages, threading.get_ident()
 
     def emit(self, record: logging.LogRecord) -> None:
         if record.thread == self.thread:
-            self.heard.append(_first_line(record.getMessage()))
+            self.messages.append(_first_line(record.getMessage()))
         elif logging.root.handlers == [self] and logging.lastResort:  # the host's, which we would otherwise swallow
             logging.lastResort.handle(record)
 
 
 @contextmanager
-def overheard() -> Iterator[list[str]]:
+def captured_warnings() -> Iterator[list[str]]:
     """Collect the first line of each warning and log message of this thread. Those of others are passed on."""
-    heard: list[str] = []
-    collector, show = _Collector(heard), warnings.showwarning
+    messages: list[str] = []
+    collector, show = _Collector(messages), warnings.showwarning
 
     def collect(message: Warning | str, category: type[Warning], *place: Any, **more: Any) -> None:
         if threading.get_ident() != collector.thread:
             show(message, category, *place, **more)
         elif not issubclass(category, _FOR_DEVELOPERS):
-            heard.append(_first_line(str(message)))
+            messages.append(_first_line(str(message)))
 
     logging.root.addHandler(collector)
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("always")
             warnings.showwarning = collect
-            yield heard
+            yield messages
     finally:
         logging.root.removeHandler(collector)
 

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from pricespec.numerics.crowding import Stretch, attraction, histogram
+from pricespec.numerics.price_density import Stretch, attraction, histogram
 
 
 @pytest.fixture

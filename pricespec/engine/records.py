@@ -18,7 +18,7 @@ _NO_SPREAD = "probabilities, block quantiles and scenarios need past forecasts; 
 
 
 @dataclass(frozen=True)
-class Record:
+class ModelRecord:
     """One model over the origins."""
 
     values: Floats
@@ -45,9 +45,9 @@ class Record:
 
 
 @dataclass(frozen=True)
-class Digest:
+class SeriesRecord:
     origins: list[int]
-    records: dict[ModelKey, Record]
+    models: dict[ModelKey, ModelRecord]
     weights: dict[Node, Floats]
     """origins x members, for each combiner that learns weights; averaged over the steps."""
     warnings: list[str]
@@ -55,7 +55,7 @@ class Digest:
     """The origins at which some model did without each column."""
 
 
-def digest(graph: Graph, origins: list[int], outcomes: Outcomes, keeps_history: bool) -> Digest:
+def record_series(graph: Graph, origins: list[int], outcomes: Outcomes, keeps_history: bool) -> SeriesRecord:
     """Without `keeps_history`, details of all but the last origin are let go, so that many series fit in memory."""
     records = {entry.key: _record(entry, origins, outcomes, keeps_history) for entry in graph.entries}
     weights, warnings, seen, left_out = {}, [], set(), dict[str, set[int]]()
@@ -78,15 +78,15 @@ def digest(graph: Graph, origins: list[int], outcomes: Outcomes, keeps_history: 
                 warnings.append(
                     f"`{entry.name}` at {counted(len(warned), 'origin')}, first for {first}: {warned[0][1]}"
                 )
-    return Digest(origins, records, weights, warnings, {name: sorted(at) for name, at in left_out.items()})
+    return SeriesRecord(origins, records, weights, warnings, {name: sorted(at) for name, at in left_out.items()})
 
 
-def _record(entry: Entry, origins: list[int], outcomes: Outcomes, keeps_history: bool) -> Record:
+def _record(entry: Entry, origins: list[int], outcomes: Outcomes, keeps_history: bool) -> ModelRecord:
     spreads, entry = spreads_of(entry.node, origins, outcomes), replace(entry, node=forecast_of(entry.node))
     own, frame = [outcomes[entry.node][origin] for origin in origins], entry.node.scope.root.frame
     failed = np.full((len(frame.quantiles), frame.steps), np.nan)
     last = [(node, outcomes[node].get(origins[-1], Outcome()).details) for node in reachable([entry.node])]
-    return Record(
+    return ModelRecord(
         values=np.array([np.full(frame.steps, np.nan) if each.values is None else each.values for each in own]),
         quantiles=np.array([failed if each.quantiles is None else each.quantiles for each in own]),
         errors={origin: each.error for origin, each in zip(origins, own, strict=True) if each.error},

@@ -54,7 +54,7 @@ def zone_spec(zone: str) -> str:
     return "\n".join([*lines, "", "backtest:", "  last: 28d", "", *models]) + "\n"
 
 
-def starter_spec(found: Survey) -> str:
+def file_spec(found: Survey) -> str:
     lines = [*_HEADING, "data:"]
     for key in sorted(found.settings, key=lambda key: (key != "path", key != "target")):
         value = found.settings[key]
