@@ -113,5 +113,10 @@ def listed(words: Iterable[object], most: int = 15) -> str:
     return ", ".join(quoted[:most]) + (f" and {len(quoted) - most} more" if len(quoted) > most else "")
 
 
+def printable(text: object) -> str:
+    """Names come from specs and data, so control characters in them must not reach the terminal."""
+    return "".join(c if c.isprintable() or c == "\n" else "?" for c in str(text))
+
+
 def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"

@@ -5,7 +5,7 @@ from typing import Any
 
 from pricespec.analysis.survey import Survey
 from pricespec.data.market import Market
-from pricespec.report.console import printable
+from pricespec.errors import printable
 from pricespec.sources.entsoe import zones
 from pricespec.sources.entsoe.items import PRICES
 from pricespec.spec.yaml_text import yaml_text

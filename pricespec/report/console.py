@@ -9,6 +9,8 @@ from rich.cells import cell_len
 from rich.console import Console
 from rich.table import Table
 
+from pricespec.errors import printable
+
 _PIPE_WIDTH = 200
 _LABEL_WIDTH = 32
 
@@ -18,11 +20,6 @@ def make_console(stderr: bool = False) -> Console:
     if not console.is_terminal and "COLUMNS" not in os.environ:
         console.width = _PIPE_WIDTH
     return console
-
-
-def printable(text: object) -> str:
-    """Names come from specs and data, so control characters in them must not reach the terminal."""
-    return "".join(c if c.isprintable() or c == "\n" else "?" for c in str(text))
 
 
 def say(console: Console, text: object = "", style: str | None = None) -> None:

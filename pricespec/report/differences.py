@@ -6,7 +6,8 @@ from typing import Any
 
 from rich.console import Console
 
-from pricespec.report.console import figure, print_table, printable, say
+from pricespec.errors import printable
+from pricespec.report.console import figure, print_table, say
 from pricespec.scoring.comparisons import loss_for
 
 _NO_CHANGE = "No change in meaning."

@@ -6,12 +6,13 @@ from rich.console import Console
 from rich.tree import Tree
 
 from pricespec.engine.study import Study
+from pricespec.errors import printable
 from pricespec.graph.catalogue import Catalogue
 from pricespec.graph.labels import argument_texts
 from pricespec.graph.nodes import Node
 from pricespec.language.printer import show_number
 from pricespec.models.combiners.linear import Linear
-from pricespec.report.console import print_table, printable, say
+from pricespec.report.console import print_table, say
 
 
 def explanation(study: Study) -> dict[str, Any]:
