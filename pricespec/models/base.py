@@ -38,6 +38,8 @@ class Model(BaseModel):
     """The models that `...` among its members stands for."""
     instant: ClassVar[bool] = False
     """Whether computing is quicker than a cache look-up or a trip to a worker."""
+    effort: ClassVar[float] = 1
+    """The rough cost of one fit, where a typical model's is 1. It decides only whether workers are worth starting."""
     listed: ClassVar[bool] = True
     """Whether the registry offers the class to specs."""
     criteria: ClassVar[str] = ""

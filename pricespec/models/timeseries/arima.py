@@ -72,7 +72,7 @@ class ARIMA(Distributional):
         return {**super().defaults(frame), "season": frame.grid.season}
 
     @property
-    def effort(self) -> float:
+    def effort(self) -> float:  # type: ignore[override]  # depends on the arguments
         """In ordinary fits, by which the engine judges whether to start workers."""
         return min(max(self.window / _VALUES_IN_AN_ORDINARY_FIT, 0.25), 1) if self.engine == "css" else 1
 
