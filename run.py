@@ -1,7 +1,7 @@
 """Run pricespec from a clone. The first call makes a virtual environment in .venv and installs into it.
 
 python run.py eval specs/quickstart.yaml
-python run.py test
+python run.py test [--quick]
 """
 
 import hashlib
