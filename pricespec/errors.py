@@ -6,6 +6,9 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 
 _EXCERPT_WIDTH = 120
+_EXCERPT_MARGIN = 20  # characters shown before a stretch that lies far along its line
+_LEAST_LIKENESS = 0.6  # of a suggestion to the unknown word; the default of difflib
+_COMPARED_CHARACTERS = 100  # of that word, as comparing is slow on long ones
 
 
 @dataclass(frozen=True)
@@ -23,7 +26,7 @@ class Place:
 
     def excerpt(self) -> str:
         """The line with the stretch marked beneath it."""
-        skipped = self.column - 21 if self.column > _EXCERPT_WIDTH - 20 else 0
+        skipped = self.column - 1 - _EXCERPT_MARGIN if self.column > _EXCERPT_WIDTH - _EXCERPT_MARGIN else 0
         shown = "".join(c if c.isprintable() else " " for c in self.text[skipped : skipped + _EXCERPT_WIDTH])
         indent = self.column - 1 - skipped
         return f"    {shown}\n    {' ' * indent}{'^' * max(1, min(self.width, len(shown) - indent))}"
@@ -101,7 +104,7 @@ class ShortHistoryError(ModelError):
 def suggest(word: str, choices: Iterable[str], label: str = "choose from") -> str:
     """The likely fix for an unknown word: the nearest choice, or else a list of them."""
     by_folded = {choice.casefold(): choice for choice in choices}
-    near = difflib.get_close_matches(word[:100].casefold(), by_folded, n=1, cutoff=0.6)
+    near = difflib.get_close_matches(word[:_COMPARED_CHARACTERS].casefold(), by_folded, n=1, cutoff=_LEAST_LIKENESS)
     if near:
         return f"did you mean `{by_folded[near[0]]}`?"
     return f"{label} {listed(by_folded.values())}" if by_folded else "there is none to choose from"
@@ -119,4 +122,5 @@ def printable(text: object) -> str:
 
 
 def counted(number: int, noun: str) -> str:
+    """A number with its noun, as in "1 day" and "1,200 days"."""
     return f"{number:,} {noun}{'' if number == 1 else 's'}"

@@ -11,6 +11,7 @@ CATEGORIES = 100  # different words in one column
 WINDOWS = 100
 ALTERNATIVES = 100  # models that one expression stands for
 PRODUCTS = 100  # blocks, and events
+QUANTILE_LEVELS = 199  # every half per cent
 SCENARIOS = 10_000
 SCENARIO_ROWS = 20_000_000  # in one table
 HORIZON_PERIODS = 10_000

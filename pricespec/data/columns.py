@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
@@ -13,19 +13,23 @@ from pricespec.numerics.arrays import Bools, Floats, Ints, carried_forward, padd
 from pricespec.numerics.imputation import Imputed, bridged, impute
 
 SHORT_GAP_MINUTES = 180
+"""For how long a value is carried into a gap. Chosen by judgement."""
 RECENT_DAYS = 182
-"""The history behind an estimate that is made at an origin; periods of coarser data."""
+"""The history behind an estimate made at an origin, in periods on coarser data. Half a year, chosen by judgement."""
 
 
 @dataclass(frozen=True)
 class Cut:
-    """Where knowledge of one column ends. `reach` and `horizon` count periods past the origin."""
+    """Where one origin's knowledge of one column ends. Lengths are periods past the origin."""
 
     grid: Grid
     origin: int
     steps: int
+    """How far the forecast runs."""
     reach: int
+    """How far the column can have been published; negative if it arrives late."""
     horizon: int
+    """How far a model may read the column. Beyond `reach` it is estimated."""
 
 
 @dataclass(frozen=True)
@@ -45,10 +49,21 @@ class Provenance:
 
 
 Seen = tuple[Floats, Provenance]
+"""A column's values as an origin sees them, and which of them are estimates."""
+
+
+class History(NamedTuple):
+    """The published part of a column."""
+
+    values: Floats
+    holes: Bools
+    """Where the values are estimates."""
+    missing: Bools
+    """Where there was no value to trust, however short the gap."""
 
 
 class Visible(Protocol):
-    """Any kind of column."""
+    """Any kind of column: plain, with several issues, or derived."""
 
     @property
     def values(self) -> Floats: ...
@@ -56,12 +71,16 @@ class Visible(Protocol):
     def records_by(self, cut: Cut) -> int:
         """How many entries of its arrays an origin can depend on."""
 
-    def seen(self, cut: Cut) -> Seen: ...
+    def seen(self, cut: Cut) -> Seen:
+        """A copy of what an origin sees, up to the cut's horizon."""
 
 
 @dataclass(frozen=True)
 class Column:
-    """Every array has an entry for each period from `start`, and no entry depends on a later one's value."""
+    """A column with one value for each period.
+
+    Every array has an entry for each period from `start`, and no entry depends on a later one's value.
+    """
 
     start: int
     values: Floats
@@ -86,45 +105,50 @@ class Column:
 
     def seen(self, cut: Cut) -> Seen:
         """A copy from `start` to the cut's horizon."""
-        size, count = max(cut.origin + cut.horizon - self.start, 0), self.records_by(cut)
-        if (published := int(count_published(self.published, cut.origin))) < len(self.published):
+        size = max(cut.origin + cut.horizon - self.start, 0)
+        count = self.records_by(cut)
+        published = int(count_published(self.published, cut.origin))
+        if published < len(self.published):
             count = min(count, published)
-        values, holes, missing = self.first(count)
+        history = self.first(count)
         if cut.horizon > 0:
-            return with_future(values, holes, missing, cut.origin - self.start, cut, self.is_category)
+            return with_future(history, cut.origin - self.start, cut, self.is_category)
+        values, holes, _ = history
         if size > count > 0:  # the last value holds until the next is published
-            values, holes = np.pad(values, (0, size - count), "edge"), np.pad(holes, (0, size - count), "edge")
+            values = np.pad(values, (0, size - count), "edge")
+            holes = np.pad(holes, (0, size - count), "edge")
         elif size > count:
             values, holes = np.full(size, np.nan), np.ones(size, bool)
         schedule = self.published[:count].copy() if self.is_coarse else None
         return values, Provenance(holes if holes.any() else None, published=schedule)
 
-    def first(self, count: int) -> tuple[Floats, Bools, Bools]:
-        """The first values as they looked before the next arrived; which are estimates; and which were missing."""
-        values, holes = padded(self.filled, 0, count), np.isnan(padded(self.values, 0, count))
+    def first(self, count: int) -> History:
+        """The first values, as they looked before the next arrived."""
+        values = padded(self.filled, 0, count)
+        holes = np.isnan(padded(self.values, 0, count))
         missing = np.r_[self.missing[:count], np.ones(max(count - len(self.missing), 0), bool)]
-        if 0 < count <= len(self.pending) and self.pending[count - 1]:
+        if 0 < count <= len(self.pending) and self.pending[count - 1]:  # a suspect run is still believed
             run = slice(count - int(self.pending[:count][::-1].argmin()), count)
             values[run] = np.where(np.isnan(self.reported[run]), values[run], self.reported[run])
             holes[run] &= np.isnan(self.reported[run])
             missing[run] &= np.isnan(self.reported[run])
-        return carried_forward(values) if count > len(self.values) else values, holes, missing
+        return History(carried_forward(values) if count > len(self.values) else values, holes, missing)
 
 
 def column_of(
     start: int,
+    grid: Grid,
+    *,
     trusted: Floats,
     reported: Floats,
     pending: Bools,
     exists: Bools,
     published: Ints,
-    grid: Grid,
-    *,
     estimates: bool = True,
     is_coarse: bool = False,
     is_category: bool = False,
 ) -> Column:
-    """Deal with the gaps. `exists` is false for the periods that a clock change or a holiday skips."""
+    """Make a column, filling its gaps. `exists` is false for the periods that a clock change or a holiday skips."""
     values = filled = trusted
     missing = np.isnan(trusted) & exists
     if np.isnan(trusted).any():
@@ -139,23 +163,24 @@ def short_gap(grid: Grid) -> int:
     return max(1, SHORT_GAP_MINUTES // grid.minutes) if grid.is_intraday else 1
 
 
-def with_future(values: Floats, holes: Bools, missing: Bools, origin: int, cut: Cut, is_category: bool = False) -> Seen:
+def with_future(history: History, origin: int, cut: Cut, is_category: bool = False) -> Seen:
     """A known column's published part, continued to the horizon. What is missing from `origin` on is estimated."""
-    grid, count, size = cut.grid, len(values), origin + cut.horizon
+    values, holes, missing = history
+    count = len(values)
+    size = origin + cut.horizon
     lacking = np.flatnonzero(missing[origin:])
     if count == size and not len(lacking):
         return values, Provenance(holes if holes.any() else None)
-    values, holes = padded(values, 0, size), np.r_[holes, np.ones(size - count, bool)]
+    values = padded(values, 0, size)
+    holes = np.r_[holes, np.ones(size - count, bool)]
     values[origin + lacking] = np.nan
-    first = max(origin - RECENT_DAYS * grid.day, 0)
-    imputed = _imputed(values[first:], grid, is_category)
+    first = max(origin - RECENT_DAYS * cut.grid.day, 0)
+    imputed = _imputed(values[first:], cut.grid, is_category)
     values[first:] = imputed.values
     return values, Provenance(holes if holes.any() else None, lacking, imputed.spread[origin - first :])
 
 
 def _imputed(values: Floats, grid: Grid, is_category: bool) -> Imputed:
-    return (
-        Imputed(bridged(values, grid.day), np.zeros(len(values)))
-        if is_category
-        else impute(values, grid.day, grid.week)
-    )
+    if is_category:
+        return Imputed(bridged(values, grid.day), np.zeros(len(values)))
+    return impute(values, grid.day, grid.week)

@@ -1,4 +1,4 @@
-"""Between wall clocks and Unix time, in seconds. pandas looks up each time's offset; here most days need one look."""
+"""Convert between wall clocks and Unix time, in seconds, looking up one offset a day where pandas does one a row."""
 
 import datetime
 from collections.abc import Callable
@@ -11,7 +11,9 @@ NEVER = np.iinfo(np.int64).min
 """The instant of a time that the clock skips; NaT as a number."""
 
 _DAY = 86400
-_FEWEST_TIMES, _FEWEST_A_DAY = 5000, 4  # with fewer, going by days saves nothing
+# With fewer times in all, or a day, going by days saves nothing. Neither changes a result.
+_FEWEST_TIMES = 5000
+_FEWEST_A_DAY = 4
 
 
 def to_wall(instants: Ints, zone: datetime.tzinfo) -> Ints:
@@ -36,7 +38,7 @@ def to_instants(wall: Ints, zone: datetime.tzinfo, *, first_pass: bool, skipped:
 
 
 def _by_days(convert: Callable[[Ints], Ints], seconds: Ints) -> Ints:
-    """What `convert` gives. It is asked only about midnights, and the days about a change of the clock."""
+    """The same as `convert(seconds)`, but converting only midnights and the days around a change of the clock."""
     if len(seconds) < _FEWEST_TIMES:
         return convert(seconds)
     is_in_order = is_rising(seconds)
@@ -50,10 +52,12 @@ def _by_days(convert: Callable[[Ints], Ints], seconds: Ints) -> Ints:
     is_near_change = np.convolve(shifts[1:] != shifts[:-1], np.ones(3, bool), "same")
     if is_in_order:
         counts = np.diff(np.searchsorted(seconds, midnights))
-        converted, rows = shifts[:-1].repeat(counts), np.flatnonzero(is_near_change.repeat(counts))
+        converted = shifts[:-1].repeat(counts)
+        rows = np.flatnonzero(is_near_change.repeat(counts))
     else:
         days = seconds // _DAY - first
-        converted, rows = shifts.take(days), np.flatnonzero(is_near_change.take(days))
+        converted = shifts.take(days)
+        rows = np.flatnonzero(is_near_change.take(days))
     converted += seconds
     converted[rows] = convert(seconds[rows])
     return converted

@@ -13,9 +13,11 @@ from pricespec.spec.schema import Data
 
 DEMO_TIMEZONE, DEMO_HOLIDAYS = "Europe/Madrid", "ES"
 BENCHMARK_URL = "https://zenodo.org/records/4624805/files"
-_DOWNLOAD_BYTES = 64 * 1024**2
+_DOWNLOAD_BYTES = 64 * 1024**2  # far above the size of a benchmark file
+_SILENCE_SECONDS = 30
 _BENCHMARK_ROWS = 2184 * 24  # six years of 52 weeks, in every market
 _KEY = ("dataset",)
+_ROLES = {"known", "observed"}
 
 
 @dataclass(frozen=True)
@@ -89,12 +91,9 @@ def with_dataset_defaults(data: Data) -> Data:
         return data
     with within("data"):
         defaults = Data.model_validate(find_dataset(data.dataset).settings)
-    withheld = (
-        {"known", "observed"}
-        if data.model_fields_set & {"known", "observed"} or data.target not in {None, "price"}
-        else set()
-    )
-    unset = defaults.model_fields_set - data.model_fields_set - withheld
+    unset = defaults.model_fields_set - data.model_fields_set
+    if data.model_fields_set & _ROLES or data.target not in {None, "price"}:
+        unset -= _ROLES
     return data.model_copy(update={name: getattr(defaults, name) for name in unset})
 
 
@@ -126,7 +125,7 @@ def _download(url: str, destination: Path, columns: tuple[str, ...]) -> None:
     import urllib.request
 
     try:
-        with urllib.request.urlopen(url, timeout=30) as response:
+        with urllib.request.urlopen(url, timeout=_SILENCE_SECONDS) as response:
             is_framed = response.length is not None or response.chunked
             raw = response.read(_DOWNLOAD_BYTES)
             if response.length or response.read(1):

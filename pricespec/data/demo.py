@@ -1,4 +1,7 @@
-"""A seeded, simulated market: weather drives demand and renewables, and a merit order sets the price."""
+"""A seeded, simulated market: weather drives demand and renewables, and a merit order sets the price.
+
+Its numbers are invented to look plausible, and are fitted to no real market.
+"""
 
 import numpy as np
 import pandas as pd
@@ -19,7 +22,8 @@ def simulate_market(seed: int = 2021) -> pd.DataFrame:
     index = pd.date_range(FIRST_DAY, end, freq="h", tz=DEMO_TIMEZONE, inclusive="left", name="timestamp")
     noise = _Noise(seed, len(index))
     wall = index.tz_localize(None)
-    hour, winter = wall.hour.to_numpy(), np.cos(2 * np.pi * (wall.day_of_year.to_numpy() - 15) / 365.25)
+    hour = wall.hour.to_numpy()
+    winter = np.cos(2 * np.pi * (wall.day_of_year.to_numpy() - 15) / 365.25)
 
     temperature = 16 - 8 * winter - 4 * np.cos(2 * np.pi * (hour - 3) / 24) + 2.5 * noise(96)
     wind_speed = 6.2 * np.exp(0.12 * winter + 0.33 * noise(40))
@@ -51,7 +55,8 @@ class _Noise:
     """Independent unit-variance series, each forgetting its past over a given number of hours."""
 
     def __init__(self, seed: int, size: int) -> None:
-        self.random, self.size = np.random.default_rng(seed), size
+        self.random = np.random.default_rng(seed)
+        self.size = size
 
     def __call__(self, memory: float) -> Floats:
         shocks = pd.Series(self.random.standard_normal(self.size))
@@ -69,6 +74,7 @@ def _demand(wall: pd.DatetimeIndex, temperature: Floats) -> Floats:
 
 
 def _dispatch(residual_load: Floats, water: Floats) -> tuple[Floats, Floats, Floats]:
+    """The output of hydro, coal and gas."""
     hydro = 600 + water * np.clip(residual_load, 0, None)
     thermal = np.clip(residual_load - hydro, 0, None)
     coal = np.minimum(0.6 * thermal, _COAL)

@@ -18,27 +18,27 @@ from pricespec.numerics.arrays import Floats
 from pricespec.spec.schema import Data
 
 Formulas = Mapping[str, Tree]
-"""Each comes after those that it reads."""
+"""The expression of each derived column, after those that it reads."""
 
-_MOST_STEPS = 100  # derived columns behind one value, each counted as often as it is worked out
+_MOST_STEPS = 100  # derived columns behind one value, counted with repeats; far above real use
 
 
 def formula_error(name: str, message: str) -> DataError:
     return DataError(message, ("derived", name))
 
 
-def read_formulas(data: Data, offered: Collection[str] = ()) -> dict[str, Tree]:
-    """`offered` are the files' columns, if they have been opened."""
-    names = {*offered, *data.known, *data.observed, *data.derived, data.target or "price"}
+def read_formulas(data: Data, file_columns: Collection[str] = ()) -> dict[str, Tree]:
+    """Parse `derived`. `file_columns` are the files' columns, if they have been opened."""
+    names = {*file_columns, *data.known, *data.observed, *data.derived, data.target_name}
     odd = set(filter(is_odd, names))
     ambiguous = {name for name in odd if re.search("[-+*/]", name) and names.issuperset(re.split(" ?[-+*/] ?", name))}
     trees = {}
     for name, text in data.derived.items():
-        if name in offered:
+        if name in file_columns:
             raise formula_error(name, f"the data already has a column `{name}`; give the derived one another name")
-        for doubt in set(find_names(text, odd).values()) & ambiguous - {name}:
-            fix = f'write `"{doubt}"` in quotes for the column, or put each of its parts in brackets'
-            raise formula_error(name, f"`{doubt}` is both a column and an expression; {fix}")
+        for unclear in set(find_names(text, odd).values()) & ambiguous - {name}:
+            fix = f'write `"{unclear}"` in quotes for the column, or put each of its parts in brackets'
+            raise formula_error(name, f"`{unclear}` is both a column and an expression; {fix}")
         try:
             trees[name] = parse_expression(text, names=odd - ambiguous)
         except ExpressionError as error:
@@ -63,60 +63,65 @@ def _in_order(trees: Formulas) -> list[str]:
 
 
 def words_in(tree: Tree) -> list[str]:
+    """The names that an expression reads."""
     return list(dict.fromkeys(word for node in walk(tree) if (word := word_of(node)) is not None))
 
 
-def behind(names: Iterable[str], formulas: Formulas) -> list[str]:
+def with_inputs(names: Iterable[str], formulas: Formulas) -> list[str]:
     """These names, and every name that they are derived from."""
-    found = list(names)
-    for name in found:
-        found += [word for word in words_in(formulas[name]) if word not in found] if name in formulas else []
-    return found
+    reached = list(names)
+    for name in reached:
+        if name in formulas:
+            reached += [word for word in words_in(formulas[name]) if word not in reached]
+    return reached
 
 
-def with_patterns_expanded(tree: Tree, taken_by: Callable[[str], list[str]]) -> Tree:
-    """`taken_by` gives the columns that a quoted text inside `sum`, `min` or `max` stands for."""
+behind = with_inputs
 
-    def each(tree: Tree) -> Tree:
-        return with_patterns_expanded(tree, taken_by)
+
+def with_patterns_expanded(tree: Tree, columns_for: Callable[[str], list[str]]) -> Tree:
+    """`columns_for` gives the columns that a quoted text inside `sum`, `min` or `max` stands for."""
+
+    def expand(tree: Tree) -> Tree:
+        return with_patterns_expanded(tree, columns_for)
 
     match tree:
         case Negation():
-            return replace(tree, operand=each(tree.operand))
+            return replace(tree, operand=expand(tree.operand))
         case Product():
-            return replace(tree, left=each(tree.left), right=each(tree.right))
+            return replace(tree, left=expand(tree.left), right=expand(tree.right))
         case Sum():
-            return replace(tree, terms=tuple((sign, each(term)) for sign, term in tree.terms))
+            return replace(tree, terms=tuple((sign, expand(term)) for sign, term in tree.terms))
         case Term():
             arguments = []
             for argument in tree.arguments:
                 value = argument.values[0]
                 if tree.name in OF_SEVERAL and not argument.name and isinstance(value, Text):
-                    columns = [Text(name, span=value.span) for name in taken_by(value.value)]
+                    columns = [Text(name, span=value.span) for name in columns_for(value.value)]
                     if len(tree.arguments) == len(columns) == 1 and columns[0] != value:
                         return columns[0]
                     arguments += [replace(argument, values=(column,)) for column in columns]
                 else:
-                    arguments.append(replace(argument, values=tuple(map(each, argument.values))))
+                    arguments.append(replace(argument, values=tuple(map(expand, argument.values))))
             return replace(tree, arguments=tuple(arguments))
     return tree
 
 
 def over_columns(name: str, tree: Tree, columns: Collection[str], others: Collection[str]) -> Tree:
-    """The formula of `name`, with its patterns taking from `columns`. `others` are names too, whatever they hold."""
+    """The formula of `name`, with its patterns matched against `columns`. No name in `others` is a pattern."""
 
-    def taken_by(text: str) -> list[str]:
+    def columns_for(text: str) -> list[str]:
         if text in columns or text in others or not is_pattern(text):
             return [text]
-        if found := matching(text, columns):
-            return found
+        if matches := matching(text, columns):
+            return matches
         raise formula_error(name, f"no column that `{name}` can read matches `{text}`; {suggest(text, columns)}")
 
-    return with_patterns_expanded(tree, taken_by)
+    return with_patterns_expanded(tree, columns_for)
 
 
 def period_by_period(name: str, formulas: Formulas, read: Callable[[str], Floats]) -> Floats:
-    """A derived target. It is scored on real intervals, which have no fixed lags across a clock change."""
+    """Work out a derived target. It is scored on real intervals, where a clock change leaves no fixed lags."""
 
     def value(tree: Tree) -> Floats:
         if (word := word_of(tree)) is not None:

@@ -73,9 +73,8 @@ class Grid:
         if duration.unit in MONTHS_IN:
             months = duration.count * MONTHS_IN[duration.unit]
             if self.minutes:
-                return self._traded(
-                    round(months / 12 * _YEAR_DAYS * DAY_MINUTES / (self.minutes * self.day)) * self.day
-                )
+                days_or_periods = round(months / 12 * _YEAR_DAYS * DAY_MINUTES / (self.minutes * self.day))
+                return self._traded(days_or_periods * self.day)
             count, remainder = divmod(months, self.months)
         elif self.minutes:
             count, remainder = divmod(duration.count * MINUTES_IN[duration.unit], self.minutes)
@@ -141,6 +140,7 @@ class Grid:
         return traded * self.day + slots * np.isin(days % 7, self.weekdays)
 
     def to_calendar(self, positions: Ints) -> Ints:
+        """The position in `calendar` for each one of this grid."""
         if self.weekdays == EVERY_DAY:
             return positions
         weeks, days = np.divmod(positions // self.day, len(self.weekdays))
@@ -189,10 +189,12 @@ class Grid:
             return self.starts(positions), positions
         wall = self._wall_seconds(positions)
         first, second = (to_instants(wall, self.timezone, first_pass=is_first) for is_first in (True, False))
-        real, repeated = first != NEVER, first != second
-        instants, again = first[real], second[repeated]
-        at = np.searchsorted(instants, again, side="right")
-        return self._index(np.insert(instants, at, again)), np.insert(positions[real], at, positions[repeated])
+        exists = first != NEVER
+        is_repeated = first != second
+        instants = first[exists]
+        repeats = second[is_repeated]
+        at = np.searchsorted(instants, repeats, side="right")
+        return self._index(np.insert(instants, at, repeats)), np.insert(positions[exists], at, positions[is_repeated])
 
     @property
     def _zero(self) -> int:

@@ -10,10 +10,10 @@ from typing import Any
 
 import pandas as pd
 
-from pricespec.data.alignment import Aligned, Layout, align
+from pricespec.data.alignment import Aligned, align
+from pricespec.data.column_patterns import no_match
+from pricespec.data.file_columns import FileColumns, names_in
 from pricespec.data.grid import Grid
-from pricespec.data.issues import Issues, align_issues, read_issues
-from pricespec.data.listing import Offer, no_match
 from pricespec.data.reading.candidates import measurements
 from pricespec.data.reading.formats.frames import read_in_memory
 from pricespec.data.reading.reader import read_rows
@@ -24,6 +24,8 @@ from pricespec.data.reading.table import Table
 from pricespec.data.reading.times.clock import Clocks
 from pricespec.data.reading.times.columns import find_time_columns
 from pricespec.data.resample import to_grid
+from pricespec.data.timeline import Timeline
+from pricespec.data.vintage_files import VintageFile, align_vintages, read_vintages
 from pricespec.errors import DataError, NoColumnError, within
 from pricespec.language.patterns import is_pattern
 from pricespec.spec.places import zone_of
@@ -38,63 +40,68 @@ class Joined:
     """One further file. What is worked out for one series is kept for the next."""
 
     index: int
+    """Its place under `join`."""
     description: Description
     series: Series
-    issues: Issues | None = None
+    vintages: VintageFile | None = None
+    """Every issue, if the file has `issued`. `series` then holds the last of each interval."""
     _on_grids: dict[Grid, pd.DataFrame] = field(default_factory=dict)
-    _aligned: dict[Layout, dict[str, Aligned]] = field(default_factory=dict)
+    _aligned: dict[Timeline, dict[str, Aligned]] = field(default_factory=dict)
 
     def on(self, grid: Grid, data: Data, notes: list[str]) -> pd.DataFrame:
+        """The file's columns at a grid's resolution."""
         if grid not in self._on_grids:
             # An observed daily column holds over the days that it lacks, so they leave no period without a value.
             holds = not self.series.grid.is_intraday and self.series.values.columns.isin(list(data.observed)).all()
             self._on_grids[grid] = to_grid(self.series, grid, [] if holds else notes)
         return self._on_grids[grid]
 
-    def aligned(self, layout: Layout, data: Data) -> dict[str, Aligned]:
-        if layout not in self._aligned:
+    def aligned(self, timeline: Timeline, data: Data) -> dict[str, Aligned]:
+        if timeline not in self._aligned:
             self._aligned.clear()
-            self._aligned[layout] = (
-                align_issues(self.issues, layout, data)
-                if self.issues
-                else align(self.series, self.on(layout.grid.calendar, data, []), layout, data)
+            self._aligned[timeline] = (
+                align_vintages(self.vintages, timeline, data)
+                if self.vintages
+                else align(self.series, self.on(timeline.grid.calendar, data, []), timeline, data)
             )
-        return self._aligned[layout]
+        return self._aligned[timeline]
 
 
-def open_joins(data: Data, folder: Path, tables: Mapping[str, Any], wanted: list[str], notes: list[str]) -> list[Offer]:
+def open_joins(
+    data: Data, folder: Path, tables: Mapping[str, Any], wanted: list[str], notes: list[str]
+) -> list[FileColumns]:
     """`wanted` are the names in the spec that the main table lacks."""
-    offers = []
+    files = []
     for index, join in enumerate(data.join):
-        own_notes: list[str] = []
+        file_notes: list[str] = []
         with within("join", index):
-            offers.append(_open(join, folder, tables, wanted, own_notes))
-        notes += [f"{offers[-1].table.parts[0]}: {note}" for note in own_notes]
-    return offers
+            files.append(_open(join, folder, tables, wanted, file_notes))
+        notes += [f"{files[-1].table.parts[0]}: {note}" for note in file_notes]
+    return files
 
 
 def read_joins(
-    data: Data, offers: list[Offer], main: Table, wanted: list[str], zone: datetime.tzinfo | None, notes: list[str]
+    data: Data, files: list[FileColumns], main: Table, wanted: list[str], zone: datetime.tzinfo | None, notes: list[str]
 ) -> list[Joined]:
     """`wanted` are the columns to read that the main table lacks. Each must be in exactly one further file."""
-    joins, sources = [], dict[str, str]()
-    for index, (join, offer) in enumerate(zip(data.join, offers, strict=True)):
-        own_notes: list[str] = []
-        table, names = offer.table, {name: column for name in wanted if (column := offer.find(name))}
+    joins = []
+    sources: dict[str, str] = {}
+    for index, (join, file) in enumerate(zip(data.join, files, strict=True)):
+        file_notes: list[str] = []
+        table = file.table
+        names = {name: column for name in wanted if (column := file.find(name))}
         with within("join", index):
             for name in sorted(names.keys() & sources.keys()):
                 raise DataError(f"`{name}` is in both {sources[name]} and {table.parts[0]}; rename one under `columns`")
             sources |= dict.fromkeys(names, table.parts[0])
             if names:
-                joins.append(_read(index, join, table, names, zone, own_notes))
+                joins.append(_read(index, join, table, names, zone, file_notes))
             else:
-                own_notes.append("none of its columns is used; list them under `known` or `observed`")
-        notes += [f"{table.parts[0]}: {note}" for note in own_notes]
+                file_notes.append("none of its columns is used; list them under `known` or `observed`")
+        notes += [f"{table.parts[0]}: {note}" for note in file_notes]
     for name in wanted:
         if name not in sources:
-            raise NoColumnError(
-                name, [*main.columns, *(each for offer in offers for each in offer.names)], data.key_of(name)
-            )
+            raise NoColumnError(name, [*main.columns, *names_in(files)], data.key_of(name))
     return joins
 
 
@@ -103,8 +110,8 @@ def joined_measurements(data: Data, folder: Path) -> list[str]:
     names: list[str] = []
     for index, join in enumerate(data.join):
         with within("join", index):
-            offer = _open(join, folder, NO_TABLES, [], [])
-            names += offer.renamed or measurements(offer.table, list(offer.keys))
+            file = _open(join, folder, NO_TABLES, [], [])
+            names += file.renamed or measurements(file.table, list(file.keys))
     return list(dict.fromkeys(names))
 
 
@@ -119,39 +126,41 @@ def _read(
         reading = reading.with_words(names.values())
         series = reading.series(next(reading.split(None))[1], names, notes, may_be_empty=True)
         return Joined(index, reading.table.description, series)
-    issues = read_issues(reading, issued, names, join, clocks, notes)
-    return Joined(index, reading.table.description, issues.latest, issues)
+    vintages = read_vintages(reading, issued, names, join, clocks, notes)
+    return Joined(index, reading.table.description, vintages.latest, vintages)
 
 
-def _open(join: Join, folder: Path, tables: Mapping[str, Any], wanted: list[str], notes: list[str]) -> Offer:
+def _open(join: Join, folder: Path, tables: Mapping[str, Any], wanted: list[str], notes: list[str]) -> FileColumns:
     only = wanted[0] if len(wanted) == 1 and "*" not in wanted[0] else None
-    if (path := "".join(join.path)) in tables:
+    names = list(join.columns.values()) or wanted
+    path = "".join(join.path)
+    if path in tables:
         table = replace(read_in_memory(tables[path], only), parts=(path,))
     else:
-        table = read_table(join, folder, list(join.columns.values()) or wanted, notes)
-    names = list(join.columns.values()) or wanted
+        table = read_table(join, folder, names, notes)
     table = one_row_a_period(table, join, names, next(iter(join.columns.values()), only or "value"))
     keys = [table.find(join.issued) or ""] if join.issued else []
     with suppress(DataError):  # reported if the file is used
         named = [table.find(name) or "" for name in names]
         keys += find_time_columns(table, join.time, [*keys, *named]).names
-    offer = Offer.of(table, join, keys)
-    return replace(offer, renamed=_renamed(join, offer)) if join.columns else offer
+    file = FileColumns.of(table, join, keys)
+    return replace(file, renamed=_renamed(join, file)) if join.columns else file
 
 
-def _renamed(join: Join, offer: Offer) -> dict[str, str]:
-    """In the new name for a pattern's columns, `*` stands for each one's name in the file."""
-    patterns = {name: text for name, text in join.columns.items() if is_pattern(text) and not offer.find(text)}
+def _renamed(join: Join, file: FileColumns) -> dict[str, str]:
+    """A join's `columns`, without patterns. In a pattern's new name, `*` stands for each column's name in the file."""
+    patterns = {name: text for name, text in join.columns.items() if is_pattern(text) and not file.find(text)}
     names = {
-        name: offer.table.require(column, ("columns",)) for name, column in join.columns.items() if name not in patterns
+        name: file.table.require(column, ("columns",)) for name, column in join.columns.items() if name not in patterns
     }
-    outright = set(names.values())
+    named_outright = set(names.values())
     for name, pattern in patterns.items():
-        if not (found := offer.matching(pattern)):
-            raise no_match(pattern, offer.names, ("columns",))
+        matches = file.matching(pattern)
+        if not matches:
+            raise no_match(pattern, file.names, ("columns",))
         if name != pattern and name.count("*") != 1:
             fix = f'put one `*` in their new name, as in `"{name.replace("*", "")}_*": "{pattern}"`'
             raise DataError(f"`{pattern}` can match several columns; {fix}", ("columns",))
-        taken = {each if name == pattern else name.replace("*", each): each for each in found if each not in outright}
-        names = taken | names
+        columns = [column for column in matches if column not in named_outright]
+        names = {column if name == pattern else name.replace("*", column): column for column in columns} | names
     return names

@@ -18,6 +18,8 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Loaded:
+    """The markets of a spec, and what was learnt in reading them."""
+
     markets: Sequence[Market]
     """Those of a large table are on disk, and each is read when it is asked for."""
     notes: tuple[str, ...]
@@ -31,9 +33,9 @@ class Loaded:
     """How the main file was read, and then each joined one."""
     is_simulated: bool = False
     settings: Data | None = None
-    """With columns in place of patterns."""
+    """The `data` section, with columns in place of patterns."""
     formulas: Formulas = field(default_factory=dict)
-    """Of the derived columns. Loading works out only a derived target."""
+    """The derived columns' expressions. Loading works out only a derived target."""
 
     @property
     def outlines(self) -> Sequence[Market]:
@@ -42,6 +44,7 @@ class Loaded:
 
     @property
     def count(self) -> int:
+        """How many series there are, readable or not."""
         return len(self.markets) + len(self.rejected)
 
     def about(self, series: str, notes: list[str]) -> list[str]:

@@ -13,7 +13,7 @@ from pricespec.data.conversion import to_wall
 from pricespec.data.grid import Grid
 from pricespec.data.publication import Roles
 from pricespec.data.vintages import Vintages
-from pricespec.numerics.arrays import Floats, padded
+from pricespec.numerics.arrays import Floats, Times, padded
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Market:
-    """Columns run from position `start`. `prices` are as read, on real intervals."""
+    """A price series and its inputs. Columns run from position `start`; `prices` are as read, on real intervals."""
 
     name: str
     grid: Grid
@@ -53,14 +53,16 @@ class Market:
         """A column as it finally stands, for scoring and describing. No model may see this."""
         column = self.columns[name]
         if isinstance(column, Vintages):
-            return column.as_of(np.arange(self.start, self.end), int(column.published.max(initial=0)))
+            return column.latest(np.arange(self.start, self.end))
         return padded(column.values, 0, self.end - self.start)
 
     def cut(self, name: str, origin: int, steps: int) -> Cut:
+        """Where knowledge of a column ends, for a forecast of so many steps from an origin."""
         return Cut(self.grid, origin, steps, self.roles.reach_of(name, steps), self.roles.horizon_of(name, steps))
 
 
-def wall_clock(index: pd.DatetimeIndex) -> np.typing.NDArray[np.datetime64]:
+def wall_clock(index: pd.DatetimeIndex) -> Times:
+    """The times as the local clock shows them."""
     if index.tz is None:
         return index.to_numpy()
     if index.unit == "s":

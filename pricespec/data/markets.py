@@ -9,6 +9,8 @@ from pricespec.data.shelf import Shelf
 
 
 class StoredMarkets(Shelf[Market]):
+    """Markets on disk. `outlines` keeps each in memory too, without its values."""
+
     def __init__(self, markets: Iterable[Market] = ()) -> None:
         self.outlines: list[Market] = []
         super().__init__(markets)
@@ -18,7 +20,8 @@ class StoredMarkets(Shelf[Market]):
         self.outlines.append(replace(item, columns={}, prices=None, ingredients={}))
 
     def take(self, indices: Iterable[int]) -> Self:
-        chosen = super().take(indices := list(indices))
+        indices = list(indices)
+        chosen = super().take(indices)
         chosen.outlines = [self.outlines[index] for index in indices]
         return chosen
 
@@ -29,5 +32,5 @@ def outlines(markets: Sequence[Market]) -> Sequence[Market]:
 
 
 def changed(markets: Sequence[Market], change: Callable[[Market], Market]) -> Sequence[Market]:
-    """Each market after a change, kept where it was."""
+    """Apply a change to each market. Markets that were on disk stay on disk."""
     return (StoredMarkets if isinstance(markets, StoredMarkets) else list)(map(change, markets))

@@ -13,7 +13,7 @@ import numpy as np
 
 from pricespec.data.grid import DAY_MINUTES, Grid
 from pricespec.language.duration import MINUTES_IN, MONTHS_IN, Duration
-from pricespec.numerics.arrays import Ints
+from pricespec.numerics.arrays import Ints, Times
 from pricespec.spec.schema import Data
 
 _LONGEST_WAIT_YEARS = 300  # spans all the dates that are read, and keeps the arithmetic in range
@@ -21,7 +21,7 @@ _LONGEST_WAIT_YEARS = 300  # spans all the dates that are read, and keeps the ar
 
 @dataclass(frozen=True)
 class Roles:
-    """What can be said without the data: the target, the known columns and the observed ones. Lengths are periods."""
+    """Which column is the target, which are known ahead and which are observed. Lengths are periods."""
 
     target: str
     known: tuple[str, ...]
@@ -53,12 +53,11 @@ class Roles:
     def with_derived(self, name: str, inputs: Collection[str]) -> Roles:
         """A column that is visible no earlier than any of its inputs. One without a role arrives as the target does."""
         roles = replace(self, derived=(*self.derived, name))
-        if not all(each in self.known for each in inputs):
+        if not all(column in self.known for column in inputs):
             return replace(roles, observed={**self.observed, name: max(map(self.delay, inputs))})
-        reaches = [self.reach[each] for each in inputs if each in self.reach]
-        return replace(
-            roles, known=(*self.known, name), reach={**self.reach, **({name: min(reaches)} if reaches else {})}
-        )
+        reaches = [self.reach[column] for column in inputs if column in self.reach]
+        reach = {**self.reach, name: min(reaches)} if reaches else dict(self.reach)
+        return replace(roles, known=(*self.known, name), reach=reach)
 
     def only(self, columns: Collection[str]) -> Roles:
         """The roles of the target and these columns, in an order that does not depend on the spec's."""
@@ -115,26 +114,29 @@ def count_published(published: Ints, origins: Ints | int) -> Ints:
 def own_origins(positions: Ints, origin: int, steps: int, day: int, lead: int = 0) -> Ints:
     """The origin from which each period would have been forecast `lead` days further ahead than the first.
 
-    Earlier origins are taken to keep this one's rhythm, and none is later than it.
+    Earlier origins are taken to lie whole strides before this one, and none is later than it.
     """
     stride = origin_stride(steps, day)
     return origin + np.minimum((positions - origin) // stride * stride - lead * day, 0)
 
 
 def origin_stride(steps: int, day: int) -> int:
+    """The periods between one origin and the next: the horizon if it divides a day, or else a day."""
     return steps if day % steps == 0 else day
 
 
-def visibility(column: str, data: Data, own_period: Duration | None, has_issues: bool) -> str:
-    """What an origin sees of a column, in words. `own_period` is given if it is coarser than the market's."""
+def visibility(column: str, data: Data, file_period: Duration | None, has_issues: bool) -> str:
+    """What an origin sees of a column, in words. `file_period` is given if it is coarser than the market's."""
     if column in data.known:
         reach = data.known[column]
-        text = "to the end of the period being forecast"
-        text = f"up to {reach} past the origin, and estimated beyond" if isinstance(reach, Duration) else text
+        if isinstance(reach, Duration):
+            text = f"up to {reach} past the origin, and estimated beyond"
+        else:
+            text = "to the end of the period being forecast"
     else:
         delay = data.observed.get(column, Duration(0))
         text = f"up to {delay} before the origin" if delay.count else "up to the origin"
-        text += f", in whole periods of {own_period}, the last of which holds" if own_period else ""
+        text += f", in whole periods of {file_period}, the last of which holds" if file_period else ""
     return text + (f", as last issued {data.cutoff} or more before the origin" if has_issues else "")
 
 
@@ -147,20 +149,24 @@ def _first_origins(instants: Ints, wait: Duration, grid: Grid) -> Ints:
         return instants
     if wait.unit in MONTHS_IN or (wait.count and MINUTES_IN.get(wait.unit, 0) >= DAY_MINUTES):
         return grid.firsts_from(_on_calendar(instants, wait, grid))
-    longest = _LONGEST_WAIT_YEARS * 366 * DAY_MINUTES
-    instants = instants + 60 * int(np.clip(wait.count * MINUTES_IN.get(wait.unit, 0), -longest, longest))
+    instants = instants + 60 * _minutes_in(wait)
     first, last = grid.positions(grid.wall_at(np.array([instants.min(), instants.max()]))).tolist()
     # The margin of a day covers a repeated hour, in which the wall clock runs backwards.
     candidates = np.arange(first - grid.day, last + grid.day + 2)
-    found = candidates[np.searchsorted(grid.starts(candidates).as_unit("s").asi8, instants)]
-    return found + (0 if wait.unit else wait.count)
+    origins = candidates[np.searchsorted(grid.starts(candidates).as_unit("s").asi8, instants)]
+    return origins + (0 if wait.unit else wait.count)
 
 
-def _on_calendar(instants: Ints, wait: Duration, grid: Grid) -> np.typing.NDArray[np.datetime64]:
+def _minutes_in(wait: Duration) -> int:
+    longest = _LONGEST_WAIT_YEARS * 366 * DAY_MINUTES
+    return int(np.clip(wait.count * MINUTES_IN.get(wait.unit, 0), -longest, longest))
+
+
+def _on_calendar(instants: Ints, wait: Duration, grid: Grid) -> Times:
+    """The wall clock at each instant, moved on by days or months."""
     wall = grid.wall_at(instants)
     if wait.unit in MINUTES_IN:
-        longest = _LONGEST_WAIT_YEARS * 366 * DAY_MINUTES
-        return wall + np.timedelta64(int(np.clip(wait.count * MINUTES_IN[wait.unit], -longest, longest)), "m")
+        return wall + np.timedelta64(_minutes_in(wait), "m")
     longest = _LONGEST_WAIT_YEARS * 12
     month = wall.astype("datetime64[M]")
     later = month + np.timedelta64(int(np.clip(wait.count * MONTHS_IN[wait.unit], -longest, longest)), "M")

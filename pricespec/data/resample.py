@@ -17,10 +17,12 @@ from pricespec.numerics.arrays import Floats, Ints
 from pricespec.spec.schema import Weekday
 
 LEAST_COVER = 0.9
+"""The share of a period that must have values for it to get a mean. Chosen by judgement."""
 _LEAST_TRADED_COVER = 0.4  # three days of a week, which holidays can come down to
 
 
 def resampling_grid(duration: Duration, week_starts: str, zone: datetime.tzinfo | None) -> Grid:
+    """The grid that `resample` asks for."""
     if duration.unit in MONTHS_IN and duration.count * MONTHS_IN[duration.unit] <= 12:
         return Grid(months=duration.count * MONTHS_IN[duration.unit], timezone=zone)
     minutes = duration.count * MINUTES_IN.get(duration.unit, 0)
@@ -40,25 +42,28 @@ def to_grid(series: Series, grid: Grid, notes: list[str], weekdays: tuple[int, .
     if series.grid == grid and (not grid.is_intraday or (series.lengths == series.lengths[0]).all()):
         return series.values
     starts, ends = bounds(series, grid)
-    instants, cuts = intervals_over(int(starts[0]), int(ends[-1]), grid)
-    source, bucket, shares = overlaps(starts, ends, cuts)
+    instants, edges = intervals_over(int(starts[0]), int(ends[-1]), grid)
+    source, bucket, shares = overlaps(starts, ends, edges)
     skips_days = weekdays != EVERY_DAY and grid.week == 1
-    columns, partly = {}, dict[int, list[str]]()
+    columns = {}
+    names_by_partial_count: dict[int, list[str]] = {}
     for name, column in series.values.items():
         values = column.to_numpy()[source]
         known = np.isfinite(values)
-        cover = np.bincount(bucket[known], shares[known], minlength=len(cuts) - 1)
-        total = np.bincount(bucket[known], (shares * values)[known], minlength=len(cuts) - 1)
-        enough, last = cover >= (_LEAST_TRADED_COVER if skips_days else LEAST_COVER), bucket[known][-1:]
-        if skips_days:
-            following = replace(series.grid, weekdays=weekdays).firsts_from(grid.wall_at(ends[source[known][-1:]]))
-            enough[last] &= replace(series.grid, weekdays=weekdays).wall(following) >= grid.wall_at(cuts[last + 1])
+        cover = np.bincount(bucket[known], shares[known], minlength=len(edges) - 1)
+        total = np.bincount(bucket[known], (shares * values)[known], minlength=len(edges) - 1)
+        enough = cover >= (_LEAST_TRADED_COVER if skips_days else LEAST_COVER)
+        last = bucket[known][-1:]
+        if skips_days:  # the last interval is whole if the next traded period lies beyond it
+            traded = replace(series.grid, weekdays=weekdays)
+            following = traded.firsts_from(grid.wall_at(ends[source[known][-1:]]))
+            enough[last] &= traded.wall(following) >= grid.wall_at(edges[last + 1])
         else:
             enough[last] &= cover[last] > 1 - 1e-9
         columns[name] = total / np.where(enough, cover, np.nan)
         if partial := int(((cover > 0) & ~enough).sum()):
-            partly.setdefault(partial, []).append(str(name))
-    for partial, names in partly.items():
+            names_by_partial_count.setdefault(partial, []).append(str(name))
+    for partial, names in names_by_partial_count.items():
         periods = counted(partial, f"{grid.duration(1)} period")
         notes.append(f"{listed(names, 5)} cover{'s' * (len(names) == 1)} only part of {periods}, left without a value")
     return pd.DataFrame(columns, instants.rename(index.name))
@@ -72,30 +77,32 @@ def intervals_over(start: int, end: int, grid: Grid) -> tuple[pd.DatetimeIndex, 
             f"that resolution is over the limit of {limits.GRID_PERIODS:,} periods; use a coarser one", ("resample",)
         )
     instants = grid.intervals(first - grid.day // 24, last + grid.day + 2)[0]
-    cuts = instants.as_unit("s").asi8
-    since, until = np.searchsorted(cuts, start, side="right") - 1, np.searchsorted(cuts, end)
-    return instants[since:until], cuts[since : until + 1]
+    edges = instants.as_unit("s").asi8
+    since = np.searchsorted(edges, start, side="right") - 1
+    until = np.searchsorted(edges, end)
+    return instants[since:until], edges[since : until + 1]
 
 
-def overlaps(starts: Ints, ends: Ints, cuts: Ints) -> tuple[Ints, Ints, Floats]:
-    """Each pair of an interval and a bucket between two cuts that overlap, with the share of the bucket covered."""
-    first, stop = np.searchsorted(cuts, starts, side="right") - 1, np.searchsorted(cuts, ends)
+def overlaps(starts: Ints, ends: Ints, edges: Ints) -> tuple[Ints, Ints, Floats]:
+    """Each pair of an interval and a bucket between two edges that overlap, with the share of the bucket covered."""
+    first = np.searchsorted(edges, starts, side="right") - 1
+    stop = np.searchsorted(edges, ends)
     source = np.repeat(np.arange(len(starts)), stop - first)
     bucket = np.arange(len(source)) + (stop - np.cumsum(stop - first))[source]
-    sizes = np.minimum(ends[source], cuts[bucket + 1]) - np.maximum(starts[source], cuts[bucket])
-    return source, bucket, sizes / np.diff(cuts)[bucket]
+    sizes = np.minimum(ends[source], edges[bucket + 1]) - np.maximum(starts[source], edges[bucket])
+    return source, bucket, sizes / np.diff(edges)[bucket]
 
 
 def bounds(series: Series, grid: Grid) -> tuple[Ints, Ints]:
     """Each interval's start and end in Unix time. Days and longer periods are those of the market's calendar."""
-    own, index = series.grid, series.values.index
-    if own.is_intraday:
-        if (own.timezone is None) != (grid.timezone is None):
+    index = series.values.index
+    if series.grid.is_intraday:
+        if (series.grid.timezone is None) != (grid.timezone is None):
             raise DataError("one file has a time zone and another has none; set the market's `timezone`", ("timezone",))
         starts = index.as_unit("s").asi8
         ends = starts + series.lengths
         np.minimum(ends[:-1], starts[1:], out=ends[:-1])
         return starts, ends
-    positions = own.positions(wall_clock(index))
-    on_market = Grid(own.minutes, own.months, own.phase, grid.timezone)
+    positions = series.grid.positions(wall_clock(index))
+    on_market = replace(series.grid.calendar, timezone=grid.timezone)
     return on_market.starts(positions).as_unit("s").asi8, on_market.starts(positions + 1).as_unit("s").asi8

@@ -1,6 +1,7 @@
 """A list that keeps its items on disk."""
 
 import copy
+import os
 import pickle
 import tempfile
 import threading
@@ -15,10 +16,11 @@ Item = TypeVar("Item")
 
 
 class Shelf(Sequence[Item]):
-    """Each look-up gives a fresh copy of the item."""
+    """A list whose items are pickled to a temporary file. Each look-up gives a fresh copy of the item."""
 
     def __init__(self, items: Iterable[Item] = ()) -> None:
-        self._file, self._spans = _ScratchFile(), list[tuple[int, int]]()
+        self._file = _ScratchFile()
+        self._spans: list[tuple[int, int]] = []
         for item in items:
             self.append(item)
 
@@ -51,38 +53,40 @@ class Shelf(Sequence[Item]):
         return twin
 
     def __reduce__(self) -> tuple[Any, ...]:
-        """The file cannot travel, so the items do, as a list."""
+        """Pickle as a plain list, since another process cannot open the file."""
         return list, (), None, iter(self)
 
 
 def taken(items: Sequence[Item], indices: Iterable[int]) -> Sequence[Item]:
+    """The items at these indices. Items on disk are not read."""
     return items.take(indices) if isinstance(items, Shelf) else [items[index] for index in indices]
 
 
 class _ScratchFile:
-    """It has no name, so the system frees it however the process ends."""
+    """A file without a name, so the system frees it however the process ends."""
 
     def __init__(self) -> None:
         self._lock = threading.Lock()
-        with _explained():
+        with _disk_errors_explained():
             self._file = tempfile.TemporaryFile(buffering=0, prefix="pricespec-")  # noqa: SIM115
         weakref.finalize(self, self._file.close)
 
     def write(self, content: bytes) -> tuple[int, int]:
-        with self._lock, _explained():
-            start, rest = self._file.seek(0, 2), memoryview(content)
+        with self._lock, _disk_errors_explained():
+            start = self._file.seek(0, os.SEEK_END)
+            rest = memoryview(content)
             while rest:
                 rest = rest[self._file.write(rest) :]
         return start, len(content)
 
     def read(self, start: int, size: int) -> bytes:
-        with self._lock, _explained():
+        with self._lock, _disk_errors_explained():
             self._file.seek(start)
             return self._file.read(size)
 
 
 @contextmanager
-def _explained() -> Iterator[None]:
+def _disk_errors_explained() -> Iterator[None]:
     try:
         yield
     except OSError as error:

@@ -9,9 +9,10 @@ from pricespec.data.grid import EVERY_DAY, Grid
 from pricespec.data.holidays import is_holiday
 from pricespec.data.market import wall_clock
 
-_FEWEST_WEEKS = 3
+_FEWEST_WEEKS = 3  # to tell a weekday that is never traded from a gap; chosen by judgement
 _ALWAYS_TRADED = {0, 1, 2, 3}  # weekends fall on Friday to Sunday everywhere
-_SHUT_SHARE = 0.5  # an exchange trades on some public holidays, and a feed misses the odd one
+# Of holidays without a price. A simple majority, as an exchange trades on some and a feed misses the odd one.
+_SHUT_SHARE = 0.5
 
 
 def trading_grid(grid: Grid, priced: pd.DatetimeIndex, holidays: str | None) -> Grid:
@@ -29,7 +30,6 @@ def trading_grid(grid: Grid, priced: pd.DatetimeIndex, holidays: str | None) -> 
     expected = expected[np.isin(expected % 7, weekdays)]
     shut = expected[is_holiday(holidays, expected) & ~np.isin(expected, days)]
     traded = days[is_holiday(holidays, days)]
-    closes = len(shut) > _SHUT_SHARE * (len(shut) + len(traded))
-    return replace(
-        grid, weekdays=weekdays, holidays=holidays if closes else None, open_days=tuple(traded.tolist()) * closes
-    )
+    if len(shut) > _SHUT_SHARE * (len(shut) + len(traded)):
+        return replace(grid, weekdays=weekdays, holidays=holidays, open_days=tuple(traded.tolist()))
+    return replace(grid, weekdays=weekdays, holidays=None, open_days=())

@@ -1,4 +1,4 @@
-"""Some exports show zeros until the auction has cleared."""
+"""Find the zeros that some exports show in place of prices until the auction has cleared."""
 
 from dataclasses import replace
 
@@ -8,8 +8,9 @@ from pricespec.data.market import wall_clock
 from pricespec.data.reading.series import Series
 from pricespec.numerics.arrays import Floats, Times
 
+# All chosen by judgement.
 _LONGEST_DAYS = 7  # no export runs further ahead of its auction
-_RECENT_DAYS = 60
+_RECENT_DAYS = 60  # over which zero prices are counted
 _USUAL_SHARE = 0.1  # of recent prices; a feed's odd empty day comes to far less
 
 

@@ -10,12 +10,12 @@ from pydantic import BaseModel
 
 
 def field_descriptions(kind: type[BaseModel]) -> dict[str, str]:
-    found = {}
+    docstrings = {}
     for owner in reversed(kind.__mro__[: kind.__mro__.index(BaseModel)]):
         with suppress(OSError, TypeError):  # a class whose source is not at hand
             (definition,) = ast.parse(textwrap.dedent(inspect.getsource(owner))).body
             for pair in pairwise(getattr(definition, "body", ())):
                 match pair:
                     case ast.AnnAssign(ast.Name(name)), ast.Expr(ast.Constant(str(text))):
-                        found[name] = " ".join(text.split())
-    return {name: field.description or found.get(name, "") for name, field in kind.model_fields.items()}
+                        docstrings[name] = " ".join(text.split())
+    return {name: field.description or docstrings.get(name, "") for name, field in kind.model_fields.items()}

@@ -16,10 +16,13 @@ from pricespec.errors import Place, Problem, SpecError
 from pricespec.language.tree import Span
 
 Key = tuple[str | int, ...]
+"""The path to a value, such as ("data", "join", 0, "path")."""
 
 
 @dataclass(frozen=True)
 class Source:
+    """The text of a spec, and the name that errors give it."""
+
     name: str
     text: str
 
@@ -60,6 +63,8 @@ class Extent:
 
 @dataclass
 class Document:
+    """The content of a YAML text, with where each of its keys and values was written."""
+
     content: Any = None
     values: dict[Key, Extent] = field(default_factory=dict)
     keys: dict[Key, Extent] = field(default_factory=dict)
@@ -72,6 +77,7 @@ class Document:
         return self.key_place(key)
 
     def key_place(self, key: Key) -> Place | None:
+        """The place of a key, or of the nearest one above it that was written."""
         for length in range(len(key), -1, -1):
             if extent := self.keys.get(key[:length]) or self.values.get(key[:length]):
                 return extent.place()
@@ -88,11 +94,11 @@ class Document:
                 parent[part] = {}
             parent = parent[part]
         parent[key[-1]] = value
-        for mine, theirs in ((self.values, donor.values), (self.keys, donor.keys)):
-            for stale in [path for path in mine if path[: len(key)] == key]:
-                del mine[stale]
-            depth = len(donor_key)
-            mine.update({key + path[depth:]: at for path, at in theirs.items() if path[:depth] == donor_key})
+        depth = len(donor_key)
+        for extents, donated in ((self.values, donor.values), (self.keys, donor.keys)):
+            for stale in [path for path in extents if path[: len(key)] == key]:
+                del extents[stale]
+            extents |= {key + path[depth:]: extent for path, extent in donated.items() if path[:depth] == donor_key}
 
 
 def read_document(source: Source) -> Document:
@@ -108,10 +114,13 @@ class _Composer(yaml.BaseLoader):
 
     def __init__(self, source: Source) -> None:
         super().__init__(source.text)
-        self.source, self.depth, self.count = source, 0, 0
+        self.source = source
+        self.depth = 0
+        self.count = 0
 
     def compose_node(self, parent: yaml.Node | None, index: int) -> yaml.Node | None:
-        self.depth, self.count = self.depth + 1, self.count + 1
+        self.depth += 1
+        self.count += 1
         if self.depth > limits.NESTING or self.count > limits.SPEC_VALUES:
             raise _too_large(self.source.place(self.index - 1, self.index))
         node = super().compose_node(parent, index)
@@ -152,6 +161,8 @@ def _too_large(place: Place) -> SpecError:
 
 @dataclass
 class _Reader:
+    """Turns YAML's nodes into plain values, and records their extents in the document."""
+
     source: Source
     document: Document
     count: int = 0

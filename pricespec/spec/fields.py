@@ -8,7 +8,8 @@ from pydantic import AfterValidator, BeforeValidator, Field, PlainSerializer, Pl
 
 from pricespec import limits
 from pricespec.language.duration import Duration
-from pricespec.spec.places import clock_named, holiday_calendar, timezone_named
+from pricespec.spec.calendars import holiday_calendar
+from pricespec.spec.places import clock_named, timezone_named
 
 _DURATION_SCHEMA = {
     "type": ["string", "integer"],
@@ -22,7 +23,7 @@ def as_list(value: Any) -> Any:
     return value if isinstance(value, list | tuple) else [value]
 
 
-def one_or_many(schema: dict[str, Any]) -> WithJsonSchema:
+def _one_or_many(schema: dict[str, Any]) -> WithJsonSchema:
     return WithJsonSchema({"anyOf": [schema, {"type": "array", "items": schema}]})
 
 
@@ -72,7 +73,7 @@ def _encoding(name: str) -> str:
 
 Encoding = Annotated[str, AfterValidator(_encoding)]
 Text = Annotated[str, WithJsonSchema(_TEXT_SCHEMA)]
-Texts = Annotated[tuple[str, ...], BeforeValidator(as_list), one_or_many(_TEXT_SCHEMA)]
+Texts = Annotated[tuple[str, ...], BeforeValidator(as_list), _one_or_many(_TEXT_SCHEMA)]
 Delay = Annotated[Duration, PlainValidator(_duration), PlainSerializer(str), WithJsonSchema(_DURATION_SCHEMA)]
 Length = Annotated[Delay, AfterValidator(_positive)]
 Reach = Annotated[
@@ -91,7 +92,7 @@ Windows = Annotated[
     tuple[Window, ...],
     BeforeValidator(as_list),
     Field(max_length=limits.WINDOWS),
-    one_or_many({"anyOf": [_DURATION_SCHEMA, {"const": "all"}]}),
+    _one_or_many({"anyOf": [_DURATION_SCHEMA, {"const": "all"}]}),
 ]
 Day = Annotated[datetime.date, BeforeValidator(parse_day)]
 Timezone = Annotated[str, AfterValidator(timezone_named)]

@@ -14,6 +14,8 @@ from pricespec.spec.schema import Settings
 
 Reader = Callable[[Path], Source]
 
+_VARIABLE_BY_NUMBER = re.compile(r"vars\s*=[^=)]*(?<![\w(])\d+\b")
+
 
 def resolve_includes(document: Document, path: Path, read: Reader) -> None:
     """Add the models of every included file to the document. `path` is the spec's own."""
@@ -27,6 +29,7 @@ class _Includer:
     seen: set[str] = field(default_factory=set)
 
     def follow(self, document: Document, chain: tuple[Path, ...]) -> None:
+        """Include what a document lists. `chain` runs from the spec's file to the document's."""
         listed = document.content.get("include") or []
         for index, name in enumerate(as_list(listed)):
             key: Key = ("include", index) if isinstance(listed, list) else ("include",)
@@ -34,7 +37,7 @@ class _Includer:
                 self._include(name, chain)
             except SpecError as error:
                 self.spec.problems += [
-                    Problem(each.message, each.place or document.place(key)) for each in error.problems
+                    Problem(problem.message, problem.place or document.place(key)) for problem in error.problems
                 ]
 
     def _include(self, name: object, chain: tuple[Path, ...]) -> None:
@@ -46,8 +49,9 @@ class _Includer:
         ):
             raise SpecError(Problem("`include` takes the paths of .yaml files"))
         path = Path(os.path.normpath(chain[-1].parent / name))
-        if (identity := os.path.realpath(path)) in map(os.path.realpath, chain):
-            circle = " -> ".join(each.name for each in (*chain, path))
+        identity = os.path.realpath(path)
+        if identity in map(os.path.realpath, chain):
+            circle = " -> ".join(file.name for file in (*chain, path))
             raise SpecError(Problem(f"these files include each other in a cycle ({circle}); remove one `include`"))
         if identity in self.seen:
             return
@@ -65,23 +69,31 @@ class _Includer:
         self._merge(included)
 
     def _merge(self, included: Document) -> None:
-        spec, models = self.spec, included.content.get("models", {})
+        spec = self.spec
         for key in included.content.keys() - Settings.model_fields.keys():
             spec.problems.append(
                 Problem(f"unknown key `{key}`; {suggest(key, Settings.model_fields)}", included.key_place((key,)))
             )
-        for name in models:
+        self._merge_models(included)
+        self._merge_variables(included)
+
+    def _merge_models(self, included: Document) -> None:
+        spec = self.spec
+        for name in included.content.get("models", {}):
             if isinstance(spec.content.get("models"), dict) and name in spec.content["models"]:
                 message = f"`{name}` is also defined at {included.key_place(('models', name))}; rename one"
                 spec.problems.append(Problem(message, spec.key_place(("models", name))))
             else:
                 spec.graft(("models", name), included, ("models", name))
+
+    def _merge_variables(self, included: Document) -> None:
+        spec = self.spec
         if "variables" not in included.content:
             return
         if not spec.content.get("variables"):
             spec.graft(("variables",), included, ("variables",))
-        elif spec.content["variables"] != included.content["variables"] and re.search(
-            r"vars\s*=[^=)]*(?<![\w(])\d+\b", str(models)
-        ):
+            return
+        differ = spec.content["variables"] != included.content["variables"]
+        if differ and _VARIABLE_BY_NUMBER.search(str(included.content.get("models", {}))):
             message = "these models choose variables by number, but the including spec lists other ones; choose by name"
             spec.problems.append(Problem(message, included.key_place(("variables",))))

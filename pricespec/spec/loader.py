@@ -19,6 +19,10 @@ from pricespec.spec.validation import validate
 
 SpecSource = str | os.PathLike[str] | Mapping[str, Any]
 
+# Half of the bytes of Latin text in UTF-16 are zero, and none in other encodings. Both chosen by judgement.
+_SAMPLE_BYTES = 400
+_LEAST_ZERO_SHARE = 1 / 8
+
 # Setting one of these on the command line withdraws the keys it would contradict.
 _DISPLACES = {
     "backtest.last": "start",
@@ -70,7 +74,7 @@ def parse_spec(source: Source, path: Path, overrides: Iterable[str], read: Reade
     resolve_includes(document, path, read)
     overrides = (overrides,) if isinstance(overrides, str) else tuple(overrides)
     for override in overrides:
-        _apply(override, document)
+        _apply_override(override, document)
     settings, faulty = validate(document)
     return Spec(settings, document, faulty, source, path, overrides)
 
@@ -110,23 +114,26 @@ def marked_encoding(raw: bytes) -> str | None:
         return "utf-32"
     if raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
         return "utf-16"
-    even, odd = raw[:400:2].count(0), raw[1:400:2].count(0)
-    if max(even, odd) > len(raw[:400]) // 8:
+    sample = raw[:_SAMPLE_BYTES]
+    even, odd = sample[::2].count(0), sample[1::2].count(0)
+    if max(even, odd) > _LEAST_ZERO_SHARE * len(sample):
         return "utf-16-le" if odd > even else "utf-16-be"
     return None
 
 
 def _plain(value: Any, tables: dict[str, Any]) -> Any:
+    """A value that JSON cannot write, as one that it can. A table goes into `tables`, and its name stands for it."""
     is_timed_series = hasattr(value, "iloc") and value.index.dtype.kind != "i"  # any other stands for a list
     if is_timed_series or hasattr(type(value), "columns"):
-        tables[name := f"<table {len(tables) + 1}>"] = value
+        name = f"<table {len(tables) + 1}>"
+        tables[name] = value
         return name
     if isinstance(value, Mapping):
         return dict(value)
     return value.tolist() if hasattr(value, "tolist") else str(value)
 
 
-def _apply(override: str, document: Document) -> None:
+def _apply_override(override: str, document: Document) -> None:
     dotted, equals, value = override.partition("=")
     key = tuple(dotted.strip().split("."))
     if not equals or not all(key):

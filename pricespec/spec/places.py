@@ -1,4 +1,4 @@
-"""Clocks and holiday calendars, by the names that markets give them."""
+"""Time zones and fixed offsets, by the names that markets give them."""
 
 import datetime
 import re
@@ -6,7 +6,7 @@ import zoneinfo
 
 from pricespec.errors import suggest
 
-_WIDEST_OFFSET_HOURS = 14
+_WIDEST_OFFSET_HOURS = 14  # the furthest that any clock is from UTC
 _ABBREVIATIONS = {
     "Europe/Berlin": "CEST CET/CEST MEZ MESZ",
     "Europe/Helsinki": "EEST EET/EEST",
@@ -55,12 +55,15 @@ def fixed_offset(name: str) -> datetime.timezone | None:
     match = re.fullmatch(r"(?:UTC|GMT) ?([+-]) ?([0-9]{1,2})(?::?([0-5][0-9]))?", name.upper())
     if not match or int(match[2]) > _WIDEST_OFFSET_HOURS:
         return None
-    return datetime.timezone(int(f"{match[1]}1") * datetime.timedelta(hours=int(match[2]), minutes=int(match[3] or 0)))
+    offset = datetime.timedelta(hours=int(match[2]), minutes=int(match[3] or 0))
+    return datetime.timezone(offset if match[1] == "+" else -offset)
 
 
 def zone_of(name: str | None) -> datetime.tzinfo | None:
     """The clock that a checked `timezone` or `clock` names."""
-    return fixed_offset(name) or zoneinfo.ZoneInfo(name) if name else None
+    if not name:
+        return None
+    return fixed_offset(name) or zoneinfo.ZoneInfo(name)
 
 
 def _likely_zone(name: str) -> str:
@@ -74,20 +77,3 @@ def _likely_zone(name: str) -> str:
     # An abbreviation that is one letter from another is seldom the same clock.
     fix = suggest(name, [zone for zone in zones if "/" in zone or zone.lower() == name.lower()])
     return fix if fix.startswith("did you") else "use an IANA name such as `Europe/Berlin` or `America/New_York`"
-
-
-def holiday_calendar(code: str) -> str:
-    """A country and its region, as the `holidays` package spells them."""
-    import holidays
-
-    country, _, region = code.upper().partition("-")
-    # The package's other short names, such as MAY and SUN, are numbers.
-    calendar = getattr(holidays, country, None) if country.isalpha() and len(country) <= 3 else None
-    if calendar is None or not hasattr(calendar, "subdivisions"):
-        raise ValueError(f"unknown holiday calendar `{code}`; use a two-letter country code such as ES, NO or US-PA")
-    if not region:
-        return country
-    regions = {**calendar.subdivisions_aliases, **{name: name for name in calendar.subdivisions}}
-    if found := {name.upper(): own for name, own in regions.items()}.get(region):
-        return f"{country}-{found}"
-    raise ValueError(f"`{country}` has no region `{region}`; {suggest(region, calendar.subdivisions)}")

@@ -48,10 +48,13 @@ def parse_block(value: Any) -> Block:
     if not words:
         raise ValueError(f"this block is empty; {_BLOCK_FORM}. Within braces a comma ends a block, so use spaces")
     is_negated = words[0] == "not" and len(words) > 1
-    hours, days = set(), set[int]()
-    if len(list(groupby(word == "all" or word[0].isdigit() for word in words[is_negated:]))) > 2:
+    if is_negated:
+        words = words[1:]
+    if len(list(groupby(word == "all" or word[0].isdigit() for word in words))) > 2:
         raise ValueError("a block has the same hours on each of its days; write all the hours first, then the days")
-    for word in words[is_negated:]:
+    hours: set[tuple[int, int]] = set()
+    days: set[int] = set()
+    for word in words:
         if word == "all":
             hours.add((0, _DAY_MINUTES))
         elif word[0].isdigit():

@@ -80,8 +80,9 @@ class Description(Section):
     na_values: Texts | None = None
     """What marks a missing value, beside an empty cell, `N/A` and the like."""
 
-    def having(self, **found: Any) -> Self:
-        return self.model_copy(update=found)
+    def having(self, **keys: Any) -> Self:
+        """A copy with these keys set."""
+        return self.model_copy(update=keys)
 
     def as_keys(self) -> dict[str, Any]:
         """The keys that are set, as a spec would write them."""

@@ -24,16 +24,15 @@ def load_spec_at(revision: str, path: Path, overrides: tuple[str, ...] = ()) -> 
 
 
 def _content_at(revision: str, file: Path, folder: Path) -> tuple[bytes | None, str]:
-    """Symbolic links are followed as they stood at that revision."""
+    """A file's bytes, or None and why not. Symbolic links are followed as they stood at that revision."""
     prefix, complaint = _git(folder, "rev-parse", "--show-prefix")
     if prefix is None:
         return None, complaint
-    as_written = posixpath.normpath(prefix.decode().rstrip("\n") + Path(os.path.relpath(file, folder)).as_posix())
     # The folder itself may be reached through a link, or the spec be a link that is not in git.
-    as_resolved = posixpath.normpath(
-        prefix.decode().rstrip("\n") + Path(os.path.relpath(file.resolve(), folder.resolve())).as_posix()
-    )
-    for name in dict.fromkeys([as_written, as_resolved]):
+    as_written = os.path.relpath(file, folder)
+    as_resolved = os.path.relpath(file.resolve(), folder.resolve())
+    for relative in dict.fromkeys([as_written, as_resolved]):
+        name = posixpath.normpath(prefix.decode().rstrip("\n") + Path(relative).as_posix())
         request = f"{revision}:{name}"
         if "\n" in request:
             return None, "a name holds a line break"
@@ -56,6 +55,7 @@ def commit_of(path: Path) -> dict[str, object] | None:
 
 
 def _git(folder: Path, *arguments: str, given: bytes = b"") -> tuple[bytes | None, str]:
+    """What git prints, or None if it fails; and the first line of its complaint."""
     try:
         done = subprocess.run(["git", *arguments], cwd=folder, input=given, capture_output=True, check=False)
     except (OSError, ValueError) as error:

@@ -1,205 +1,25 @@
-"""The sections of a spec. Their docstrings become the hints of the editor schema."""
+"""A whole spec, and where other layers find its sections. The docstrings become the hints of the editor schema."""
 
-import re
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any
 
 from pydantic import (
     AfterValidator,
     BeforeValidator,
     Field,
-    PlainSerializer,
-    PlainValidator,
-    WithJsonSchema,
-    model_validator,
 )
 
 from pricespec import limits
-from pricespec.errors import suggest
-from pricespec.language.duration import Duration
-from pricespec.language.patterns import covers, is_pattern
+from pricespec.spec.backtest_section import Backtest
+from pricespec.spec.data_section import Data, Join, Weekday
 from pricespec.spec.fields import (
-    Day,
-    Delay,
-    HolidayCalendar,
-    Length,
-    Reach,
-    Refit,
     Text,
     Texts,
-    Timezone,
-    Windows,
     as_list,
 )
 from pricespec.spec.products import Blocks, Events
-from pricespec.spec.reading import Description
 from pricespec.spec.section import Section
 
-
-def _with_delays(value: Any) -> Any:
-    if isinstance(value, dict):
-        return {column: delay or "0" for column, delay in value.items()}
-    if not all(isinstance(column, str) for column in as_list(value)):
-        raise ValueError("write a list of columns, or `column: delay` pairs such as {demand: 14h}")
-    return dict.fromkeys(as_list(value), "0")
-
-
-def _with_reaches(value: Any) -> Any:
-    if isinstance(value, dict):
-        return {column: None if reach == "" else reach for column, reach in value.items()}
-    if not all(isinstance(column, str) for column in as_list(value)):
-        raise ValueError("write a list of columns, or `column: reach` pairs such as {wind_forecast: 1d}")
-    return dict.fromkeys(as_list(value))
-
-
-def _as_written(known: dict[str, Any]) -> Any:
-    return {column: reach and str(reach) for column, reach in known.items()} if any(known.values()) else list(known)
-
-
-def _renamings(value: Any) -> Any:
-    return value if isinstance(value, dict) else {str(name): name for name in as_list(value)}
-
-
-class Join(Description):
-    """A further file, whose columns can then be given roles."""
-
-    path: Annotated[Texts, Field(min_length=1)]
-    timezone: Timezone | None = None
-    """The clock that this file is written in, if it is not the market's."""
-    columns: Annotated[dict[str, str], BeforeValidator(_renamings, json_schema_input_type=dict[str, str] | Texts)] = {}
-    """The columns to take, as names or patterns, or as `new name: name in the file`. By default, any."""
-    issued: Text | None = None
-    """The column that says when each row was issued, if the file has several forecasts of each period."""
-
-
-def _joins(value: Any) -> Any:
-    return [{"path": item} if isinstance(item, str) else item for item in as_list(value)]
-
-
-def _series(value: Any) -> str | tuple[str, ...]:
-    if not value or not all(isinstance(name, str) for name in as_list(value)):
-        raise ValueError("`series` is the name of a key column, or a list of price columns")
-    return value if isinstance(value, str) else tuple(dict.fromkeys(value))
-
-
-def _source(value: Any) -> Any:
-    if not (value and isinstance(value, dict)):
-        raise ValueError("write a source with its market, as in `source: {entsoe: DE-LU}`")
-    return value
-
-
-_SOURCE_SCHEMA = {
-    "type": "object",
-    "properties": {
-        "entsoe": {"type": "string", "description": "A bidding zone, such as DE-LU."},
-        "neighbours": {
-            "type": ["boolean", "array", "string"],
-            "description": "Also fetch its neighbours, or these zones.",
-        },
-        "since": {"type": "string", "description": "The first day to fetch. Defaults to two years ago."},
-    },
-}
-FetchedFrom = Annotated[dict[str, Any], BeforeValidator(_source), WithJsonSchema(_SOURCE_SCHEMA)]
-Weekday = Literal["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"]
-
-
-class Data(Description):
-    """Where the prices are, and what is known when."""
-
-    dataset: str | None = None
-    """A named data set instead of a path: demo, epf/DE, papers/iberia and so on."""
-    source: FetchedFrom | None = None
-    """Where `pricespec fetch` gets the file at `path`, as in {entsoe: DE-LU, neighbours: true}."""
-    timezone: Timezone | None = None
-    """The market's clock, as an IANA name such as Europe/Madrid."""
-    join: Annotated[
-        tuple[Join, ...], BeforeValidator(_joins, json_schema_input_type=list[Join | str] | Join | str)
-    ] = ()
-    """Further files, aligned to the prices' clock and resolution."""
-    resample: Length | None = None
-    """Average to this resolution, or repeat down to it."""
-    week_starts: Annotated[Weekday, BeforeValidator(lambda day: str(day).lower())] = "monday"
-    """The first day of the weeks of `resample: 1w`."""
-    target: Text | None = None
-    """The price column. Defaults to the one column that looks like a price."""
-    series: Annotated[str | tuple[str, ...] | None, PlainValidator(_series, json_schema_input_type=str | list[str])] = (
-        None
-    )
-    """Run each node or zone: a key column of a long file, or price columns, as a list or a pattern."""
-    holidays: HolidayCalendar | None = None
-    """A country code, optionally with a region: ES, NO, US-PA."""
-    cutoff: Delay | None = None
-    """How long before the origin forecasts are made. It chooses among the issues of a file with `issued`."""
-    known: Annotated[
-        dict[str, Reach | None],
-        BeforeValidator(_with_reaches, json_schema_input_type=dict[str, Reach | None] | Texts),
-        PlainSerializer(_as_written),
-    ] = {}
-    """Columns published before delivery, each with how far past the origin. A plain list means as far as needed."""
-    observed: Annotated[
-        dict[str, Delay], BeforeValidator(_with_delays, json_schema_input_type=dict[str, Delay] | Texts)
-    ] = {}
-    """Actuals, each with how late it arrives. A plain list means no delay."""
-    derived: dict[str, Text] = {}
-    """New columns, each an expression of others, as in {spread: north - south}. Their roles follow from those."""
-    missing: Literal["estimate", "fail"] | None = None
-    """What to do when a known column lacks values for the period being forecast. Unset: estimate, and exit 1."""
-    trust: Texts = ()
-    """Columns whose zeros and flat lines are never suspect."""
-
-    @model_validator(mode="after")
-    def _one_source(self) -> Self:
-        if self.path and self.dataset:
-            raise ValueError("give either `path` or `dataset`, not both")
-        if self.source and not (len(self.path) == 1 and re.fullmatch(r"[^*?\0]+\.csv", self.path[0], re.IGNORECASE)):
-            raise ValueError("`source` needs one CSV file to keep current; name it, as in `path: prices.csv`")
-        roles = [self.target or "price", *self.known, *self.observed]
-        if twice := [name for name in roles if roles.count(name) > 1]:
-            raise ValueError(f"`{twice[0]}` has two roles; keep it under only one of `target`, `known` and `observed`")
-        if self.cutoff is None and any(join.issued for join in self.join):
-            raise ValueError(
-                "`issued` needs `cutoff`: say how long before the origin you forecast, as in `cutoff: 14h`"
-            )
-        for name in self.derived.keys() & {*self.known, *self.observed, *self.trust}:
-            raise ValueError(f"`{name}` is derived, so its role and trust follow from its inputs; list those instead")
-        for name in self.trust if not self.dataset else ():
-            if not (is_pattern(name) or covers(roles, name)):
-                raise ValueError(f"`{name}` is under `trust` but has no role; {suggest(name, roles[1:])}")
-        return self
-
-    def key_of(self, column: str) -> tuple[str | int, ...]:
-        """Where under `data` a column is given its role."""
-        if column not in self.known:
-            return "observed", column
-        return "known", column if any(self.known.values()) else list(self.known).index(column)
-
-
-class Backtest(Section):
-    """Which periods are forecast, from how far back, and on how much history."""
-
-    start: Day | None = None
-    """The first delivery day."""
-    end: Day | None = None
-    """The last delivery day, inclusive. Defaults to the end of the data."""
-    last: Length | None = None
-    """Test on this much before `end`, instead of giving `start`."""
-    horizon: Length | None = None
-    """How much each origin forecasts. Defaults to a day, or to one period of coarser data."""
-    step: Length | None = None
-    """The time between origins. Defaults to the horizon."""
-    gap: Delay = Duration(0)
-    """The time between the last known price and the first delivery period."""
-    refit: Refit | None = None
-    """How often parameters are estimated again, or `never`. Defaults to every origin."""
-    window: Windows = ()
-    """The training window: a duration, `all`, or a list to score every model at each."""
-
-    @model_validator(mode="after")
-    def _one_span(self) -> Self:
-        if self.start and self.last:
-            raise ValueError("give either `start` or `last`, not both")
-        if self.start and self.end and self.end < self.start:
-            raise ValueError(f"`end` ({self.end}) is before `start` ({self.start}); swap them")
-        return self
+__all__ = ["Backtest", "Battery", "Data", "Join", "Settings", "Weekday", "json_schema"]
 
 
 def _variable(value: Any) -> Any:
@@ -227,7 +47,7 @@ class Battery(Section):
 Levels = Annotated[
     tuple[Annotated[float, Field(gt=0, lt=1)], ...],
     BeforeValidator(as_list),
-    Field(max_length=199),
+    Field(max_length=limits.QUANTILE_LEVELS),
     AfterValidator(lambda levels: tuple(sorted(set(levels)))),
 ]
 
@@ -261,6 +81,7 @@ class Settings(Section):
 
 
 def json_schema() -> dict[str, Any]:
+    """The schema for editors. A spec may leave out `models` if it includes some."""
     schema = Settings.model_json_schema() | {
         "required": ["data"],
         "anyOf": [{"required": ["models"]}, {"required": ["include"]}],

@@ -23,6 +23,7 @@ _EXPECTED = {
     "bool_parsing": "true or false",
     "bool_type": "true or false",
 }
+# In place of a required section that is faulty, so that the rest can still be checked.
 _STAND_INS: dict[str, Any] = {"data": {}, "models": {"": "0"}}
 
 
@@ -52,7 +53,7 @@ def validate(document: Document) -> tuple[Settings, set[Key]]:
         except ValidationError as failure:
             for error in failure.errors():
                 key = tuple(error["loc"])
-                if not any(gone[: len(key)] == key for gone in dropped):
+                if not any(earlier[: len(key)] == key for earlier in dropped):
                     document.problems.append(_problem(document, error))
                 dropped.add(key)
                 _drop(content, key[:1] if error["type"] == "missing" else key)
@@ -60,11 +61,11 @@ def validate(document: Document) -> tuple[Settings, set[Key]]:
 
 def _without_blanks(content: dict[str, Any]) -> dict[str, Any]:
     """A key with nothing after it counts as left out, in the spec and in its sections."""
-    kept = {key: value for key, value in content.items() if value is not None or key not in Settings.model_fields}
-    for name, section in kept.items():
-        if isinstance(section, dict) and (known := _keys_under((name,))):
-            kept[name] = {key: value for key, value in section.items() if value is not None or key not in known}
-    return kept
+    filled = {key: value for key, value in content.items() if value is not None or key not in Settings.model_fields}
+    for name, section in filled.items():
+        if isinstance(section, dict) and (allowed := _keys_under((name,))):
+            filled[name] = {key: value for key, value in section.items() if value is not None or key not in allowed}
+    return filled
 
 
 def _drop(content: dict[str, Any], key: Key) -> None:
@@ -93,6 +94,7 @@ def _problem(document: Document, error: ErrorDetails) -> Problem:
 
 
 def _keys_under(key: Key) -> list[str]:
+    """The keys that the schema allows in a section; none if `key` is not one."""
     section: type[BaseModel] = Settings
     for part in key:
         if isinstance(part, str):

@@ -6,7 +6,7 @@ _YAML_WORDS = {"null", "yes", "no", "on", "off", "true", "false"}
 
 
 def yaml_value(value: object) -> str:
-    """On one line."""
+    """A mapping, a list or a scalar as one line of YAML."""
     if isinstance(value, dict):
         return "{" + ", ".join(f"{yaml_text(key)}: {yaml_value(item)}" for key, item in value.items()) + "}"
     if isinstance(value, list | tuple):

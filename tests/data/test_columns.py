@@ -20,7 +20,14 @@ def column(trusted, reported=None, pending=(), delay=0, **options):
     trusted, rows = np.array(trusted, float), np.arange(len(trusted))
     reported = trusted if reported is None else np.array(reported, float)
     return column_of(
-        START, trusted, reported, np.isin(rows, pending), rows >= 0, START + rows + 1 + delay, DAILY, **options
+        START,
+        DAILY,
+        trusted=trusted,
+        reported=reported,
+        pending=np.isin(rows, pending),
+        exists=rows >= 0,
+        published=START + rows + 1 + delay,
+        **options,
     )
 
 

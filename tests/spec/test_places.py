@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 
 from pricespec.data.holidays import is_holiday
-from pricespec.spec.places import holiday_calendar, timezone_named
+from pricespec.spec.calendars import holiday_calendar
+from pricespec.spec.places import timezone_named
 
 
 @pytest.mark.parametrize(
