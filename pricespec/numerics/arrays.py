@@ -12,6 +12,11 @@ Bools = NDArray[np.bool_]
 Times = NDArray[np.datetime64]
 Table = TypeVar("Table", Floats, Singles)
 
+TINY = 1e-300
+"""A floor for what is divided by, or has its logarithm taken."""
+
+_NEGLIGIBLE_WEIGHT = 1e-17  # below the rounding of a double
+
 
 def padded(values: Floats, start: int, stop: int) -> Floats:
     """A copy of `values[start:stop]`, with NaN wherever that range leaves the array."""
@@ -39,7 +44,8 @@ def carried_forward(values: Floats, limit: int | None = None) -> Floats:
 
 def _carried_into_holes(values: Floats, limit: int | None) -> Floats:
     """Most series have few holes, so only those are visited."""
-    holes, filled = np.flatnonzero(np.isnan(values)), values.copy()
+    holes = np.flatnonzero(np.isnan(values))
+    filled = values.copy()
     opens_gap = np.ones(len(holes), bool)
     opens_gap[1:] = holes[1:] > holes[:-1] + 1
     source = np.maximum.accumulate(np.where(opens_gap, np.maximum(holes - 1, 0), 0))
@@ -61,7 +67,8 @@ def mean_of_known(values: Floats, axis: int) -> Floats:
 def trailing_mean(values: Floats, length: int) -> Floats:
     """The mean of the known values among each row and the `length - 1` before it."""
     known = ~np.isnan(values)
-    total, count = np.cumsum(np.where(known, values, 0.0), axis=0), np.cumsum(known, axis=0)
+    total = np.cumsum(np.where(known, values, 0.0), axis=0)
+    count = np.cumsum(known, axis=0)
     total[length:] -= total[:-length].copy()
     count[length:] -= count[:-length].copy()
     return total / np.where(count > 0, count, np.nan)
@@ -70,10 +77,13 @@ def trailing_mean(values: Floats, length: int) -> Floats:
 def decayed_mean(values: Floats | Singles, half_life: float) -> Floats:
     """The exponentially weighted mean of each row and those before it.
 
-    Doubling the reach of each row in turn spares the second that importing `scipy.signal` would take.
+    It stands in for `scipy.signal.lfilter`, whose import takes about a second. Each pass doubles how far back a row's
+    sum reaches. tests/numerics/test_arrays.py compares it with pandas.
     """
-    decay, total, reach = 0.5 ** (1 / half_life), values.astype(float), 1
-    while reach < len(values) and decay**reach > 1e-17:
+    decay = 0.5 ** (1 / half_life)
+    total = values.astype(float)
+    reach = 1
+    while reach < len(values) and decay**reach > _NEGLIGIBLE_WEIGHT:
         total[reach:] += decay**reach * total[:-reach]
         reach *= 2
     weight = (1 - decay ** np.arange(1, len(values) + 1)) / (1 - decay)
@@ -90,9 +100,9 @@ def last_below(rising: Ints, bounds: Ints) -> Ints:
     steps = np.diff(rising)
     if not len(steps) or steps.min() != steps.max():
         return np.searchsorted(rising, bounds) - 1
-    found = bounds - (rising[0] + 1)
-    found //= steps[0]
-    return np.clip(found, -1, len(steps), out=found)
+    indices = bounds - (rising[0] + 1)
+    indices //= steps[0]
+    return np.clip(indices, -1, len(steps), out=indices)
 
 
 def runs(flags: Bools) -> list[tuple[int, int]]:
@@ -107,5 +117,5 @@ def days_before(table: Table, days: int = 1) -> Table:
 
 
 def extended(table: Floats, size: int) -> Floats:
-    """The last row repeated until there are so many."""
+    """The table cut to `size` rows, or lengthened by repeating its last."""
     return table[np.minimum(np.arange(size), len(table) - 1)]

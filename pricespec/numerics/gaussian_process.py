@@ -2,21 +2,26 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from pricespec.numerics.arrays import Floats
 
+# Chosen with the whole-day models, on the 546 days before the open benchmark's test period.
+_MEMORY_VARIANCE = 0.02
+_MEMORY_DAYS = 5  # in which the kernel over time falls to 1/e
+
+_MEMORY_REACH = 20 * _MEMORY_DAYS  # beyond it, that kernel is below the rounding of single precision
 _BAND = 128  # rows of a kernel matrix that stay in the processor's cache
-_MEMORY_REACH = 100  # beyond it, the memory in `times` is below rounding
 _FEW_POINTS = 64  # more than arrive between two full fits
 
 
 @dataclass(frozen=True)
 class Points:
-    """The kernel is a Matérn 3/2 on `curved`, plus a dot product of `linear`, plus a short memory in `times`."""
+    """The kernel is a Matérn 3/2 on `matern`, plus a dot product of `linear`, plus an exponential one on `times`."""
 
-    curved: Floats
+    matern: Floats
     linear: Floats
     times: Floats
 
@@ -24,14 +29,15 @@ class Points:
         return len(self.times)
 
     def __getitem__(self, rows: slice) -> "Points":
-        return Points(self.curved[rows], self.linear[rows], self.times[rows])
+        return Points(self.matern[rows], self.linear[rows], self.times[rows])
 
     @cached_property
     def squared_lengths(self) -> Floats:
-        return np.einsum("ij,ij->i", self.curved, self.curved)
+        return np.einsum("ij,ij->i", self.matern, self.matern)
 
     def covariance(self, other: "Points") -> Floats:
-        work = self.curved @ other.curved.T
+        """points x other points. One scratch array serves each step, since allocation is much of the cost."""
+        work = self.matern @ other.matern.T
         work *= -2
         work += self.squared_lengths[:, None]
         work += other.squared_lengths
@@ -41,15 +47,22 @@ class Points:
         kernel += np.matmul(self.linear, other.linear.T, out=work)
         apart = np.abs(np.subtract(self.times[:, None], other.times, out=work), out=work)
         near = apart < _MEMORY_REACH
-        kernel[near] += 0.02 * np.exp(apart[near] / -5)
+        kernel[near] += _MEMORY_VARIANCE * np.exp(apart[near] / -_MEMORY_DAYS)
         return kernel
 
     def upper_covariance(self) -> Floats:
         """Among these points. Only the upper triangle is complete, which is all that a Cholesky factor needs."""
-        kernel = np.zeros((len(self), len(self)), self.curved.dtype)
+        kernel = np.zeros((len(self), len(self)), self.matern.dtype)
         for start in range(0, len(self), _BAND):
             kernel[start : start + _BAND, start:] = self[start : start + _BAND].covariance(self[start:])
         return kernel
+
+
+class Prediction(NamedTuple):
+    entries: Floats
+    """training rows x points: what the points would add to the Cholesky factor."""
+    mean: Floats
+    """points x targets."""
 
 
 @dataclass(frozen=True)
@@ -61,7 +74,9 @@ class Posterior:
     below: Floats
     """The factor's entries between the earlier rows and these."""
     factor: Floats
+    """The Cholesky factor's block for these rows."""
     whitened: Floats
+    """The targets, solved against the factor."""
     forecasts: Floats
     """Each of these rows as predicted from only the rows before it."""
 
@@ -70,42 +85,43 @@ class Posterior:
         from scipy.linalg import cholesky
 
         covariance = points.upper_covariance()
-        surprise, below = targets.astype(covariance.dtype), covariance[:0].copy()
+        residuals = targets.astype(covariance.dtype)
+        below = covariance[:0].copy()
         rounding = np.finfo(covariance.dtype).eps * np.trace(covariance)
         if earlier:
             below, mean = earlier.project(points)
             covariance -= below.T @ below
-            surprise -= mean
+            residuals -= mean
         covariance[np.diag_indices(len(targets))] += noise + rounding
         factor = cholesky(covariance.T, lower=True, overwrite_a=True, check_finite=False)
-        whitened = _solve_lower(factor, surprise)
+        whitened = _solve_lower(factor, residuals)
         return cls(earlier, points, below, factor, whitened, targets - np.diag(factor)[:, None] * whitened)
 
-    def project(self, points: Points) -> tuple[Floats, Floats]:
-        """The factor's entries for new points, and their posterior mean."""
+    def project(self, points: Points) -> Prediction:
         if self.earlier or len(points) > _FEW_POINTS:
             return self._project(points)
-        # Each update brings the points of the one before it again. One at a time, no result hangs on its company.
-        entries, means = zip(*(self._recall(points[row : row + 1]) for row in range(len(points))), strict=True)
-        return np.vstack(entries).T, np.vstack(means)
+        # Each update asks again for the points of the one before, so they are remembered. They are solved one at a
+        # time, so that a point's rounding does not depend on which others came with it.
+        singles = [self._remembered(points[row : row + 1]) for row in range(len(points))]
+        entries = np.vstack([single.entries.T for single in singles]).T
+        return Prediction(entries, np.vstack([single.mean for single in singles]))
 
     @cached_property
-    def _projected(self) -> dict[bytes, tuple[Floats, Floats]]:
+    def _predictions(self) -> dict[bytes, Prediction]:
         return {}
 
-    def _recall(self, point: Points) -> tuple[Floats, Floats]:
-        key = point.curved.tobytes() + point.linear.tobytes() + point.times.tobytes()
-        if key not in self._projected:
-            if len(self._projected) >= 2 * _FEW_POINTS:
-                self._projected.clear()
-            entries, mean = self._project(point)
-            self._projected[key] = entries.T, mean
-        return self._projected[key]
+    def _remembered(self, point: Points) -> Prediction:
+        key = point.matern.tobytes() + point.linear.tobytes() + point.times.tobytes()
+        if key not in self._predictions:
+            if len(self._predictions) >= 2 * _FEW_POINTS:
+                self._predictions.clear()
+            self._predictions[key] = self._project(point)
+        return self._predictions[key]
 
-    def _project(self, points: Points) -> tuple[Floats, Floats]:
+    def _project(self, points: Points) -> Prediction:
         above, mean = self.earlier.project(points) if self.earlier else (points.linear[:, :0].T, 0.0)
-        own = _solve_lower(self.factor, self.points.covariance(points) - self.below.T @ above)
-        return np.vstack([above, own]), mean + own.T @ self.whitened
+        entries = _solve_lower(self.factor, self.points.covariance(points) - self.below.T @ above)
+        return Prediction(np.vstack([above, entries]), mean + entries.T @ self.whitened)
 
 
 def _solve_lower(factor: Floats, right: Floats) -> Floats:

@@ -6,7 +6,12 @@ import numpy as np
 
 from pricespec.numerics.arrays import Floats
 
-_MAD_TO_DEVIATION = 1.4826
+_MAD_TO_DEVIATION = 1.4826  # for a normal distribution
+
+# By judgement.
+CONSTANT_TOLERANCE = 1e-9  # a column that varies by less than this share of its size is constant
+_LEAST_MAD = 0.05  # as a share of the standard deviation
+_MOST_ASINH = 20  # its sinh is 240 million: beyond any price, and far from overflow
 
 
 @dataclass(frozen=True)
@@ -30,13 +35,13 @@ class Scaler:
         median = median_in_place(columns)
         deviation = columns.std(axis=-1)
         spread = _MAD_TO_DEVIATION * median_in_place(np.abs(columns - median[..., None]))
-        return cls._guarded(median, np.where(spread > 0.05 * deviation, spread, deviation))
+        return cls._guarded(median, np.where(spread > _LEAST_MAD * deviation, spread, deviation))
 
     @classmethod
     def _guarded(cls, centre: Floats, scale: Floats) -> "Scaler":
         # A constant column keeps a scale of its own size, so a later change in it cannot be magnified.
         size = np.maximum(np.abs(centre), 1.0)
-        return cls(centre, np.where(scale > 1e-9 * size, scale, size))
+        return cls(centre, np.where(scale > CONSTANT_TOLERANCE * size, scale, size))
 
     def forward(self, values: Floats) -> Floats:
         return (values - self.centre) / self.scale
@@ -45,7 +50,17 @@ class Scaler:
         return values * self.scale + self.centre
 
 
+def standardise(values: Floats) -> Floats:
+    """Each column with a mean of 0 and, unless it is constant, a standard deviation of 1."""
+    return Scaler.standard(values).forward(values)
+
+
+def bounded_sinh(values: Floats) -> Floats:
+    """Undo asinh without overflow."""
+    return np.sinh(np.clip(values, -_MOST_ASINH, _MOST_ASINH))
+
+
 def median_in_place(rows: Floats) -> Floats:
-    """NumPy's vectorised sort is several times quicker here than its median."""
+    """The median along the last axis, which is left sorted. NumPy's sort is several times quicker than its median."""
     rows.sort()
     return (rows[..., (rows.shape[-1] - 1) // 2] + rows[..., rows.shape[-1] // 2]) / 2

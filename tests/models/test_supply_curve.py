@@ -8,8 +8,9 @@ import pytest
 from scipy.signal import lfilter
 
 from pricespec.api.preparation import prepare
+from pricespec.models.supply.baseline import Baseline
 from pricespec.models.supply.indices import Indices
-from pricespec.models.supply.inputs import Baseline
+from pricespec.models.supply.inputs import tree_inputs
 from pricespec.models.view import View
 from pricespec.models.whole_day.days import Days
 from pricespec.numerics.kernel_curve import Bins, KernelCurve
@@ -55,13 +56,15 @@ def mae(model, table, **names):
 
 
 def test_its_details_give_the_true_drivers_fuel_and_curve():
-    said = predict("SupplyCurve(trees=0)", TABLE, TOMORROW, roles(TABLE)).details("model").iloc[0]
-    by_zone = {zone: said.get(f"share of {zone}_load", 0) - said.get(f"share of {zone}_wind", 0) for zone in SHARES}
+    details = predict("SupplyCurve(trees=0)", TABLE, TOMORROW, roles(TABLE)).details("model").iloc[0]
+    by_zone = {
+        zone: details.get(f"share of {zone}_load", 0) - details.get(f"share of {zone}_wind", 0) for zone in SHARES
+    }
     assert by_zone == pytest.approx({zone: share / 1.75 for zone, share in SHARES.items()}, abs=0.05)
-    assert (said["neighbours"], said["elasticity to gas"]) == ("B_price", pytest.approx(0.7, abs=0.1))
+    assert (details["neighbours"], details["elasticity to gas"]) == ("B_price", pytest.approx(0.7, abs=0.1))
     lately = sum(share * (TABLE[f"{zone}_load"] - TABLE[f"{zone}_wind"]) for zone, share in SHARES.items())[-28 * 24 :]
     truth = TABLE.loc["2024-09-04", "gas"].iloc[0] * merit_order(np.linspace(lately.min(), lately.max(), 11))
-    np.testing.assert_allclose(said["price"][3:-3], truth[3:-3], rtol=0.2)
+    np.testing.assert_allclose(details["price"][3:-3], truth[3:-3], rtol=0.2)
 
 
 def test_the_trees_improve_on_the_curve_which_improves_on_the_naive():
@@ -80,8 +83,8 @@ def test_noise_and_copies_change_nothing_and_names_little(model):
 
 def test_a_misleading_name_is_not_believed():
     table = TABLE.assign(A_wind=2000 - TABLE["A_wind"])
-    said = predict("SupplyCurve(trees=0)", table, TOMORROW, roles(table)).details("model").iloc[0]
-    assert said["share of A_wind"] > 0.2
+    details = predict("SupplyCurve(trees=0)", table, TOMORROW, roles(table)).details("model").iloc[0]
+    assert details["share of A_wind"] > 0.2
 
 
 @pytest.mark.parametrize("lead", [0, 1])
@@ -95,7 +98,8 @@ def test_a_training_row_holds_only_what_its_own_origin_knew(lead):
     spoilt = replace(
         days, prices=days.prices + 50 * (later[: days.today] >= 100), series=days.series * (1 + (later > row))
     )
-    np.testing.assert_allclose(*(Baseline.of(each, indices).inputs(row) for each in (days, spoilt)), atol=1e-5)
+    inputs = [tree_inputs(Baseline.of(history, indices), row) for history in (days, spoilt)]
+    np.testing.assert_allclose(*inputs, atol=1e-5)
 
 
 def test_a_binned_curve_is_the_kernel_average_worked_out_in_full():

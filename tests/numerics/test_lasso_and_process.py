@@ -60,7 +60,7 @@ def test_a_process_answers_alike_whatever_it_was_asked_before():
     points = Points(inputs, inputs / 2, np.arange(320, dtype=np.float32))
     used, fresh = (Posterior.of(points[:300], inputs[:300, :2] ** 2, 0.3) for _ in range(2))
     asked = points[300:]
-    for other in ({"curved": -asked.curved}, {"linear": -asked.linear}, {"times": asked.times + 1}):
+    for other in ({"matern": -asked.matern}, {"linear": -asked.linear}, {"times": asked.times + 1}):
         used.project(replace(asked, **other))
     used.project(asked[:7])
     for remembered, computed in zip(used.project(asked), fresh.project(asked), strict=True):

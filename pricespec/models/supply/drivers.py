@@ -1,35 +1,33 @@
 """Sort a model's series by what they can say of the price: fundamentals, neighbouring prices and fuels.
 
-Nothing here depends on a name but the net loads, which are a hint that is dropped if the prices do not bear it out.
+It goes by the values alone, never by the names.
 """
 
-import re
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
+from pricespec.models.supply.fuels import FEWEST_DAYS, find_fuels
+from pricespec.models.supply.weighting import Weighting
 from pricespec.models.whole_day.days import Days
-from pricespec.numerics.arrays import Floats, Ints, decayed_mean, trailing_mean
-from pricespec.numerics.single_index import Contrasts, adaptive_ridge
+from pricespec.numerics.arrays import Floats, Ints, Singles
+from pricespec.numerics.single_index import Contrasts
 
-MOST_DAYS = 730
-"""How many days the indices are learned from."""
-
-_RECENT_DAYS = 365
-_NEAR = 1.5  # a neighbour's prices lie within this many of the target's own deviations from it
-_MOVES_ALONG = 0.15  # and their changes from day to day correlate at least so much
+# Tuned.
+_LEARNING_DAYS = 730
+_WARM_UP_DAYS = 28  # before those, for the averages that contrasts are taken from
+_FLAT_DAYS = 0.9  # a series that is flat within more than this share of days is a daily one
+_NEIGHBOUR_DAYS = 365
+_NEIGHBOUR_DISTANCE = 1.5  # a neighbour's prices lie within this many of the target's mean deviations from it
+_NEIGHBOUR_AGREEMENT = 0.15  # and the signs of their changes from day to day correlate at least so much
 _MOST_NEIGHBOURS = 6
-_FUEL_DAYS, _MOST_FUELS, _FUEL_T_RATIO = 14, 3, 3.0
-_PASS_THROUGH = (
-    0.7  # of a fuel's estimated elasticity; cheap hours follow it less than the dear ones that it is read from
-)
-_SIGNS = {1: r"load|demand|consumption", -1: r"wind|solar|pv|renewables?|res"}
-_QUALIFIERS = r"forecast|fcst?|onshore|offshore|on|off|total|da|mw|mwh|generation"
+
+_LEAST_FUEL_PRICE = 1e-12  # so that it has a logarithm
 
 
 @dataclass(frozen=True)
 class Drivers:
-    """Series are named by their place among those of `Days`."""
+    """The places of each kind of series."""
 
     fundamentals: Ints
     neighbours: Ints
@@ -39,118 +37,62 @@ class Drivers:
 
     def cost(self, days: Days) -> Floats:
         """days x 1: the level of the fuels that prices are measured against; 1 if there are none."""
-        logs = np.log(np.maximum(days.series[self.fuels].mean(axis=2), 1e-12))
+        logs = np.log(np.maximum(days.series[self.fuels].mean(axis=2), _LEAST_FUEL_PRICE))
         return np.exp(self.elasticities @ (logs - logs[:, -1:]))[:, None]
 
 
-def sort_series(days: Days) -> tuple[Drivers, Contrasts]:
-    """With the contrasts of the fundamentals."""
-    rows = (days.training_rows() + days.lead)[-MOST_DAYS:]
-    is_slow = (np.ptp(days.series[:, rows], axis=2) == 0).mean(axis=1) > 0.9
-    neighbours = _price_like(days, rows[-_RECENT_DAYS:], np.flatnonzero((days.lags > 0) & ~is_slow))
-    is_late_and_slow = is_slow & (days.lags > 0) & days.view.grid.is_intraday
-    others = np.setdiff1d(np.flatnonzero(~is_late_and_slow), neighbours)
-    first = max(int(rows[0]) - 28, 0)
-    contrasts = Contrasts.of(np.moveaxis(days.series[others, first : days.today], 0, -1), rows - first)
-    kept = contrasts.informative(targets := contrasts.targets(days.prices[first:]))
-    contrasts = Contrasts(np.ascontiguousarray(contrasts.inputs[..., kept]), contrasts.rows)
-    may_be_fuel = is_slow & (days.series.min(axis=(1, 2), initial=1) > 0) & days.view.grid.is_intraday
-    fuels, elasticities = np.empty(0, np.int64), np.empty(0)
-    if may_be_fuel.any() and days.today >= 8 * _FUEL_DAYS:
-        weights = _free(len(kept))(contrasts.gram(), contrasts.cross(targets)) * ~is_slow[others[kept]]
-        tightness = weights @ days.series[others[kept], : days.today].mean(axis=2)
-        fuels, elasticities = _fuels(days, np.flatnonzero(may_be_fuel), tightness)
-    return Drivers(others[kept], neighbours[:_MOST_NEIGHBOURS], fuels, elasticities), contrasts
-
-
-def recent(prices: Floats, contrasts: Contrasts, days: Days) -> Floats:
-    """Prices from the day that the contrasts' rows are counted from."""
-    return prices[int(days.training_rows()[-1]) + days.lead - int(contrasts.rows[-1]) : days.today]
-
-
 @dataclass(frozen=True)
-class Weighting:
-    """One way to weight the fundamentals: each on its own, or summed to net loads first."""
+class Evidence:
+    """The regression of the price's contrasts on the fundamentals', from which indices are weighted."""
 
-    groups: Floats
-    """groups x fundamentals, of signs."""
-    penalty: float
-    floor: float
-    by_size: bool
-
-    def __call__(self, gram: Floats, cross: Floats) -> Floats:
-        own = self.groups @ gram @ self.groups.T, self.groups @ cross
-        return adaptive_ridge(*own, self.penalty, self.floor, self.by_size) @ self.groups
+    span: slice
+    """The days that the contrasts were taken from. Their rows count from its start."""
+    contrasts: Contrasts
+    targets: Singles
+    gram: Floats
+    cross: Floats
 
 
-def weightings(names: list[str], gram: Floats, cross: Floats) -> tuple[Weighting, Weighting]:
-    """The better of two, and a second that errs differently."""
-    free = _free(len(names))
-    net = replace(free, groups=_net_loads(names))
+def classify_series(days: Days) -> tuple[Drivers, Evidence]:
+    rows = (days.training_rows() + days.lead)[-_LEARNING_DAYS:]
+    is_intraday = days.view.grid.is_intraday
+    is_late = days.lags > 0
+    is_daily = (np.ptp(days.series[:, rows], axis=2) == 0).mean(axis=1) > _FLAT_DAYS
 
-    def explained(weighting: Weighting) -> float:
-        weights = weighting(gram, cross)
-        return float(weights @ cross) ** 2 / max(float(weights @ gram @ weights), 1e-300)
+    neighbours = _neighbours(days, rows[-_NEIGHBOUR_DAYS:], np.flatnonzero(is_late & ~is_daily))
+    candidates = np.setdiff1d(np.flatnonzero(~(is_late & is_daily & is_intraday)), neighbours)
+    fundamentals, evidence = _fundamentals(days, rows, candidates)
 
-    if len(net.groups) < len(names) and explained(net) > 0.9 * explained(free):
-        return net, free
-    return free, Weighting(free.groups, penalty=0.3, floor=0.1, by_size=False)
-
-
-def _free(count: int) -> Weighting:
-    return Weighting(np.eye(count), penalty=0.1, floor=0.5, by_size=True)
-
-
-def _net_loads(names: list[str]) -> Floats:
-    """Series that are named alike but for `load`, `wind` or `solar` are added up as that load less the rest."""
-    zones: dict[object, dict[int, int]] = {}
-    for place, name in enumerate(names):
-        words = re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).lower())
-        signs = [sign for sign, pattern in _SIGNS.items() for word in words if re.fullmatch(pattern, word)]
-        zone = tuple(word for word in words if not re.fullmatch("|".join([*_SIGNS.values(), _QUALIFIERS]), word))
-        zones.setdefault(zone if len(set(signs)) == 1 else place, {})[place] = signs[0] if signs else 1
-    groups = []
-    for members in zones.values():
-        is_whole = list(members.values()).count(1) == 1
-        for group in [members] if is_whole else [{place: 1} for place in members]:
-            groups.append([group.get(place, 0) for place in range(len(names))])
-    return np.array(groups, float).reshape(len(groups), len(names))
+    may_be_fuel = is_daily & (days.series.min(axis=(1, 2), initial=1) > 0) & is_intraday
+    fuels, elasticities = np.empty(0, np.int64), np.empty(0)
+    if may_be_fuel.any() and days.today >= FEWEST_DAYS:
+        weights = Weighting.free(len(fundamentals))(evidence.gram, evidence.cross) * ~is_daily[fundamentals]
+        tightness = weights @ days.series[fundamentals, : days.today].mean(axis=2)
+        fuels, elasticities = find_fuels(days, np.flatnonzero(may_be_fuel), tightness)
+    return Drivers(fundamentals, neighbours[:_MOST_NEIGHBOURS], fuels, elasticities), evidence
 
 
-def _price_like(days: Days, rows: Ints, candidates: Ints) -> Ints:
+def _fundamentals(days: Days, rows: Ints, candidates: Ints) -> tuple[Ints, Evidence]:
+    """The candidates that are neither noise nor copies."""
+    span = slice(max(int(rows[0]) - _WARM_UP_DAYS, 0), days.today)
+    contrasts = Contrasts.of(np.moveaxis(days.series[candidates, span], 0, -1), rows - span.start)
+    targets = contrasts.targets(days.prices[span])
+    informative = contrasts.informative(targets)
+    contrasts = Contrasts(np.ascontiguousarray(contrasts.inputs[..., informative]), contrasts.rows)
+    return candidates[informative], Evidence(span, contrasts, targets, contrasts.gram(), contrasts.cross(targets))
+
+
+def _neighbours(days: Days, rows: Ints, candidates: Ints) -> Ints:
+    """The candidates that stay near the price and move with it, nearest first and without copies."""
     distances: dict[int, float] = {}
     for place in candidates.tolist():
-        own = rows[rows + days.lags[place] < days.series.shape[1]]
-        prices, theirs = days.prices[own], days.series[place, own + days.lags[place]]
-        distance = np.abs(theirs - prices).mean() if len(own) > 2 else np.inf
-        if 0 < distance < _NEAR * np.abs(prices - np.median(prices)).mean() and distance not in distances.values():
-            moves = [np.sign(np.diff(each, axis=0)) for each in (prices, theirs)]
-            if np.mean(moves[0] * moves[1]) > _MOVES_ALONG:
+        published = rows[rows + days.lags[place] < days.series.shape[1]]
+        ours = days.prices[published]
+        theirs = days.series[place, published + days.lags[place]]
+        distance = np.abs(theirs - ours).mean() if len(published) > 2 else np.inf
+        is_near = 0 < distance < _NEIGHBOUR_DISTANCE * np.abs(ours - np.median(ours)).mean()
+        if is_near and distance not in distances.values():
+            agreement = np.mean(np.sign(np.diff(ours, axis=0)) * np.sign(np.diff(theirs, axis=0)))
+            if agreement > _NEIGHBOUR_AGREEMENT:
                 distances[place] = distance
     return np.array(sorted(distances, key=distances.__getitem__), np.int64)
-
-
-def _fuels(days: Days, candidates: Ints, tightness: Floats) -> tuple[Ints, Floats]:
-    """Those that the dear hours' prices follow from fortnight to fortnight, beyond what each day's tightness explains.
-
-    Each is taken in while it is significant.
-    """
-    from scipy.optimize import nnls
-
-    usual = decayed_mean(np.abs(days.prices).mean(axis=1), 30)
-    dear = np.log(np.maximum(trailing_mean(np.quantile(days.prices, 0.8, axis=1), 7), 0.3 * usual + 1e-9))
-    logs = trailing_mean(np.log(days.series[candidates, : days.today].mean(axis=2).T), 7)
-    table = np.column_stack([trailing_mean(tightness, 7), dear, logs])
-    table = table[_FUEL_DAYS:] - table[:-_FUEL_DAYS]
-    table = table[:, 1:] - table[:, :1] @ np.linalg.lstsq(table[:, :1], table[:, 1:])[0]
-    moves, changes, chosen, elasticities = table[:, 0], table[:, 1:], list[int](), np.empty(0)
-    left = float(moves @ moves)
-    while len(chosen) < min(_MOST_FUELS, len(candidates)):
-        fits = {
-            place: nnls(changes[:, [*chosen, place]], moves) for place in range(len(candidates)) if place not in chosen
-        }
-        best = min(fits, key=lambda place: fits[place][1])
-        if (left - fits[best][1] ** 2) * len(moves) / _FUEL_DAYS <= _FUEL_T_RATIO**2 * fits[best][1] ** 2:
-            break
-        chosen, elasticities, left = [*chosen, best], fits[best][0], fits[best][1] ** 2
-    return candidates[chosen], _PASS_THROUGH * elasticities / max(1.0, float(elasticities.sum()))

@@ -4,18 +4,23 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pricespec.models.supply.drivers import Drivers, recent, sort_series, weightings
+from pricespec.models.supply.drivers import Drivers, classify_series
+from pricespec.models.supply.weighting import choose_weightings
+from pricespec.models.whole_day.curves import daily_mean
 from pricespec.models.whole_day.days import Days
 from pricespec.numerics.arrays import Floats, days_before, decayed_mean, extended
 from pricespec.numerics.kernel_curve import Bins, KernelCurve
 
 MAIN, SECOND, CHEAP, DEAR, FIRST_NEIGHBOUR = range(5)
 
-_HALF_LIVES = (3, 14)
-_MIDDLE_HALF_LIFE = 7  # stands for both where a curve is only a feature
+# Tuned.
+_CURVE_HALF_LIVES = (3, 14)  # a fast curve and a slow one
+_FEATURE_HALF_LIFE = 7  # stands for both where a curve is only a feature
+_BANDWIDTH = 0.25  # in units of the index's spread
 _MOST_NET_LOADS = 8
-_WIDTH = 0.25
-_YESTERDAYS_MISS, _RECENT_MISS, _RECENT_MISS_DAYS = 0.3, 0.4, 4
+_MOST_LOG_EMPHASIS = 2  # on a cheap or a dear hour
+_MEAN_HALF_LIFE = 7
+_SPREAD_HALF_LIFE = 28
 
 
 @dataclass(frozen=True)
@@ -33,49 +38,46 @@ class Indices:
 
     @classmethod
     def of(cls, days: Days) -> "Indices":
-        drivers, contrasts = sort_series(days)
-        targets, gram = contrasts.targets(recent(days.prices, contrasts, days)), contrasts.gram()
-        cross, fundamentals = contrasts.cross(targets), days.series[drivers.fundamentals, : days.today]
-        main, second = weightings([days.names[place] for place in drivers.fundamentals], gram, cross)
+        drivers, evidence = classify_series(days)
+        contrasts, gram, cross = evidence.contrasts, evidence.gram, evidence.cross
+        fundamentals = days.series[drivers.fundamentals, : days.today]
+        main, second = choose_weightings([days.names[place] for place in drivers.fundamentals], gram, cross)
         weights = [main(gram, cross), second(gram, cross)]
-        tightness = recent(standardised(np.tensordot(weights[MAIN], fundamentals, 1), 1)[0], contrasts, days)
-        for sign in (-1, 1):  # a border that is congested in some hours gives them other drivers
-            emphasis = np.exp(sign * np.clip(tightness[contrasts.rows], -2, 2))
-            weights.append(main(contrasts.gram(emphasis), contrasts.cross(targets, emphasis)))
+
+        # A border that is congested in cheap or in dear hours gives them other drivers.
+        tightness, _ = standardised(np.tensordot(weights[MAIN], fundamentals, 1), age=1)
+        tightness = np.clip(tightness[evidence.span][contrasts.rows], -_MOST_LOG_EMPHASIS, _MOST_LOG_EMPHASIS)
+        for emphasis in (np.exp(-tightness), np.exp(tightness)):
+            weights.append(main(contrasts.gram(emphasis), contrasts.cross(evidence.targets, emphasis)))
         for place in drivers.neighbours.tolist():
-            theirs = contrasts.targets(recent(neighbour_prices(days, place), contrasts, days))
-            weights.append(main(gram, contrasts.cross(theirs)))
+            their_targets = contrasts.targets(neighbour_prices(days, place)[evidence.span])
+            weights.append(main(gram, contrasts.cross(their_targets)))
+
         table = np.reshape(weights, (len(weights), len(gram)))
         bins = tuple(map(Bins.of, np.tensordot(table, fundamentals, 1)))
-        strengths, sums = table[:CHEAP] * np.sqrt(np.diag(gram)), main.groups[np.abs(main.groups).sum(axis=1) > 1]
-        strongest = np.argsort(-np.abs(sums) @ np.abs(strengths[MAIN]), kind="stable")[:_MOST_NET_LOADS]
-        return cls(drivers, table, strengths, bins, sums[strongest])
+        strengths = table[[MAIN, SECOND]] * np.sqrt(np.diag(gram))
+        net_loads = main.groups[np.abs(main.groups).sum(axis=1) > 1]
+        strongest = np.argsort(-np.abs(net_loads) @ np.abs(strengths[MAIN]), kind="stable")[:_MOST_NET_LOADS]
+        return cls(drivers, table, strengths, bins, net_loads[strongest])
 
     def values(self, days: Days) -> Floats:
         """indices x days x slots."""
         return np.tensordot(self.weights, days.series[self.drivers.fundamentals], 1)
 
     def kernels(self, which: int, index: Floats, age: int) -> list[KernelCurve]:
-        lives = _HALF_LIVES if which in (MAIN, SECOND) else (_MIDDLE_HALF_LIFE,)
-        return [KernelCurve.of(index, self.bins[which], age, life, _WIDTH) for life in lives]
+        half_lives = _CURVE_HALF_LIVES if which in (MAIN, SECOND) else (_FEATURE_HALF_LIFE,)
+        return [KernelCurve.of(index, self.bins[which], age, half_life, _BANDWIDTH) for half_life in half_lives]
 
     def curves(self, which: int, index: Floats, prices: Floats, cost: Floats, age: int) -> Floats:
         """half-lives x days x slots: the recent price at each period's index, at its day's fuel prices."""
-        return np.array([each.at(each.table(prices / cost), index) * cost for each in self.kernels(which, index, age)])
-
-
-def corrected(curve: Floats, prices: Floats, age: int) -> Floats:
-    """Plus part of what the curve has lately missed at that time of day."""
-    miss, fading = prices - curve, 0.9 ** (age - 1)
-    return curve + fading * days_before(
-        _YESTERDAYS_MISS * miss + _RECENT_MISS * decayed_mean(miss, _RECENT_MISS_DAYS), age
-    )
+        kernels = self.kernels(which, index, age)
+        return np.array([kernel.at(kernel.table(prices / cost), index) * cost for kernel in kernels])
 
 
 def standardised(index: Floats, age: int) -> tuple[Floats, Floats]:
     """An index's distance from its recent mean, in units of its recent spread; and that spread."""
-    centred = index - days_before(decayed_mean(index.mean(axis=1, keepdims=True), 7), age)
-    spread = np.sqrt(days_before(decayed_mean((centred**2).mean(axis=1, keepdims=True), 28), age))
+    centred = index - days_before(decayed_mean(daily_mean(index), _MEAN_HALF_LIFE), age)
+    spread = np.sqrt(days_before(decayed_mean(daily_mean(centred**2), _SPREAD_HALF_LIFE), age))
     spread = np.where(spread > 0, spread, np.inf)
     return centred / spread, spread
 

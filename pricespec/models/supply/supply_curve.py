@@ -5,14 +5,16 @@ import numpy as np
 from pydantic import Field
 
 from pricespec.models.base import Details
-from pricespec.models.supply.correction import Correction, corrections
+from pricespec.models.supply.baseline import Baseline
+from pricespec.models.supply.correction import Correction, train_corrections
 from pricespec.models.supply.indices import MAIN, Indices
-from pricespec.models.supply.inputs import Baseline
+from pricespec.models.supply.inputs import tree_inputs
 from pricespec.models.whole_day.day_model import DayModel
 from pricespec.models.whole_day.days import Days
 from pricespec.numerics.arrays import Floats, Ints, extended
 
 _POINTS_SHOWN = 11
+_DAYS_SHOWN = 28
 
 
 @dataclass(frozen=True)
@@ -35,21 +37,22 @@ class SupplyCurve(DayModel):
     trees: Annotated[int, Field(ge=0, le=10_000)] = 400
     """The number of trees; 0 for the curve alone."""
 
-    memory_days: ClassVar = 180
+    memory_days: ClassVar = 180  # four half-lives of its slowest average
     reduces: ClassVar = False
 
     def train(self, days: Days) -> Trained:
         indices = Indices.of(days)
-        return Trained(indices, corrections(days, indices, self.trees), _described(indices, days))
+        return Trained(indices, train_corrections(days, indices, self.trees), _described(indices, days))
 
     def retrain(self, trained: Trained, days: Days, since: int) -> Trained:
         return replace(trained, details=_described(trained.indices, days))
 
     def curves(self, trained: Trained, days: Days, rows: Ints) -> Floats:
-        baseline, rows = Baseline.of(days, trained.indices), rows + days.lead
+        baseline = Baseline.of(days, trained.indices)
+        rows = rows + days.lead
         if not trained.corrections:
-            return baseline.level[rows]
-        inputs = baseline.inputs(rows)
+            return baseline.forecast[rows]
+        inputs = tree_inputs(baseline, rows)
         return np.mean([correction(baseline, inputs, rows) for correction in trained.corrections], axis=0)
 
     def summarise(self, trained: Trained) -> Details:
@@ -68,8 +71,10 @@ def _described(indices: Indices, days: Days) -> Details:
         details["neighbours"] = ", ".join(days.names[place] for place in drivers.neighbours)
     if not strengths.any():
         return details
-    index, cost = indices.values(days)[MAIN], drivers.cost(days)
-    points, prices = np.linspace(index[-28:].min(), index[-28:].max(), _POINTS_SHOWN), extended(days.prices, len(index))
+    index = indices.values(days)[MAIN]
+    cost = drivers.cost(days)
+    prices = extended(days.prices, len(index))
+    points = np.linspace(index[-_DAYS_SHOWN:].min(), index[-_DAYS_SHOWN:].max(), _POINTS_SHOWN)
     kernels = indices.kernels(MAIN, index, days.lead + 1)
-    curve = np.mean([each.at(each.table(prices / cost)[-1:], points[None])[0] for each in kernels], axis=0)
+    curve = np.mean([kernel.at(kernel.table(prices / cost)[-1:], points[None])[0] for kernel in kernels], axis=0)
     return details | {"index": points / abs(indices.weights[MAIN, order[0]]), "price": curve * cost[-1]}

@@ -1,17 +1,20 @@
-from typing import Annotated, Any, ClassVar
+from typing import Annotated, ClassVar, NamedTuple
 
 from pydantic import Field
 
 from pricespec.models.base import Details
 from pricespec.models.whole_day.day_model import DayModel
 from pricespec.models.whole_day.days import Days
-from pricespec.models.whole_day.features import features_of
-from pricespec.models.whole_day.process import Process
+from pricespec.models.whole_day.process import DEFAULT_NOISE, Process
 from pricespec.models.whole_day.slots import by_slot
 from pricespec.numerics.arrays import Floats, Ints
 from pricespec.numerics.boosting import boost
+from pricespec.numerics.trees import Trees
 
-Trained = tuple[Process, Any]
+
+class Trained(NamedTuple):
+    process: Process
+    trees: Trees
 
 
 class DayGBM(DayModel):
@@ -26,21 +29,22 @@ class DayGBM(DayModel):
     update_days: ClassVar = 56
 
     def train(self, days: Days) -> Trained:
-        process, features = Process.of(days, parts=1, noise=0.3, stretch=0)
-        record = process.record(features)
-        errors = (features.forward(days.prices[days.training_rows() + days.lead]) - record).ravel()
-        return process, boost(
-            by_slot(features, record), errors, self.trees, rate=0.1, leaves=24, leaf=60, huber=0.1, seed=days.view.seed
-        )
+        process, features = Process.of(days, parts=1, noise=DEFAULT_NOISE, warp_strength=0)
+        forecasts = process.past_forecasts(features)
+        errors = (features.targets(days, days.training_rows()) - forecasts).ravel()
+        inputs = by_slot(features, forecasts)
+        # The settings are tuned.
+        trees = boost(inputs, errors, self.trees, rate=0.1, leaves=24, leaf=60, huber=0.1, seed=days.view.seed)
+        return Trained(process, trees)
 
     def retrain(self, trained: Trained, days: Days, since: int) -> Trained:
-        return trained[0].extended(days, since), trained[1]
+        return Trained(trained.process.extended(days, since), trained.trees)
 
     def curves(self, trained: Trained, days: Days, rows: Ints) -> Floats:
-        process, trees = trained
-        features = features_of(days, rows, process.units)
-        first = process.forecast(days, rows, features)
-        return features.inverse(first + trees(by_slot(features, first)).reshape(first.shape))
+        features = trained.process.features(days, rows)
+        forecast = trained.process.forecast(days, rows, features)
+        correction = trained.trees(by_slot(features, forecast)).reshape(forecast.shape)
+        return features.units.inverse(forecast + correction)
 
     def summarise(self, trained: Trained) -> Details:
-        return trained[0].summary()
+        return trained.process.summary()

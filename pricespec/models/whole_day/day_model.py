@@ -3,7 +3,7 @@
 from abc import abstractmethod
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from typing import Any, ClassVar
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
@@ -16,14 +16,23 @@ from pricespec.models.whole_day.days import WEEK, Days
 from pricespec.models.whole_day.reduction import Reduction
 from pricespec.numerics.arrays import Floats, Ints
 
+_SHORTEST_WINDOW_DAYS = 3
+_MOST_OVERSHOOT = 0.5  # by judgement: how far a forecast may leave the history's range, as a share of that range
+
+
+class Lead(NamedTuple):
+    """The model of one day ahead."""
+
+    trained: Any
+    reduction: Reduction | None
+
 
 @dataclass(frozen=True)
 class Leads:
     origin: int
     trained_at: int
     """The origin of the full fit."""
-    states: list[Any]
-    reductions: list[Reduction | None]
+    models: list[Lead]
 
 
 class DayModel(Estimator):
@@ -33,7 +42,7 @@ class DayModel(Estimator):
     """Series to use besides the prices. By default every known column, and each observed one as fresh as it can be.
     Of more than four, noise and copies are dropped, and many are weighted into one index."""
 
-    window_days: ClassVar = 1456
+    window_days: ClassVar = 1456  # four years of 52 weeks, the longest window of Lago et al. (2021)
     update_days: ClassVar = 28
     memory_days: ClassVar[int | None] = 536
     """How much history a trained model still looks at: enough for its slowest average. None for its window."""
@@ -46,8 +55,8 @@ class DayModel(Estimator):
         return {"window": frame.span(cls.window_days, cls.window_days), "vars": series}
 
     def objections(self, frame: Frame) -> Iterator[Objection]:
-        if self.window < 3 * frame.grid.day:
-            least, given = frame.grid.duration(3 * frame.grid.day), frame.grid.duration(self.window)
+        if self.window < _SHORTEST_WINDOW_DAYS * frame.grid.day:
+            least, given = frame.grid.duration(_SHORTEST_WINDOW_DAYS * frame.grid.day), frame.grid.duration(self.window)
             yield "window", f"the window must be at least {least}, and is {given}; lengthen it, as in `30d`"
 
     @abstractmethod
@@ -65,40 +74,48 @@ class DayModel(Estimator):
         return {}
 
     def fit(self, view: View) -> Leads:
-        states, reductions = [], []
+        models = []
         for lead in range(-(-view.steps // view.grid.day)):
             days = Days.of(view, self.vars, lead, self.window)
-            reductions.append(reduction := Reduction.of(days) if self.reduces else None)
-            states.append(self.train(reduction(days) if reduction else days))
-        return Leads(view.origin, view.origin, states, reductions)
+            reduction = Reduction.of(days) if self.reduces else None
+            models.append(Lead(self.train(reduction(days) if reduction else days), reduction))
+        return Leads(view.origin, view.origin, models)
 
     def update(self, state: Leads, view: View) -> Leads:
         if not _is_aligned(state, view):
             return self.fit(view)
-        states = [self.retrain(trained, days, state.origin) for trained, days in self._leads(state, view)]
-        return replace(state, origin=view.origin, states=states)
+        models = [
+            Lead(self.retrain(model.trained, days, state.origin), model.reduction)
+            for model, days in self._with_days(state, view)
+        ]
+        return replace(state, origin=view.origin, models=models)
 
     def predict(self, state: Leads, view: View) -> Floats:
-        leads = self._leads(state if _is_aligned(state, view) else self.fit(view), view)
-        forecast = np.concatenate([self.curves(trained, days, np.array([days.today]))[0] for trained, days in leads])
-        return _within_reason(forecast[: view.steps], view)
+        curves = [
+            self.curves(model.trained, days, np.array([days.today]))[0]
+            for model, days in self._with_days(self._aligned(state, view), view)
+        ]
+        return _clipped(np.concatenate(curves)[: view.steps], view)
 
     def in_sample(self, state: Leads, view: View) -> Floats:
-        trained, days = next(self._leads(state if _is_aligned(state, view) else self.fit(view), view, is_whole=True))
+        model, days = next(self._with_days(self._aligned(state, view), view, whole_history=True))
         rows = days.training_rows()
-        return _within_reason(days.placed(self.curves(trained, days, rows), rows), view)
+        return _clipped(days.as_series(self.curves(model.trained, days, rows), rows), view)
 
     def describe(self, state: Leads) -> Details:
-        reduction = state.reductions[0]
-        return self.summarise(state.states[0]) | ({"inputs": ", ".join(reduction.names)} if reduction else {})
+        trained, reduction = state.models[0]
+        return self.summarise(trained) | ({"inputs": ", ".join(reduction.names)} if reduction else {})
 
-    def _leads(self, state: Leads, view: View, is_whole: bool = False) -> Iterator[tuple[Any, Days]]:
+    def _aligned(self, state: Leads, view: View) -> Leads:
+        return state if _is_aligned(state, view) else self.fit(view)
+
+    def _with_days(self, state: Leads, view: View, whole_history: bool = False) -> Iterator[tuple[Lead, Days]]:
         # The history starts on one day until the next full fit, so that a day's features are the same at each origin.
         age = max(view.origin - state.trained_at, 0) // view.grid.day
         memory = self.memory_days + age if self.memory_days else self.window // view.grid.day + 2 * WEEK
-        for lead, (trained, reduction) in enumerate(zip(state.states, state.reductions, strict=True)):
-            days = Days.of(view, self.vars, lead, self.window, None if is_whole else memory)
-            yield trained, reduction(days) if reduction else days
+        for lead, model in enumerate(state.models):
+            days = Days.of(view, self.vars, lead, self.window, None if whole_history else memory)
+            yield model, model.reduction(days) if model.reduction else days
 
 
 def _is_aligned(state: Leads, view: View) -> bool:
@@ -106,7 +123,8 @@ def _is_aligned(state: Leads, view: View) -> bool:
     return (view.origin - state.origin) % view.grid.day == 0
 
 
-def _within_reason(values: Floats, view: View) -> Floats:
-    """Undoing asinh is exponential, so a forecast may leave the range of the history by at most half of it."""
+def _clipped(values: Floats, view: View) -> Floats:
+    """Undoing asinh is exponential, so forecasts are held near the range of the history."""
     lowest, highest = np.nanmin(view.target), np.nanmax(view.target)
-    return np.clip(values, lowest - (highest - lowest) / 2, highest + (highest - lowest) / 2)
+    margin = _MOST_OVERSHOOT * (highest - lowest)
+    return np.clip(values, lowest - margin, highest + margin)

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,8 +16,25 @@ from pricespec.models.view import View
 from pricespec.numerics.arrays import Bools, Floats, Ints, carried_forward
 
 WEEK = 7
+_YEAR = 365.2425
+
+# By judgement.
 _FEWEST_DAYS = 3
-_WARM_UP = 480  # days before the window that lags and slow averages may use
+_WARM_UP_DAYS = 480  # before the window, for lags and slow averages: four half-lives of the slowest
+_MOST_HOLES = 0.5  # the share of a day's prices from which it is never trained on
+_YEAR_END_DAYS = 10  # about 24 December to 2 January
+_YEAR_END_LEAD = 7.6  # how many of them lie before the new year
+
+
+class HolidayFlags(NamedTuple):
+    """1 or 0 for each row. The first four say whether a day is a public holiday."""
+
+    delivery: Floats
+    yesterday: Floats
+    same_weekday: Floats
+    after_delivery: Floats
+    bridge_day: Floats
+    year_end: Floats
 
 
 @dataclass(frozen=True)
@@ -33,7 +51,7 @@ class Days:
     """variables x days x slots, up to the delivery day, bridged too."""
     names: tuple[str, ...]
     lags: Ints
-    """For each series that is a late column as it last stood, by how many days; otherwise 0."""
+    """For each series that is a lagged column, the lag in days; otherwise 0."""
     variables: tuple[Variable, ...]
     window: int
 
@@ -42,45 +60,49 @@ class Days:
         cls, view: View, variables: Sequence[Variable], lead: int, window: int, most_days: int | None = None
     ) -> "Days":
         """`most_days` shortens the history, for a model that is trained already."""
-        view, day, origin = view.at_lead(lead), view.grid.day, view.origin
-        count = min(int(np.isfinite(view.target).sum()) // day, window // day + _WARM_UP)
+        view = view.at_lead(lead)
+        day, origin = view.grid.day, view.origin
+        count = min(int(np.isfinite(view.target).sum()) // day, window // day + _WARM_UP_DAYS)
         count = min(count, (most_days or count) + lead)
-        view.require(count * day, (WEEK + lead + 3) * day)
-        first, stop = origin - count * day, min(origin + (lead + 1) * day, origin + view.steps)
-        pinned = tuple(each for variable in variables for each in as_numbers(pin(variable, view.frame, view.steps)))
+        view.require(count * day, (WEEK + lead + _FEWEST_DAYS) * day)
+        first = origin - count * day
+        stop = min(origin + (lead + 1) * day, origin + view.steps)
+
+        pinned = tuple(part for variable in variables for part in as_numbers(pin(variable, view.frame, view.steps)))
         series = _table(pinned, view, first, stop, (count + lead + 1, day))
         if np.isnan(series[:, -1, : (stop - 1 - origin) % day + 1]).any():
-            forecast_sample(pinned, view, origin + lead * day, stop)  # says which variable is undefined
-        for each in series:
-            _bridge(each)
-        columns = [each.inner if isinstance(each, Lag) and type(each.inner) is Column else each for each in pinned]
-        lags = [
-            each.periods // day if isinstance(each, Lag) and each is not own else 0
-            for each, own in zip(pinned, columns, strict=True)
-        ]
-        names = tuple(each.name if isinstance(each, Column) else each.text(view.grid) for each in columns)
+            forecast_sample(pinned, view, origin + lead * day, stop)  # raises, naming the undefined variable
+        for curves in series:
+            _bridge(curves)
+
+        unlagged = [_without_lag(variable) for variable in pinned]
+        names = tuple(base.name if isinstance(base, Column) else base.text(view.grid) for base, _ in unlagged)
+        lags = np.array([periods // day for _, periods in unlagged], np.int64)
         prices = view.past(first, origin).reshape(count, day)
-        return cls(view, lead, first, prices, series, names, np.array(lags, np.int64), pinned, window)
+        return cls(view, lead, first, prices, series, names, lags, pinned, window)
 
     @cached_property
     def usable(self) -> Bools:
         """For each row before `today - lead`: whether it can be trained on."""
-        view, lead, (count, day) = self.view, self.lead, self.prices.shape
-        rows, holes = np.arange(count - lead), np.isnan(view.measured.past(self.first, view.origin))
-        holes = holes.reshape(count, day).mean(axis=1)
-        priced = (holes[rows + lead] < 0.5) & (rows >= WEEK) & (rows + lead >= count - self.window // day)
+        view, lead = self.view, self.lead
+        count, day = self.prices.shape
+        rows = np.arange(count - lead)
+        holes = np.isnan(view.measured.past(self.first, view.origin)).reshape(count, day).mean(axis=1)
+        in_window = (rows >= WEEK) & (rows + lead >= count - self.window // day)
+        priced = in_window & (holes[rows + lead] < _MOST_HOLES)
 
-        def is_defined(seen: View) -> Bools:
-            whole = np.ones(count, bool)
+        def has_all_series(source: View) -> Bools:
+            is_complete = np.ones(count, bool)
             for variable in self.variables:
-                whole &= np.isfinite(variable.values(seen, self.first, view.origin).reshape(count, day).sum(axis=1))
-            return whole[lead:]
+                values = variable.values(source, self.first, view.origin)
+                is_complete &= np.isfinite(values.reshape(count, day).sum(axis=1))
+            return is_complete[lead:]
 
-        usable = priced & (holes[rows + lead] + holes[rows - 1] == 0) & is_defined(view.measured)
+        whole = priced & (holes[rows + lead] + holes[rows - 1] == 0) & has_all_series(view.measured)
         # Days with holes are trained on only where too few are whole.
-        if usable.sum() < max(_FEWEST_DAYS, view.frame.least_history(int(priced.sum()) * day) // (2 * day)):
-            return priced & is_defined(view)
-        return usable
+        if whole.sum() < max(_FEWEST_DAYS, view.frame.least_history(int(priced.sum()) * day) // (2 * day)):
+            return priced & has_all_series(view)
+        return whole
 
     @property
     def today(self) -> int:
@@ -112,27 +134,30 @@ class Days:
     def weekdays(self, rows: Ints) -> Floats:
         return np.eye(WEEK)[self.dates(rows) % WEEK]
 
-    def holidays(self, rows: Ints) -> Floats:
-        """Flags for the delivery day, the days it is compared with, its eve, bridge days, and the turn of the year."""
-        dates, code = self.dates(rows), self.view.frame.holidays
+    def holidays(self, rows: Ints) -> HolidayFlags:
+        dates, country = self.dates(rows), self.view.frame.holidays
         shifts = np.array([0, -1 - self.lead, -self.week_back - self.lead, 1])
-        year_end = (dates + 7.6) % 365.2425 < 10
-        flags = [is_holiday(code, dates[:, None] + shifts), is_bridge_day(code, dates), year_end]
-        return np.column_stack(flags).astype(float)
+        is_year_end = (dates + _YEAR_END_LEAD) % _YEAR < _YEAR_END_DAYS
+        flags = [is_holiday(country, dates[:, None] + shifts), is_bridge_day(country, dates), is_year_end]
+        return HolidayFlags(*np.column_stack(flags).astype(float).T)
 
-    def placed(self, values: Floats, rows: Ints) -> Floats:
+    def season(self, rows: Ints) -> tuple[Floats, Floats]:
+        """The sine and cosine of the delivery day's place in the year."""
+        angle = 2 * np.pi * self.dates(rows) / _YEAR
+        return np.sin(angle), np.cos(angle)
+
+    def as_series(self, values: Floats, rows: Ints) -> Floats:
         """Values for some rows as a series that ends at the origin."""
         table = np.full((self.today - rows[0] - self.lead, values.shape[1]), np.nan)
         table[rows - rows[0]] = values
         return table.ravel()
 
 
-def hourly(curves: Floats) -> Floats:
-    """Finer slots averaged to hours, so that the number of inputs does not grow with the resolution."""
-    slots = curves.shape[-1]
-    return (
-        curves.reshape(*curves.shape[:-1], 24, slots // 24).mean(axis=-1) if slots > 24 and slots % 24 == 0 else curves
-    )
+def _without_lag(variable: Variable) -> tuple[Variable, int]:
+    """A lagged column as the column and its lag in periods. Any other variable has a lag of 0."""
+    if isinstance(variable, Lag) and type(variable.inner) is Column:
+        return variable.inner, variable.periods
+    return variable, 0
 
 
 def _table(variables: Sequence[Variable], view: View, start: int, stop: int, shape: tuple[int, int]) -> Floats:
@@ -145,7 +170,8 @@ def _table(variables: Sequence[Variable], view: View, start: int, stop: int, sha
 
 def _bridge(table: Floats) -> None:
     """Fill each gap from the day before, or else from the day after."""
-    if not len(days := np.flatnonzero(np.isnan(table.sum(axis=1)))):
+    days = np.flatnonzero(np.isnan(table.sum(axis=1)))
+    if not len(days):
         return
     around = table[max(days[0] - 1, 0) : days[-1] + 2]
     around[:] = np.nan_to_num(carried_forward(carried_forward(around)[::-1])[::-1])

@@ -1,164 +1,148 @@
-"""Each day's inputs, measured from its own recent level and scale so that all years look alike."""
+"""What `GP`, `DayGBM` and `DayNN` know of each day: `PriceCurves`, `SeriesCurves` for each series, and `DayFacts`.
 
-from dataclasses import dataclass, replace
+"Yesterday" is the last day before the origin, however far ahead the delivery day lies.
+"""
+
+from dataclasses import dataclass
+from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
 
-from pricespec.models.whole_day.days import WEEK, Days, hourly
-from pricespec.numerics.arrays import Floats, Ints, decayed_mean, trailing_mean
-from pricespec.numerics.price_density import Stretch, histogram
-from pricespec.numerics.scaling import Scaler, median_in_place
+from pricespec.models.whole_day.curves import hourly
+from pricespec.models.whole_day.days import WEEK, Days
+from pricespec.models.whole_day.price_units import PriceUnits, Volatility
+from pricespec.models.whole_day.series_features import SeriesChoice, SeriesFeatures
+from pricespec.numerics.arrays import Floats, Ints
+from pricespec.numerics.scaling import median_in_place
 
-_SOFTNESS = 1.3  # asinh stays nearly linear for this many units of scale
-_MOST_SERIES = 6
-_MEMORY = 150  # days, after which `_sensitivity` has forgotten all that matters
+T = TypeVar("T")
+
+# Tuned.
+_YESTERDAY_IN_LEVEL = 0.3  # a day's level is a blend of yesterday's median price and last week's
+_WEEK_IN_LEVEL = 0.7
+_YESTERDAY_IN_GUESS = 0.4
+_WEEK_IN_GUESS = 0.4
+_WEEKDAY_IN_GUESS = 0.2
+_MONTH = 4 * WEEK
+_EARLIER_WEEKS = 3
+_CLOSING_HOURS = 2
+_LEVEL_LINEAR_RANGE = 3  # in units of the slow volatility
 
 
-@dataclass(frozen=True)
-class Units:
-    """Which series are used, most relevant first, and how each is scaled. Fixed when a model is trained."""
+class PriceCurves(NamedTuple, Generic[T]):
+    """The past prices that the delivery day may resemble. An adjusted curve allows for the series' change since."""
 
-    order: Ints
-    scaler: Scaler
-    weights: Floats
-    stretch: float
-    origin: int
+    yesterday: T
+    two_days_ago: T
+    three_days_ago: T
+    same_weekday: T
+    """The last day with the delivery day's weekday."""
+    week_mean: T
+    earlier_weekdays: T
+    """The mean of that weekday in the three weeks before."""
+    yesterday_adjusted: T
+    week_mean_adjusted: T
+    same_weekday_adjusted: T
 
-    @classmethod
-    def of(cls, days: Days, stretch: float = 0.0) -> "Units":
-        rows = days.training_rows()
-        delivered = days.series[:, rows + days.lead].reshape(len(days.series), len(rows) * days.prices.shape[1]).T
-        changes = delivered - days.series[:, rows - 1].reshape(delivered.shape[::-1]).T
-        moves = (days.prices[rows + days.lead] - days.prices[rows - 1]).ravel()
-        tamed = np.arcsinh(Scaler.robust(moves).forward(moves))
-        strength = np.abs(Scaler.standard(changes).forward(changes).T @ Scaler.standard(tamed).forward(tamed))
-        order = np.argsort(-strength, kind="stable")[:_MOST_SERIES]
-        shares = strength[order] / len(moves) + 0.05
-        weights = np.sqrt(min(len(order), 2) * shares / shares.sum())
-        return cls(order, Scaler.standard(delivered[:, order]), weights, stretch, days.view.origin)
+
+class DayFacts(NamedTuple, Generic[T]):
+    """The features that hold for a whole day."""
+
+    closing_prices: T
+    """Yesterday's last two hours."""
+    weekday: T
+    holidays: T
+    season: T
+    regime: T
+    """Last week's level, last month's against it, the fast volatility against the slow, and its change in a week."""
+    series_levels: T
 
 
 @dataclass(frozen=True)
 class Features:
-    """One row for each forecast. Prices are in asinh units of that row's level and scale."""
+    """One row for each forecast."""
 
-    curves: dict[str, Floats]
-    """rows x slots: the price curves that the delivery day may resemble."""
-    series: dict[str, Floats]
-    """series x rows x slots."""
-    scalars: dict[str, Floats]
-    """rows x columns."""
-    units: Units
-    level: Floats
-    scale: Floats
-    centres: Floats
-    """series x rows x 1: what was taken off each series."""
+    units: PriceUnits
+    prices: PriceCurves[Floats]
+    """Each is rows x slots, in `units`."""
+    series: SeriesFeatures
+    facts: DayFacts[Floats]
+    """Each is rows x columns."""
     last_week: Floats
-    """rows x days x hours: the prices, latest day first."""
-    stretch: Stretch | None = None
+    """rows x days x hours: the prices as they were, latest day first."""
 
-    def forward(self, prices: Floats) -> Floats:
-        values = _SOFTNESS * np.arcsinh((prices - self.level) / (_SOFTNESS * self.scale))
-        return self.stretch.forward(values) if self.stretch else values
+    @classmethod
+    def of(cls, days: Days, rows: Ints, choice: SeriesChoice, warp_strength: float = 0.0) -> "Features":
+        prices = hourly(days.prices)
+        last_week = prices[_rows_before(rows, WEEK)]
+        last_month = prices[_rows_before(rows, _MONTH)]
+        week_level = median_in_place(last_week.reshape(len(rows), -1).copy())
+        month_level = median_in_place(last_month.reshape(len(rows), -1).copy())
+        medians = median_in_place(prices.copy())
+        volatility = Volatility.of(prices, medians)
+        scales = volatility.scale
 
-    def inverse(self, values: Floats) -> Floats:
-        values = self.stretch.inverse(values) if self.stretch else values
-        return self.level + _SOFTNESS * self.scale * np.sinh(np.clip(values / _SOFTNESS, -20, 20))
+        level = _YESTERDAY_IN_LEVEL * medians[rows - 1] + _WEEK_IN_LEVEL * week_level
+        scale = scales[rows - 1]
+        units = PriceUnits(level[:, None], scale[:, None])
+        if warp_strength:
+            units = units.warped(last_month, warp_strength)
+
+        series = SeriesFeatures.of(days, rows, choice, scales)
+        curves = _price_curves(days, rows, units, series)
+        regime = [
+            np.arcsinh(week_level / volatility.slow[rows - 1] / _LEVEL_LINEAR_RANGE),
+            np.arcsinh((month_level - week_level) / scale),
+            np.log(volatility.fast / volatility.slow)[rows - 1],
+            np.log(scale / scales[np.maximum(rows - 1 - WEEK, 0)]),
+        ]
+        facts = DayFacts(
+            closing_prices=hourly(curves.yesterday)[:, -_CLOSING_HOURS:],
+            weekday=days.weekdays(rows),
+            holidays=np.column_stack(days.holidays(rows)),
+            season=np.column_stack(days.season(rows)),
+            regime=np.column_stack(regime),
+            series_levels=series.levels[..., 0].T * choice.weights,
+        )
+        return cls(units, curves, series, facts, last_week)
 
     @property
     def guess(self) -> Floats:
         """A plain forecast, which the models correct."""
         return (
-            0.4 * self.curves["yesterday_moved"] + 0.4 * self.curves["week_moved"] + 0.2 * self.curves["weekday_moved"]
+            _YESTERDAY_IN_GUESS * self.prices.yesterday_adjusted
+            + _WEEK_IN_GUESS * self.prices.week_mean_adjusted
+            + _WEEKDAY_IN_GUESS * self.prices.same_weekday_adjusted
         )
 
+    def targets(self, days: Days, rows: Ints) -> Floats:
+        """The prices that were delivered, in `units`. `rows` are those of these features."""
+        return self.units.forward(days.prices[rows + days.lead])
 
-def features_of(days: Days, rows: Ints, units: Units) -> Features:
-    prices, hours = days.prices, hourly(days.prices)
-    last_week, last_month = (np.maximum(rows[:, None] - np.arange(1, length + 1), 0) for length in (WEEK, 4 * WEEK))
-    week_level, month_level = (median_in_place(hours[back].reshape(len(rows), -1)) for back in (last_week, last_month))
-    medians = median_in_place(hours.copy())
-    level = 0.3 * medians[rows - 1] + 0.7 * week_level
 
-    # A day's activity is its spread about its median and its distance from the day before.
-    activity = np.abs(hours - medians[:, None]).mean(axis=1) + np.abs(np.diff(hours, axis=0, prepend=hours[1:2])).mean(
-        axis=1
-    )
-    floor = 0.01 * decayed_mean(np.abs(hours).mean(axis=1), 30)
-    fast, slow = (np.maximum(0.65 * decayed_mean(activity, life), np.where(floor > 0, floor, 1.0)) for life in (4, 120))
-    scales = np.sqrt(fast * slow)
-    scale = scales[rows - 1]
+def _price_curves(days: Days, rows: Ints, units: PriceUnits, series: SeriesFeatures) -> PriceCurves[Floats]:
+    last_week = days.prices[_rows_before(rows, WEEK)]
+    recent = units.forward(last_week.swapaxes(0, 1))
+    same_weekday = days.prices[rows - days.week_back]
+    earlier_rows = rows - days.week_back - days.week * np.arange(1, _EARLIER_WEEKS + 1)[:, None]
+    earlier_rows = np.where(earlier_rows >= 0, earlier_rows, earlier_rows % days.week)
 
-    series, centre, sensitivity = _series(days, rows, units, scales)
+    def adjusted(prices: Floats, series_then: Floats) -> Floats:
+        return units.forward(prices + series.price_change_since(series_then))
 
-    def moved(curve: Floats, since: str) -> Floats:
-        """A past curve, shifted by how the series have changed since."""
-        return curve + np.einsum("rk,krs->rs", sensitivity, series["delivery"] - series[since])
-
-    features = Features({}, series, {}, units, level[:, None], scale[:, None], centre, hours[last_week])
-    if units.stretch:
-        month = features.forward(hours[last_month].swapaxes(0, 1)).swapaxes(0, 1)
-        counts = histogram(month, 0.5 ** (np.arange(4 * WEEK) / 12))
-        features = replace(features, stretch=Stretch.of(counts, units.stretch))
-    forward, weekday = features.forward, prices[rows - days.week_back]
-    recent = forward(prices[last_week].swapaxes(0, 1))
-    older = rows - days.week_back - days.week * np.arange(1, 4)[:, None]
-    features.curves.update(
+    return PriceCurves(
         yesterday=recent[0],
-        two_back=recent[1],
-        three_back=recent[2],
-        weekday=forward(weekday),
-        week=recent.mean(axis=0),
-        weekdays=forward(prices[np.where(older >= 0, older, older % days.week)]).mean(axis=0),
-        yesterday_moved=forward(moved(prices[rows - 1], "yesterday")),
-        week_moved=forward(moved(prices[last_week].mean(axis=1), "week")),
-        weekday_moved=forward(moved(weekday, "weekday")),
-    )
-    angle = 2 * np.pi * days.dates(rows) / 365.2425
-    market = [np.arcsinh(week_level / slow[rows - 1] / 3), np.arcsinh((month_level - week_level) / scale)]
-    features.scalars.update(
-        last=hourly(recent[0])[:, -2:],
-        weekday=days.weekdays(rows),
-        holidays=days.holidays(rows),
-        season=np.column_stack([np.sin(angle), np.cos(angle)]),
-        market=np.column_stack(
-            [*market, np.log(fast / slow)[rows - 1], np.log(scale / scales[np.maximum(rows - 8, 0)])]
-        ),
-        series_levels=centre[..., 0].T * units.weights,
-    )
-    return features
-
-
-def _series(days: Days, rows: Ints, units: Units, scales: Floats) -> tuple[dict[str, Floats], Floats, Floats]:
-    """Each series on several days, less its centre; that centre; and how prices have lately moved with it."""
-    first_new = (units.origin - days.first) // days.prices.shape[1] - days.lead
-    first = max(min(int(rows.min()), first_new) - _MEMORY, 0)  # the same for every row after training
-    rows, known = rows - first, days.today - first
-    standard = np.clip(units.scaler.forward(days.series[units.order, first:].T).T, -8, 8)
-    weekly = np.reshape(
-        [trailing_mean(each[:known], WEEK)[rows - 1] for each in standard],
-        (len(standard), len(rows), standard.shape[2]),
-    )
-    centre = weekly.mean(axis=2, keepdims=True)
-    series = {
-        "delivery": standard[:, rows + days.lead] - centre,
-        "yesterday": standard[:, rows - 1] - centre,
-        "two_back": standard[:, rows - 2] - centre,
-        "weekday": standard[:, rows - days.week_back] - centre,
-        "week": weekly - centre,
-        "change": standard[:, rows + days.lead] - standard[:, rows - 1],
-    }
-    return (
-        series,
-        centre,
-        _sensitivity(hourly(days.prices[first:]), hourly(standard[:, :known]), scales[first:])[rows - 1],
+        two_days_ago=recent[1],
+        three_days_ago=recent[2],
+        same_weekday=units.forward(same_weekday),
+        week_mean=recent.mean(axis=0),
+        earlier_weekdays=units.forward(days.prices[earlier_rows]).mean(axis=0),
+        yesterday_adjusted=adjusted(days.prices[rows - 1], series.curves.yesterday),
+        week_mean_adjusted=adjusted(last_week.mean(axis=1), series.curves.week_mean),
+        same_weekday_adjusted=adjusted(same_weekday, series.curves.same_weekday),
     )
 
 
-def _sensitivity(prices: Floats, series: Floats, scales: Floats) -> Floats:
-    """days x series: a ridge regression of recent day-to-day price changes on those of the series."""
-    changes = np.diff(series, axis=1, prepend=series[:, :1]).swapaxes(0, 1)
-    soft = 2 * scales[:, None]
-    moves = soft * np.arcsinh(np.diff(prices, axis=0, prepend=prices[:1]) / soft)
-    gram = decayed_mean(changes @ changes.swapaxes(1, 2), 10) + prices.shape[1] / 240 * np.eye(len(series))
-    return np.linalg.solve(gram, decayed_mean(changes @ moves[..., None], 10))[..., 0]
+def _rows_before(rows: Ints, count: int) -> Ints:
+    """rows x count, latest first. Row 0 stands in for those before the data."""
+    return np.maximum(rows[:, None] - np.arange(1, count + 1), 0)

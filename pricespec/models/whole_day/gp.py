@@ -6,8 +6,7 @@ from pricespec.models.base import Details
 from pricespec.models.parameters import Positive
 from pricespec.models.whole_day.day_model import DayModel
 from pricespec.models.whole_day.days import Days
-from pricespec.models.whole_day.features import features_of
-from pricespec.models.whole_day.process import Process
+from pricespec.models.whole_day.process import DEFAULT_NOISE, Process
 from pricespec.numerics.arrays import Floats, Ints
 
 
@@ -20,7 +19,7 @@ class GP(DayModel):
 
     parts: Annotated[int, Field(ge=1, le=24)] = 1
     """Split the day into this many parts, each with a kernel that attends to its own hours."""
-    noise: Positive = 0.3
+    noise: Positive = DEFAULT_NOISE
     """The ridge penalty. More gives smoother forecasts."""
     stretch: Annotated[float, Field(ge=0, le=0.9)] = 0.4
     """How much to widen the ranges in which recent prices crowd, which draws forecasts towards them."""
@@ -32,8 +31,8 @@ class GP(DayModel):
         return trained.extended(days, since)
 
     def curves(self, trained: Process, days: Days, rows: Ints) -> Floats:
-        features = features_of(days, rows, trained.units)
-        return features.inverse(trained.forecast(days, rows, features))
+        features = trained.features(days, rows)
+        return features.units.inverse(trained.forecast(days, rows, features))
 
     def summarise(self, trained: Process) -> Details:
         return trained.summary()

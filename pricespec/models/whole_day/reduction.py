@@ -4,12 +4,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from pricespec.models.supply.drivers import recent, sort_series, weightings
+from pricespec.models.supply.drivers import classify_series
+from pricespec.models.supply.weighting import choose_weightings
 from pricespec.models.whole_day.days import Days
+from pricespec.models.whole_day.series_features import MOST_SERIES
 from pricespec.numerics.arrays import Floats
 
-_MOST_UNTOUCHED = 4
-_MOST_SERIES = 6
+# Chosen together with `SupplyCurve`.
+_MOST_UNTOUCHED = 4  # as many as one zone's load, solar and two kinds of wind
 _BESIDE_THE_INDEX = 2
 
 
@@ -21,20 +23,22 @@ class Reduction:
 
     @classmethod
     def of(cls, days: Days) -> "Reduction | None":
-        """Noise and copies go. If too many are left, their index stands for all but the strongest."""
+        """Drop noise and copies. If too many series are left, their index stands for all but the strongest."""
         if len(days.series) <= _MOST_UNTOUCHED:
             return None
-        (drivers, contrasts), each = sort_series(days), np.eye(len(days.series))
-        kept = drivers.fundamentals
-        if len(kept) <= _MOST_SERIES:
-            kept = np.sort(np.r_[kept, drivers.fuels, drivers.neighbours][:_MOST_SERIES])
-            return cls(each[kept], tuple(days.names[place] for place in kept))
-        gram, cross = contrasts.gram(), contrasts.cross(contrasts.targets(recent(days.prices, contrasts, days)))
-        main, second = (way(gram, cross) for way in weightings([days.names[place] for place in kept], gram, cross))
-        strongest = kept[np.argsort(-np.abs(second) * np.sqrt(np.diag(gram)), kind="stable")[:_BESIDE_THE_INDEX]]
-        return cls(
-            np.vstack([(main + second) @ each[kept], each[strongest]]), ("index", *(days.names[at] for at in strongest))
-        )
+        drivers, evidence = classify_series(days)
+        fundamentals = drivers.fundamentals
+        identity = np.eye(len(days.series))
+        if len(fundamentals) <= MOST_SERIES:
+            chosen = np.sort(np.r_[fundamentals, drivers.fuels, drivers.neighbours][:MOST_SERIES])
+            return cls(identity[chosen], tuple(days.names[place] for place in chosen))
+        gram, cross = evidence.gram, evidence.cross
+        weightings = choose_weightings([days.names[place] for place in fundamentals], gram, cross)
+        main, second = (weighting(gram, cross) for weighting in weightings)
+        strengths = np.abs(second) * np.sqrt(np.diag(gram))
+        strongest = fundamentals[np.argsort(-strengths, kind="stable")[:_BESIDE_THE_INDEX]]
+        weights = np.vstack([(main + second) @ identity[fundamentals], identity[strongest]])
+        return cls(weights, ("index", *(days.names[place] for place in strongest)))
 
     def __call__(self, days: Days) -> Days:
         series = np.tensordot(self.weights, days.series, 1)

@@ -2,48 +2,90 @@
 
 import numpy as np
 
+from pricespec.models.whole_day.curves import (
+    HOURS,
+    daily_extremes,
+    daily_mean,
+    hour_of_day,
+    last_slot,
+    nearby_hours,
+    period_table,
+    shifted,
+)
 from pricespec.models.whole_day.features import Features
+from pricespec.models.whole_day.series_features import SeriesCurves
 from pricespec.numerics.arrays import Floats, Singles
-from pricespec.numerics.price_density import attraction, histogram
+from pricespec.numerics.price_density import histogram, mean_shift
 
+# Tuned.
 _MOST_SERIES = 3
+_BANDWIDTH_BY_DAYS = {1: 0.25, 3: 0.12, 7: 0.25}  # of the kernel density of the last so many days' prices
+_PRICE_LINEAR_RANGE = 2  # in units of scale
 
 
-def by_slot(features: Features, first: Floats) -> Singles:
-    """Each period's slot in every curve, its neighbours and the day's summaries. `first` is the forecast to correct."""
-    curves, (days, slots) = features.curves, first.shape
-    hour = np.arange(slots) * 24 / slots
-    columns = [*curves.values(), *_near(curves["yesterday"]), *_summary(curves["yesterday"]), hour / 12, hour % 1]
-    columns += [curves[name].mean(axis=1, keepdims=True) for name in ("two_back", "weekday", "week_moved")]
-    for index, centre in enumerate(features.centres[:_MOST_SERIES]):
-        own = {name: values[index] for name, values in features.series.items()}
-        columns += [*own.values(), *_near(own["delivery"]), *_summary(own["delivery"]), own["delivery"][:, :1]]
-        columns += [own["change"].mean(axis=1, keepdims=True), own["yesterday"][:, -1:], own["delivery"] + centre]
-    columns += [column[:, None] for values in features.scalars.values() for column in values.T]
-    columns += _about(first, features)
-    table = np.empty((len(columns), days, slots), np.float32)
-    for row, column in zip(table, columns, strict=True):
-        row[:] = column
-    return table.reshape(len(columns), -1).T
+def by_slot(features: Features, forecast: Floats) -> Singles:
+    """periods x inputs. `forecast` is the one to be corrected, in the features' units."""
+    columns = [
+        *_past_prices(features),
+        *_series(features),
+        *(column[:, None] for fact in features.facts for column in fact.T),
+        *_forecast_in_context(forecast, features),
+    ]
+    return period_table(columns, forecast.shape)
 
 
-def _about(first: Floats, features: Features) -> list[Floats]:
-    """Where a forecast stands: in its own day, against the curves before it, and among recent prices."""
-    curves, (mean, lowest, highest, _) = features.curves, _summary(first)
-    references = [*_near(first)[1:3], lowest, highest, np.median(first, axis=1, keepdims=True), features.guess]
-    references += [curves[name] for name in ("yesterday", "week", "weekday", "yesterday_moved")]
-    columns = [first, mean, *(first - other for other in [*references, curves["yesterday"][:, -1:]])]
-    recent = features.forward(features.last_week.swapaxes(0, 1)).swapaxes(0, 1)
-    for days, width in ((1, 0.25), (3, 0.12), (7, 0.25)):
-        columns += attraction(histogram(recent[:, :days]), width, first)
-    return [*columns, np.arcsinh(features.inverse(first) / features.scale / 2)]
+def _past_prices(features: Features) -> list[Floats]:
+    prices = features.prices
+    hour = hour_of_day(prices.yesterday.shape[1])
+    return [
+        *prices,
+        *nearby_hours(prices.yesterday),
+        *_summary(prices.yesterday),
+        hour / (HOURS / 2),
+        hour % 1,
+        daily_mean(prices.two_days_ago),
+        daily_mean(prices.same_weekday),
+        daily_mean(prices.week_mean_adjusted),
+    ]
 
 
-def _near(curve: Floats) -> list[Floats]:
-    """Two hours before to two hours after."""
-    slots = curve.shape[1]
-    return [curve[:, np.clip(np.arange(slots) + shift * max(1, slots // 24), 0, slots - 1)] for shift in (-2, -1, 1, 2)]
+def _series(features: Features) -> list[Floats]:
+    columns: list[Floats] = []
+    for rank, level in enumerate(features.series.levels[:_MOST_SERIES]):
+        series = SeriesCurves(*(curves[rank] for curves in features.series.curves))
+        columns += [
+            *series,
+            *nearby_hours(series.delivery),
+            *_summary(series.delivery),
+            series.delivery[:, :1],
+            daily_mean(series.change),
+            last_slot(series.yesterday),
+            series.delivery + level,
+        ]
+    return columns
 
 
-def _summary(curve: Floats) -> list[Floats]:
-    return [each[:, None] for each in (curve.mean(axis=1), curve.min(axis=1), curve.max(axis=1), curve[:, -1])]
+def _forecast_in_context(forecast: Floats, features: Features) -> list[Floats]:
+    """Where a forecast stands: in its own day, against past curves, among recent prices, and against zero."""
+    prices, units = features.prices, features.units
+    references = [
+        shifted(forecast, -1),
+        shifted(forecast, 1),
+        *daily_extremes(forecast),
+        np.median(forecast, axis=1, keepdims=True),
+        features.guess,
+        prices.yesterday,
+        prices.week_mean,
+        prices.same_weekday,
+        prices.yesterday_adjusted,
+        last_slot(prices.yesterday),
+    ]
+    columns = [forecast, daily_mean(forecast), *(forecast - reference for reference in references)]
+    last_week = units.forward_history(features.last_week)
+    for days, bandwidth in _BANDWIDTH_BY_DAYS.items():
+        columns += mean_shift(histogram(last_week[:, :days]), bandwidth, forecast)
+    return [*columns, np.arcsinh(units.inverse(forecast) / units.scale / _PRICE_LINEAR_RANGE)]
+
+
+def _summary(curves: Floats) -> list[Floats]:
+    return [daily_mean(curves), *daily_extremes(curves), last_slot(curves)]
