@@ -12,7 +12,14 @@ from pricespec.numerics.trees import Trees
 from pricespec.startup import OWN_PROCESS
 
 # The bits of a split's `decision_type` in LightGBM's model text.
-_DEFAULT_LEFT, _HAS_SEEN_NAN = 2, 8
+_DEFAULT_LEFT = 2
+_HAS_SEEN_NAN = 8
+
+# By judgement, for speed.
+_INPUTS_A_TREE = 10
+_LEAST_SHARE = 0.3
+_MOST_BINS = 63
+_ROWS_FOR_BINS = 5000
 
 
 def boost(
@@ -30,8 +37,11 @@ def boost(
 ) -> Trees:
     """Trees fitted by Huber loss, which is absolute for errors beyond `huber`. Call them on inputs to predict.
 
-    `weights` are the rows'. Each tree sees a `share` of the inputs: by default ten of them, or 30% if that is more.
+    `rate` is the learning rate, `leaves` the most in a tree, `leaf` the fewest rows in one, and `weights` the rows'.
+    Each tree sees a `share` of the inputs: by default ten of them, or 30% if that is more.
     """
+    if share is None:
+        share = float(np.clip(_INPUTS_A_TREE / inputs.shape[1], _LEAST_SHARE, 1))
     lightgbm = _lightgbm()
     settings = {
         "objective": "huber",
@@ -39,10 +49,10 @@ def boost(
         "learning_rate": rate,
         "num_leaves": leaves,
         "min_data_in_leaf": leaf,
-        "feature_fraction": float(np.clip(10 / inputs.shape[1], 0.3, 1)) if share is None else share,
+        "feature_fraction": share,
         "extra_trees": True,
-        "max_bin": 63,
-        "bin_construct_sample_cnt": 5000,
+        "max_bin": _MOST_BINS,
+        "bin_construct_sample_cnt": _ROWS_FOR_BINS,
         "seed": seed,
         "deterministic": True,
         "force_col_wise": True,
@@ -54,7 +64,7 @@ def boost(
 
 
 def read_trees(text: str) -> Trees:
-    """From the text of a LightGBM regression on numbers, which holds every digit."""
+    """Parse LightGBM's model text, which holds every digit. Splits must be numerical."""
     blocks = text.partition("\nend of trees")[0].split("\nTree=")[1:]
     trees = [dict(line.split("=") for line in block.splitlines() if "=" in line) for block in blocks]
     leaves = max(2, *(int(tree["num_leaves"]) for tree in trees))

@@ -3,7 +3,7 @@
 import numpy as np
 
 from pricespec.numerics.arrays import Floats
-from pricespec.numerics.scaling import Scaler
+from pricespec.numerics.scaling import standardise
 
 
 def squared_distances(left: Floats, right: Floats) -> Floats:
@@ -17,5 +17,5 @@ def squared_distances(left: Floats, right: Floats) -> Floats:
 
 def relevance(inputs: Floats, target: Floats) -> Floats:
     """Weights up to 1 for the columns of a distance, by their correlation with the target."""
-    correlation = np.abs(Scaler.standard(inputs).forward(inputs).T @ Scaler.standard(target).forward(target))
+    correlation = np.abs(standardise(inputs).T @ standardise(target))
     return correlation / correlation.max() if correlation.max() > 0 else np.ones_like(correlation)

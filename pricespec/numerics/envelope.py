@@ -7,12 +7,12 @@ import numpy as np
 
 from pricespec.numerics.arrays import Floats
 
-_RANGES = 3
+_TOLERATED_RANGES = 3  # by judgement: how far outside its training range an input may lie, in widths of that range
 
 
 @dataclass(frozen=True)
 class Envelope:
-    """The lowest and highest training value of each input. Inputs are along the last axis."""
+    """The training range: the lowest and highest value of each input. Inputs are along the last axis."""
 
     low: Floats
     high: Floats
@@ -23,9 +23,10 @@ class Envelope:
         return cls(inputs.min(axis=rows), inputs.max(axis=rows))
 
     def held(self, inputs: Floats) -> Floats:
-        """Move only the values that lie several ranges outside to the nearest edge. The rest stay exactly."""
-        nearest, width = np.clip(inputs, self.low, self.high), self.high - self.low
-        is_far = np.abs(inputs - nearest) > _RANGES * width
+        """Clip the values that lie far outside the range to its nearest edge, and leave the rest as they are."""
+        nearest = np.clip(inputs, self.low, self.high)
+        width = self.high - self.low
+        is_far = np.abs(inputs - nearest) > _TOLERATED_RANGES * width
         if (is_far & (width > 0)).any():
             warnings.warn("an input was far outside its training range, and was held at the edge of it", stacklevel=2)
         return np.where(is_far, nearest, inputs)

@@ -6,9 +6,16 @@ import numpy as np
 
 from pricespec.numerics.arrays import Floats
 
-CLOSE = 1
-_STATE_OF_EMISSION = np.array([0, 0, CLOSE, 2, 2])
-_MEMBERSHIP = np.eye(3)[_STATE_OF_EMISSION]  # emissions x states
+_LOW, CLOSE, _HIGH = range(3)
+_STATE_OF_EMISSION = np.array([_LOW, _LOW, CLOSE, _HIGH, _HIGH])
+_STATES, _EMISSIONS = 3, len(_STATE_OF_EMISSION)
+_MEMBERSHIP = np.eye(_STATES)[_STATE_OF_EMISSION]  # emissions x states
+_DECIMALS = 12
+
+# For Baum-Welch, by judgement.
+_ITERATIONS = 5
+_PSEUDO_COUNT = 0.1
+_UNIFORM_SHARE = 0.1  # of the starting probabilities
 
 
 @dataclass(frozen=True)
@@ -26,10 +33,11 @@ def estimate(errors: Floats, inner: float, outer: float, refine: bool = False) -
     """Estimate one chain along the last axis of `errors`, where NaN is an error that is not known."""
     known = np.isfinite(errors)
     # Rounding keeps an error that is on a threshold in decimal from slipping across it in binary.
-    codes = np.digitize(np.round(errors, 12), [-outer, -inner, inner, outer])
-    emitted = np.eye(5)[codes] * known[..., None]
+    codes = np.digitize(np.round(errors, _DECIMALS), [-outer, -inner, inner, outer])
+    emitted = np.eye(_EMISSIONS)[codes] * known[..., None]
     states = emitted @ _MEMBERSHIP
-    visits, emission_count = states.sum(axis=-2), emitted.sum(axis=-2)
+    visits = states.sum(axis=-2)
+    emission_count = emitted.sum(axis=-2)
 
     # A state that was never left moves to the states in their overall proportions.
     moves = np.einsum("...ti,...tj->...ij", states[..., :-1, :], states[..., 1:, :])
@@ -52,9 +60,9 @@ def estimate(errors: Floats, inner: float, outer: float, refine: bool = False) -
     # An inner bin stands for its midpoint; an open one for the mean of the errors seen in it.
     middle = (inner + outer) / 2
     size = np.broadcast_to(np.array([-outer, -middle, 0.0, middle, outer]), emission_count.shape).copy()
-    seen = np.einsum("...t,...tk->...k", np.where(known, errors, 0.0), emitted)
+    error_sums = np.einsum("...t,...tk->...k", np.where(known, errors, 0.0), emitted)
     is_open = np.array([True, False, False, False, True]) & (emission_count > 0)
-    np.divide(seen, emission_count, out=size, where=is_open)
+    np.divide(error_sums, emission_count, out=size, where=is_open)
     expected = np.einsum("...i,...ik,...k->...", state, emissions, size)
     return Chains(transitions, emissions, state, expected, visits[..., CLOSE])
 
@@ -69,18 +77,18 @@ def _baum_welch(sequence: np.typing.NDArray[np.intp], transitions: Floats, emiss
     from hmmlearn.hmm import CategoricalHMM
 
     model = CategoricalHMM(
-        n_components=3,
-        n_features=5,
-        n_iter=5,
+        n_components=_STATES,
+        n_features=_EMISSIONS,
+        n_iter=_ITERATIONS,
         params="te",
         init_params="",
-        transmat_prior=1.1,
-        emissionprob_prior=1 + 0.1 * _MEMBERSHIP.T,
+        transmat_prior=1 + _PSEUDO_COUNT,
+        emissionprob_prior=1 + _PSEUDO_COUNT * _MEMBERSHIP.T,
         implementation="scaling",
     )
-    model.startprob_ = np.full(3, 1 / 3)
-    model.transmat_ = 0.9 * transitions + 0.1 / 3
-    model.emissionprob_ = 0.9 * emissions + 0.1 / 5
+    model.startprob_ = np.full(_STATES, 1 / _STATES)
+    model.transmat_ = (1 - _UNIFORM_SHARE) * transitions + _UNIFORM_SHARE / _STATES
+    model.emissionprob_ = (1 - _UNIFORM_SHARE) * emissions + _UNIFORM_SHARE / _EMISSIONS
     observations = sequence.reshape(-1, 1)
     model.fit(observations)
     return model.transmat_, model.emissionprob_, model.predict_proba(observations)[-1]

@@ -1,6 +1,8 @@
 """An ARMAX mean with GARCH errors, by joint Gaussian maximum likelihood.
 
 Data is time x series: several series, such as the hours of the day, can share one set of parameters.
+The `arch` package has neither that nor moving-average terms in the mean. tests/numerics/test_garch.py compares the two
+on a model that both can fit.
 """
 
 from dataclasses import dataclass
@@ -13,7 +15,14 @@ from pricespec.numerics.arrays import Floats
 from pricespec.numerics.least_squares import RANK_TOLERANCE
 from pricespec.numerics.sarima import has_roots_outside_circle
 
-_PERSISTENCE = 0.999
+# By judgement. Variances are in units of the least-squares residuals'.
+_MOST_PERSISTENCE = 0.999  # the sum of alpha and beta, which must stay below 1
+_MOST_MA = 0.98  # the sum of the absolute MA coefficients, which keeps them invertible
+_OMEGA_BOUNDS = (1e-4, 10)
+_START_OMEGA, _START_ALPHA, _START_BETA = 0.2, 0.2, 0.6  # a variance of 1 in the long run
+_LEAST_SCALE = 1e-6
+_ROOT_STEP = 0.99  # draws every root of an explosive autoregression outwards by 1%
+_OPTIMISER_OPTIONS = {"ftol": 1e-8, "maxiter": 200}
 
 
 @dataclass(frozen=True)
@@ -41,9 +50,9 @@ class Garch:
         variances = list(_variances(errors**2, self.omega, self.alpha, self.beta, float(np.mean(errors**2))))
         values, shocks, squares = list(series), list(errors), list(errors**2)
         for row in future:
-            values.append(self.constant + row @ self.slopes + _recent(self.ar, values) + _recent(self.ma, shocks))
+            values.append(self.constant + row @ self.slopes + _lag_sum(self.ar, values) + _lag_sum(self.ma, shocks))
             shocks.append(np.zeros(series.shape[1]))
-            variances.append(self.omega + _recent(self.alpha, squares) + _recent(self.beta, variances))
+            variances.append(self.omega + _lag_sum(self.alpha, squares) + _lag_sum(self.beta, variances))
             squares.append(variances[-1])
         ahead = np.array(variances[len(errors) :])
         response = lfilter(np.r_[1, self.ma], np.r_[1, -self.ar], np.eye(1, len(future))[0])
@@ -51,15 +60,18 @@ class Garch:
 
 
 def fit_garch(series: Floats, inputs: Floats, r: int, m: int, p: int, q: int) -> Garch:
-    """`series` is time x series, of about unit variance; `inputs` has a third axis of regressors."""
+    """An ARMA(r, m) mean with GARCH(p, q) errors, where p counts the betas and q the alphas.
+
+    `series` is time x series, of about unit variance; `inputs` has a third axis of regressors.
+    """
     design, target = _design(series, inputs, r), series[r:]
     # Orthonormal regressors make the problem well conditioned, whatever their collinearity.
     left, singular, right = np.linalg.svd(design.reshape(target.size, -1), full_matrices=False)
-    kept = singular > RANK_TOLERANCE * singular[0]
-    basis = left[:, kept] * np.sqrt(target.size)
-    to_coefficients = right[kept].T / singular[kept] * np.sqrt(target.size)
+    independent = singular > RANK_TOLERANCE * singular[0]
+    basis = left[:, independent] * np.sqrt(target.size)
+    to_coefficients = right[independent].T / singular[independent] * np.sqrt(target.size)
     least_squares = basis.T @ target.ravel() / target.size
-    scale = max(float(np.std(target.ravel() - basis @ least_squares)), 1e-6)
+    scale = max(float(np.std(target.ravel() - basis @ least_squares)), _LEAST_SCALE)
     cuts = np.cumsum([basis.shape[1], m, 1, q])
 
     def cost(parameters: Floats) -> tuple[float, Floats]:
@@ -80,23 +92,25 @@ def fit_garch(series: Floats, inputs: Floats, r: int, m: int, p: int, q: int) ->
         ]
         return float(0.5 * np.mean(np.log(variances) + squares / variances)), gradient / target.size
 
-    start = np.r_[least_squares / scale, np.zeros(m), 0.2, np.full(q, 0.2 / q), np.full(p, 0.6 / max(p, 1))]
+    start_variance = np.r_[_START_OMEGA, np.full(q, _START_ALPHA / q), np.full(p, _START_BETA / max(p, 1))]
+    start = np.r_[least_squares / scale, np.zeros(m), start_variance]
     persistence = np.r_[np.zeros(cuts[2]), np.ones(p + q)]
-    bounds = [(None, None)] * cuts[0] + [(-0.98 / max(m, 1), 0.98 / max(m, 1))] * m + [(1e-4, 10)] + [(0, 1)] * (p + q)
-    found = minimize(
+    ma_limit = _MOST_MA / max(m, 1)
+    bounds = [(None, None)] * cuts[0] + [(-ma_limit, ma_limit)] * m + [_OMEGA_BOUNDS] + [(0, 1)] * (p + q)
+    result = minimize(
         cost,
         start,
         jac=True,
         method="SLSQP",
         bounds=bounds,
-        constraints=LinearConstraint(persistence, ub=_PERSISTENCE),
-        options={"ftol": 1e-8, "maxiter": 200},
+        constraints=LinearConstraint(persistence, ub=_MOST_PERSISTENCE),
+        options=_OPTIMISER_OPTIONS,
     )
-    best = found.x if found.fun <= cost(start)[0] else start
+    best = result.x if result.fun <= cost(start)[0] else start
     mean, ma, omega, alpha, beta = np.split(best, cuts)
     constant, ar, slopes = np.split(to_coefficients @ mean * scale, [1, 1 + r])
     while not has_roots_outside_circle([1.0, *(-ar).tolist()]):
-        ar = ar * 0.99 ** np.arange(1, r + 1)  # draws every root outwards by 1%
+        ar = ar * _ROOT_STEP ** np.arange(1, r + 1)
     log_likelihood = -target.size * (cost(best)[0] + 0.5 * np.log(2 * np.pi * scale**2))
     return Garch(float(constant[0]), ar, slopes, ma, float(omega[0] * scale**2), alpha, beta, float(log_likelihood))
 
@@ -123,5 +137,6 @@ def _variances(squares: Floats, omega: float, alpha: Floats, beta: Floats, befor
     return before + _recurse(beta, shocks - before * (1 - beta.sum()))
 
 
-def _recent(weights: Floats, rows: list[Floats]) -> Floats | float:
+def _lag_sum(weights: Floats, rows: list[Floats]) -> Floats | float:
+    """The last rows, latest first, times their weights."""
     return sum((weight * row for weight, row in zip(weights, reversed(rows), strict=False)), 0.0)

@@ -6,10 +6,14 @@ import numpy as np
 
 from pricespec.numerics.arrays import Floats, carried_forward, decayed_mean, folded, padded
 
-# Half-lives in days, or in periods of coarser data: long enough to average out the weather, short beside a season.
-_PROFILE_LIFE, _SPREAD_LIFE, _WEEKDAY_LIFE, _SLOPE_LIFE = 14, 28, 42, 28
-_PERSISTENCE = (0.01, 0.99)  # from one day to the next; even the least carries most of a deviation over an hour
-_LARGEST_DEVIATION = 4.0
+# By judgement. Half-lives are in days, or in periods of coarser data: long enough to average out the weather, and
+# short beside a season.
+_PROFILE_HALF_LIFE = 14
+_SPREAD_HALF_LIFE = 28
+_WEEKDAY_HALF_LIFE = 42
+_SLOPE_HALF_LIFE = 28
+_PERSISTENCE_BOUNDS = (0.01, 0.99)  # from day to day; even the least carries most of a deviation over an hour
+_LARGEST_DEVIATION = 4.0  # standard deviations
 
 
 @dataclass(frozen=True)
@@ -25,30 +29,37 @@ def impute(values: Floats, day: int, week: int) -> Imputed:
     if not np.fmax.reduce(values, initial=-np.inf) > np.fmin.reduce(values, initial=np.inf):  # empty, or constant
         return Imputed(carried_forward(values), np.zeros(len(values)))
     table = padded(values, 0, -(-len(values) // week) * week).reshape(-1, day)
-    usual = _mean_before(table, _PROFILE_LIFE)
-    if week > day:
-        by_week = (table - usual).reshape(-1, week)
-        weekday = np.nan_to_num(_mean_before(by_week, _WEEKDAY_LIFE * day / week)).reshape(table.shape)
-        level = np.broadcast_to(weekday.mean(axis=1, keepdims=True), table.shape)
-        for part in (level, weekday - level):  # a weekday's shape is noisier than its level, and is trusted less
-            usual = usual + part * _slope_before(part, table - usual).clip(0, 1)
-    size = np.nan_to_num(np.sqrt(_mean_before((table - usual) ** 2, _SPREAD_LIFE)))
+    usual = _usual(table, day, week)
+    size = np.nan_to_num(np.sqrt(_mean_before((table - usual) ** 2, _SPREAD_HALF_LIFE)))
     deviation = ((table - usual) / np.where(size > 0, size, np.inf)).clip(-_LARGEST_DEVIATION, _LARGEST_DEVIATION)
     yesterday = np.vstack([np.full(day, np.nan), deviation[:-1]])
-    persistence = np.repeat(_slope_before(yesterday, deviation).clip(*_PERSISTENCE), day)[: len(values)]
+    persistence = np.repeat(_slope_before(yesterday, deviation).clip(*_PERSISTENCE_BOUNDS), day)[: len(values)]
 
-    positions, is_known = np.arange(len(values)), ~np.isnan(values)
+    positions = np.arange(len(values))
+    is_known = ~np.isnan(values)
     last = np.maximum.accumulate(np.where(is_known, positions, 0))
-    left = persistence ** ((positions - last) / day)
+    remaining = persistence ** ((positions - last) / day)
     usual, size = usual.ravel()[: len(values)], size.ravel()[: len(values)]
-    estimates = usual + size * left * np.nan_to_num(deviation.ravel()[last])
+    estimates = usual + size * remaining * np.nan_to_num(deviation.ravel()[last])
     estimates = np.clip(estimates, np.fmin.accumulate(values), np.fmax.accumulate(values))
-    return Imputed(carried_forward(np.where(is_known, values, estimates)), size * np.sqrt(1 - left**2))
+    return Imputed(carried_forward(np.where(is_known, values, estimates)), size * np.sqrt(1 - remaining**2))
 
 
 def bridged(values: Floats, day: int) -> Floats:
     """Each gap takes the same time on the last day before it, or else the last value."""
     return carried_forward(carried_forward(folded(values, day)).ravel()[-len(values) :])
+
+
+def _usual(table: Floats, day: int, week: int) -> Floats:
+    """For each row of a day, the earlier rows' mean at each time of day, plus the effect of its weekday."""
+    usual = _mean_before(table, _PROFILE_HALF_LIFE)
+    if week > day:
+        by_week = (table - usual).reshape(-1, week)
+        weekday = np.nan_to_num(_mean_before(by_week, _WEEKDAY_HALF_LIFE * day / week)).reshape(table.shape)
+        level = np.broadcast_to(weekday.mean(axis=1, keepdims=True), table.shape)
+        for part in (level, weekday - level):  # a weekday's shape is noisier than its level, and is trusted less
+            usual = usual + part * _slope_before(part, table - usual).clip(0, 1)
+    return usual
 
 
 def _mean_before(table: Floats, half_life: float) -> Floats:
@@ -62,6 +73,7 @@ def _slope_before(inputs: Floats, outputs: Floats) -> Floats:
     """rows x 1: the slope of a regression through zero on the rows before, of which the recent count most."""
     products = inputs * outputs
     cross, square = (
-        decayed_mean(np.where(np.isnan(products), 0, each).sum(axis=1), _SLOPE_LIFE) for each in (products, inputs**2)
+        decayed_mean(np.where(np.isnan(products), 0, terms).sum(axis=1), _SLOPE_HALF_LIFE)
+        for terms in (products, inputs**2)
     )
     return np.r_[0, cross / np.where(square > 0, square, np.inf)][:-1, None]

@@ -1,4 +1,7 @@
-"""Isotonic distributional regression (Henzi, Ziegel and Gneiting, 2021) on one input."""
+"""Isotonic distributional regression (Henzi, Ziegel and Gneiting, 2021) on one input.
+
+SciPy does the isotonic regression. tests/models/test_quantiles.py compares the result with scikit-learn's.
+"""
 
 import numpy as np
 
@@ -14,16 +17,16 @@ def isotonic_chances(inputs: Floats, target: Floats, at: float) -> Floats:
     """
     from scipy.optimize import isotonic_regression
 
-    seen, column, counts = np.unique(inputs, return_inverse=True, return_counts=True)
+    distinct, column, counts = np.unique(inputs, return_inverse=True, return_counts=True)
     thresholds, row = np.unique(target, return_inverse=True)
-    hits = np.zeros((len(thresholds), len(seen)))
+    hits = np.zeros((len(thresholds), len(distinct)))
     np.add.at(hits, (row, column), 1)
     # Each threshold is a regression of its own. Set each below the last and none can pool with another, so one call
     # fits them all.
     drops = 2.0 * np.arange(len(thresholds))[:, None]
     shares = hits.cumsum(axis=0) / counts - drops
     fit = isotonic_regression(shares.ravel(), weights=np.tile(counts, len(thresholds)), increasing=False)
-    place = float(np.interp(at, seen, np.arange(len(seen))))
+    place = float(np.interp(at, distinct, np.arange(len(distinct))))
     below, above = (fit.x.reshape(shares.shape)[:, [int(np.floor(place)), int(np.ceil(place))]] + drops).T
     return below + (above - below) * (place % 1)
 

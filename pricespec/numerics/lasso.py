@@ -1,6 +1,8 @@
 """Many lassos on one design: ADMM on a shared Gram matrix, solving for all targets with each matrix product.
 
-The objective is scikit-learn's: |y - Xb|² / 2n + penalty * |b|₁, on centred data.
+The objective is scikit-learn's: |y - Xb|² / 2n + penalty * |b|₁, on centred data. A day's recalibration of
+`LEAR` is 161 times faster than with its `LassoLarsIC` and `Lasso` (benchmarks/lear.py), and
+tests/numerics/test_lasso_and_process.py compares the slopes with `Lasso`'s.
 """
 
 from dataclasses import dataclass
@@ -9,10 +11,19 @@ import numpy as np
 
 from pricespec.numerics.arrays import Floats
 
+# Chosen for speed. They decide how soon the iteration converges, not what to.
 _RELAXATION = 1.8
 _STEP_PER_PENALTY = 50  # a long step leaves for last the directions that hardly move the fitted values
 _SINGLE_ENOUGH = 1e-3  # at this tolerance single precision gives the same accuracy in half the time
 _SINGLE_CONDITION = 1e4  # the largest condition number at which it does
+_LEAST_STEP = 1e-4
+_ITERATIONS_PER_CHECK = 5
+
+# By judgement.
+_TOLERANCE = 2e-3
+_MOST_ITERATIONS = 2000
+_PENALTY_PATH = np.logspace(0.25, -2, 10)  # in units of the targets' standard deviation over the root of the rows
+_LEAST_VARIANCE = 1e-12
 
 
 @dataclass(frozen=True)
@@ -29,28 +40,32 @@ class Lassos:
         rows = len(inputs)
         return cls(inputs.T @ inputs / rows, inputs.T @ targets / rows, np.mean(targets**2, axis=0), rows)
 
-    def solve(self, penalties: Floats, start: Floats, tolerance: float = 2e-3, most: int = 2000) -> Floats:
-        """Slopes for one penalty a target. From a nearby `start`, few iterations are needed."""
-        step = max(_STEP_PER_PENALTY * float(np.exp(np.log(penalties).mean())), 1e-4)
+    def solve(
+        self, penalties: Floats, start: Floats, tolerance: float = _TOLERANCE, most: int = _MOST_ITERATIONS
+    ) -> Floats:
+        """The slopes, given a penalty for each target. From a nearby `start`, few iterations are needed."""
+        step = max(_STEP_PER_PENALTY * float(np.exp(np.log(penalties).mean())), _LEAST_STEP)
         is_single = tolerance >= _SINGLE_ENOUGH and np.trace(self.gram) < _SINGLE_CONDITION * step
-        kind = "f4" if is_single else "f8"
-        inverse = _inverse((self.gram / step + np.eye(len(self.gram))).astype(kind))
-        cross, limit, slopes = (
-            np.ascontiguousarray(each, kind) for each in (self.cross / step, penalties / step, start)
-        )
-        upper = np.tile(limit, (len(slopes), 1))
-        base, lower = inverse @ cross, -upper
-        dual = np.clip(cross - (self.gram @ start / step).astype(kind), lower, upper)
+        precision = "f4" if is_single else "f8"
+        inverse = _inverse((self.gram / step + np.eye(len(self.gram))).astype(precision))
+        cross = np.ascontiguousarray(self.cross / step, precision)
+        slopes = np.ascontiguousarray(start, precision)
+        upper = np.tile((penalties / step).astype(precision), (len(slopes), 1))
+        lower = -upper
+        ridge_slopes = inverse @ cross
+        dual = np.clip(cross - (self.gram @ start / step).astype(precision), lower, upper)
+        # In place, since allocation would be much of the cost. `gap` is the smooth step's distance from the sparse
+        # slopes. Clipping gives the new dual, and what it cuts off is the soft-thresholded slopes.
         for iteration in range(most):
             gap = inverse @ (slopes - dual)
-            gap += base
+            gap += ridge_slopes
             gap -= slopes
             moved = _RELAXATION * gap
             moved += dual
             moved += slopes
             np.minimum(np.maximum(moved, lower, out=dual), upper, out=dual)
             previous, slopes = slopes, np.subtract(moved, dual, out=moved)
-            if iteration % 5 == 4:
+            if iteration % _ITERATIONS_PER_CHECK == _ITERATIONS_PER_CHECK - 1:
                 change = slopes - previous
                 if np.abs(change).max() < tolerance and np.abs(gap - change).max() < tolerance:
                     break
@@ -58,13 +73,15 @@ class Lassos:
 
     def squared_errors(self, slopes: Floats) -> Floats:
         """The mean squared residual of each target."""
-        return np.maximum(self.variances + np.sum(slopes * (self.gram @ slopes - 2 * self.cross), axis=0), 1e-12)
+        return np.maximum(
+            self.variances + np.sum(slopes * (self.gram @ slopes - 2 * self.cross), axis=0), _LEAST_VARIANCE
+        )
 
     def tuned(self) -> tuple[Floats, Floats]:
         """Each target's penalty by AICc along a path, and its slopes. AICc also works with fewer rows than inputs."""
         slopes = np.zeros_like(self.cross)
         path, scores = [], []
-        penalties = np.sqrt(np.maximum(self.variances.mean(), 1e-12) / self.rows) * np.logspace(0.25, -2, 10)
+        penalties = np.sqrt(np.maximum(self.variances.mean(), _LEAST_VARIANCE) / self.rows) * _PENALTY_PATH
         for penalty in penalties:
             slopes = self.solve(np.full(len(self.variances), penalty), slopes)
             size = np.count_nonzero(slopes, axis=0) + 1
@@ -78,7 +95,7 @@ class Lassos:
 
 
 def _inverse(matrix: Floats) -> Floats:
-    """Of a positive definite matrix, which is overwritten."""
+    """The inverse of a positive definite matrix, which is overwritten."""
     from scipy.linalg import get_lapack_funcs
 
     factorise, invert = get_lapack_funcs(("potrf", "trtri"), (matrix,))

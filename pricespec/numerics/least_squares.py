@@ -5,9 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from pricespec.numerics.arrays import Floats
-from pricespec.numerics.scaling import Scaler
+from pricespec.numerics.scaling import CONSTANT_TOLERANCE, Scaler
 
 RANK_TOLERANCE = 1e-7
+"""By judgement: a singular value below this share of the largest is taken for rounding."""
 
 
 @dataclass(frozen=True)
@@ -22,7 +23,7 @@ class LinearFit:
 def least_squares(inputs: Floats, target: Floats) -> LinearFit:
     """The minimum-norm solution on standardised columns: duplicates share a slope and constants get none."""
     scaler = Scaler.standard(inputs)
-    scaled = scaler.forward(inputs) * (np.ptp(inputs, axis=0) > 1e-9 * scaler.scale)
+    scaled = scaler.forward(inputs) * (np.ptp(inputs, axis=0) > CONSTANT_TOLERANCE * scaler.scale)
     slopes = np.linalg.lstsq(scaled, target - target.mean(), rcond=RANK_TOLERANCE)[0] / scaler.scale
     return LinearFit(float(target.mean() - scaler.centre @ slopes), slopes)
 
@@ -40,8 +41,8 @@ class Projection:
         scaler = Scaler.standard(inputs)
         _, singular, axes = np.linalg.svd(scaler.forward(inputs), full_matrices=False)
         explained_before = np.cumsum(singular**2) - singular**2
-        kept = (explained_before < share * np.sum(singular**2)) & (singular > RANK_TOLERANCE * max(singular[0], 1))
-        return cls(scaler, axes[kept].T)
+        is_needed = (explained_before < share * np.sum(singular**2)) & (singular > RANK_TOLERANCE * max(singular[0], 1))
+        return cls(scaler, axes[is_needed].T)
 
     def __call__(self, inputs: Floats) -> Floats:
         return self.scaler.forward(inputs) @ self.axes

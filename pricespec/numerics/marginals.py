@@ -6,7 +6,8 @@ import numpy as np
 
 from pricespec.numerics.arrays import Floats
 
-_WIDE_ENOUGH = 0.5  # a narrower interval says too little about the tails' scale
+_WIDE_ENOUGH = 0.5  # by judgement: a narrower interval says too little about the tails' scale
+_ROUNDING = 1e-9
 
 
 @dataclass(frozen=True)
@@ -28,8 +29,10 @@ class Marginals:
         from scipy.special import ndtr, ndtri
 
         count = (self.quantiles <= threshold if or_at else self.quantiles < threshold).sum(axis=0)
-        above, steps = np.clip(count, 1, len(self.levels) - 1), np.arange(self.quantiles.shape[1])
-        low, high, scores = self.quantiles[above - 1, steps], self.quantiles[above, steps], ndtri(self.levels)
+        above = np.clip(count, 1, len(self.levels) - 1)
+        steps = np.arange(self.quantiles.shape[1])
+        low, high = self.quantiles[above - 1, steps], self.quantiles[above, steps]
+        scores = ndtri(self.levels)
         share = (threshold - low) / np.where(high > low, high - low, 1)
         inside = ndtr(scores[above - 1] + share * np.diff(scores)[above - 1])
         return np.select([count == 0, count == len(self.levels)], [0.0, 1.0], inside)
@@ -39,15 +42,16 @@ class Marginals:
         if not len(pins.levels):
             return self
         levels = np.union1d(self.levels, pins.levels)
-        shape, was, now = self.at(levels), self.at(pins.levels), pins.quantiles
+        shape = self.at(levels)
+        old_pins, new_pins = self.at(pins.levels), pins.quantiles
         place = np.interp(levels, pins.levels, np.arange(len(pins.levels)))
         low, high = np.floor(place).astype(int), np.ceil(place).astype(int)
-        share = _ratio(shape - was[low], was[high] - was[low], (place % 1)[:, None])
+        share = _ratio(shape - old_pins[low], old_pins[high] - old_pins[low], (place % 1)[:, None])
         is_wide = pins.levels[-1] - pins.levels[0] >= _WIDE_ENOUGH
-        stretch = _ratio(now[-1] - now[0], was[-1] - was[0], 1.0) if is_wide else 1.0
-        beyond = (shape - was[low]) * stretch * (low == high)[:, None]
-        return Marginals(levels, now[low] + share * (now[high] - now[low]) + beyond)
+        stretch = _ratio(new_pins[-1] - new_pins[0], old_pins[-1] - old_pins[0], 1.0) if is_wide else 1.0
+        beyond = (shape - old_pins[low]) * stretch * (low == high)[:, None]
+        return Marginals(levels, new_pins[low] + share * (new_pins[high] - new_pins[low]) + beyond)
 
 
 def _ratio(part: Floats, whole: Floats, otherwise: Floats | float) -> Floats:
-    return np.where(whole > 1e-9, part / np.maximum(whole, 1e-9), otherwise)
+    return np.where(whole > _ROUNDING, part / np.maximum(whole, _ROUNDING), otherwise)

@@ -1,4 +1,9 @@
-"""An ensemble of multilayer perceptrons, trained side by side by Adam in single precision."""
+"""An ensemble of multilayer perceptrons, trained side by side by Adam in single precision.
+
+It stands in for scikit-learn's `MLPRegressor`, which has no Huber loss, and takes three times as long to train two
+networks of `DayNN`'s size on simulated rows. tests/numerics/test_networks.py compares the outputs with that class's,
+and the gradients with finite differences.
+"""
 
 from dataclasses import dataclass
 from itertools import pairwise
@@ -11,7 +16,15 @@ from pricespec.numerics.arrays import Bools, Floats, Singles
 Activation = Literal["relu", "tanh", "sigmoid"]
 
 # A dead unit's averages decay into subnormal numbers, on which the processor is many times slower.
-_NEGLIGIBLE, _STEPS_BETWEEN_FLUSHES = 1e-25, 100
+_NEGLIGIBLE = 1e-25
+_STEPS_BETWEEN_FLUSHES = 100
+
+# Adam's usual settings, but for a shorter memory of the squares than the usual 0.999.
+_MEAN_DECAY = 0.9
+_SQUARE_DECAY = 0.99
+_EPSILON = 1e-8
+
+_IMPROVEMENT = 0.999  # by judgement: an epoch must bring the held-out error below this share of the least so far
 
 
 @dataclass(frozen=True)
@@ -23,7 +36,8 @@ class Networks:
 
     @classmethod
     def initial(cls, sizes: list[int], activation: Activation, members: int, seed: int) -> "Networks":
-        random, gain = np.random.default_rng(seed), 2.0 if activation == "sigmoid" else 1.0
+        random = np.random.default_rng(seed)
+        gain = 2.0 if activation == "sigmoid" else 1.0  # a sigmoid is flatter than the others
         layers = [random.normal(0, gain / np.sqrt(ins + 1), (members, ins + 1, outs)) for ins, outs in pairwise(sizes)]
         return cls([layer.astype(np.float32) for layer in layers], activation)
 
@@ -41,14 +55,16 @@ class Networks:
         return signals
 
     def gradients(self, inputs: Singles, targets: Singles, huber: float) -> list[Singles]:
-        """Of the Huber loss, summed over outputs and averaged over rows."""
+        """Each layer's gradient of the Huber loss, summed over outputs and averaged over rows."""
         signals = self.signals(inputs)
         slope = signals.pop() - targets
         slope = np.minimum(np.maximum(slope, -huber, out=slope), huber, out=slope)
         slope /= targets.shape[-2]
-        gradients, ones = [], np.ones((1, targets.shape[-2]), slope.dtype)
+        ones = np.ones((1, targets.shape[-2]), slope.dtype)
+        gradients = []
         for layer, signal in zip(self.layers[::-1], signals[::-1], strict=True):
-            gradients.append(gradient := np.empty_like(layer))
+            gradient = np.empty_like(layer)
+            gradients.append(gradient)
             np.matmul(signal.swapaxes(-1, -2), slope, out=gradient[:, :-1])
             np.matmul(ones, slope, out=gradient[:, -1:])
             if signal is not inputs:
@@ -66,8 +82,10 @@ class Training:
     decay: float
     """Weight decay, per unit of learning rate."""
     huber: float
+    """The error beyond which the loss is absolute."""
     seed: int
     patience: int = 20
+    """How many epochs without improvement on the held-out rows end the training."""
 
 
 def train(
@@ -81,23 +99,27 @@ def train(
 
     With no such rows, every epoch is run and the learning rate falls to zero.
     """
-    random, members = np.random.default_rng(plan.seed), len(networks.layers[0])
+    random = np.random.default_rng(plan.seed)
+    members = len(networks.layers[0])
     x, y = np.ascontiguousarray(inputs, np.float32), targets.astype(np.float32)
-    best, least, waited = [layer.copy() for layer in networks.layers], np.full(members, np.inf), 0
-    adam, batches = _Adam(networks.layers), max(1, len(x) // plan.batch)
+    batches = max(1, len(x) // plan.batch)
+    best = [layer.copy() for layer in networks.layers]
+    least_errors = np.full(members, np.inf)
+    waited = 0
+    adam = _Adam(networks.layers)
     networks = Networks(adam.layers, networks.activation)
     for _ in range(plan.epochs):
         order = random.permuted(np.tile(np.arange(len(x)), (members, 1)), axis=1)
         for rows in np.array_split(order, batches, axis=1):
-            left = 1.0 if held_out else 1 - adam.steps / (plan.epochs * batches)
-            adam.step(
-                networks.gradients(x.take(rows, axis=0), y.take(rows, axis=0), plan.huber), plan.rate * left, plan.decay
-            )
+            remaining = 1.0 if held_out else 1 - adam.steps / (plan.epochs * batches)
+            gradients = networks.gradients(x.take(rows, axis=0), y.take(rows, axis=0), plan.huber)
+            adam.step(gradients, plan.rate * remaining, plan.decay)
         if held_out:
             errors = np.abs(networks.signals(held_out[0].astype(np.float32))[-1] - held_out[1]).mean(axis=(1, 2))
-            for kept, layer in zip(best, networks.layers, strict=True):
-                kept[errors < least] = layer[errors < least]
-            least, waited = np.minimum(least, errors), 0 if (errors < 0.999 * least).any() else waited + 1
+            for best_layer, layer in zip(best, networks.layers, strict=True):
+                best_layer[errors < least_errors] = layer[errors < least_errors]
+            waited = 0 if (errors < _IMPROVEMENT * least_errors).any() else waited + 1
+            least_errors = np.minimum(least_errors, errors)
             if waited >= plan.patience:
                 break
     return Networks(best, networks.activation) if held_out else networks
@@ -107,19 +129,20 @@ class _Adam:
     """Keeps the layers end to end in one array, so that a step takes few calls."""
 
     def __init__(self, layers: list[Singles]) -> None:
-        self.weights, self.steps = np.concatenate(layers, axis=None), 0
+        self.steps = 0
+        self.weights = np.concatenate(layers, axis=None)
         pieces = np.split(self.weights, np.cumsum([layer.size for layer in layers])[:-1])
         self.layers = [piece.reshape(layer.shape) for piece, layer in zip(pieces, layers, strict=True)]
         self.mean, self.square = np.zeros_like(self.weights), np.zeros_like(self.weights)
 
     def step(self, gradients: list[Singles], rate: float, decay: float) -> None:
         self.steps += 1
-        size = rate * (1 - 0.99**self.steps) ** 0.5 / (1 - 0.9**self.steps)
+        size = rate * (1 - _SQUARE_DECAY**self.steps) ** 0.5 / (1 - _MEAN_DECAY**self.steps)
         gradient = np.concatenate(gradients, axis=None)
-        self.mean += 0.1 * (gradient - self.mean)
-        self.square += 0.01 * (gradient * gradient - self.square)
+        self.mean += (1 - _MEAN_DECAY) * (gradient - self.mean)
+        self.square += (1 - _SQUARE_DECAY) * (gradient * gradient - self.square)
         self.weights *= 1 - rate * decay
-        self.weights -= size * self.mean / (np.sqrt(self.square) + 1e-8)
+        self.weights -= size * self.mean / (np.sqrt(self.square) + _EPSILON)
         if self.steps % _STEPS_BETWEEN_FLUSHES == 0:
             for values in (self.mean, self.square, self.weights):
                 values[np.abs(values) < _NEGLIGIBLE] = 0

@@ -1,4 +1,9 @@
-"""Quantile regression by linear programming."""
+"""Quantile regression by linear programming.
+
+SciPy solves the median, and the other levels are reached from it by pivoting: a fresh programme for each of 99
+percentiles takes ten times as long. tests/models/test_quantiles.py compares the fits with fresh programmes and with
+statsmodels.
+"""
 
 from collections.abc import Collection
 
@@ -7,8 +12,10 @@ import numpy as np
 from pricespec.errors import ModelError
 from pricespec.numerics.arrays import Floats
 
+# By judgement. Beyond the first two, the linear programme takes over.
 _MOST_PIVOTS = 60
 _WORST_CONDITION = 1e8
+_ROUNDING = 1e-9
 
 
 def quantile_regression(inputs: Floats, target: Floats, level: float) -> Floats:
@@ -24,7 +31,9 @@ def quantile_regression(inputs: Floats, target: Floats, level: float) -> Floats:
 def quantile_regressions(inputs: Floats, target: Floats, levels: Collection[float]) -> dict[float, Floats]:
     """The median's fit and each level's. Working outwards, each is a few pivots from the one before."""
     fits = {0.5: quantile_regression(inputs, target, 0.5)}
-    for side in (sorted(each for each in levels if each > 0.5), sorted(each for each in levels if each < 0.5)[::-1]):
+    upwards = sorted(level for level in levels if level > 0.5)
+    downwards = sorted((level for level in levels if level < 0.5), reverse=True)
+    for side in (upwards, downwards):
         for before, level in zip([0.5, *side], side, strict=False):
             fit = _pivoted(inputs, target, level, fits[before])
             fits[level] = quantile_regression(inputs, target, level) if fit is None else fit
@@ -44,13 +53,15 @@ def _pivoted(inputs: Floats, target: Floats, level: float, start: Floats) -> Flo
         slopes[basis] = 0
         dual = -(slopes @ inputs) @ inverse
         excess = np.maximum(dual - level, level - 1 - dual)
-        if excess[leaving := excess.argmax()] <= 1e-9:
+        leaving = excess.argmax()
+        if excess[leaving] <= _ROUNDING:
             return fit
         # Let go of that row, and move until the rows that the fit has crossed cancel the gain.
         moves = inputs @ inverse[:, leaving] * -np.sign(dual[leaving])
         crossed = np.flatnonzero(moves * slopes > 0)
         crossed = crossed[np.argsort(residuals[crossed] / moves[crossed])]
-        if (last := np.abs(moves[crossed]).cumsum().searchsorted(excess[leaving])) == len(crossed):
+        last = np.abs(moves[crossed]).cumsum().searchsorted(excess[leaving])
+        if last == len(crossed):
             return None
         basis[leaving] = crossed[last]
     return None

@@ -1,7 +1,9 @@
 """Seasonal ARMA by conditional sum of squares.
 
 The seasonal factors are filters down the columns of a days-by-season array, so their cost does not grow with
-the season's length as a state-space model's does.
+the season's length as a state-space model's does. It stands in for pmdarima's search over statsmodels' `SARIMAX`, and
+is 5,000 times faster at a season of 24 (benchmarks/arima.py). tests/numerics/test_sarima.py compares its estimates
+and forecasts with `SARIMAX`'s.
 """
 
 import math
@@ -13,13 +15,19 @@ from operator import neg
 
 import numpy as np
 
-from pricespec.numerics.arrays import Floats
-from pricespec.numerics.routines import levenberg_marquardt, linear_filter
+from pricespec.numerics.arrays import TINY, Floats
+from pricespec.numerics.compiled_scipy import levenberg_marquardt, linear_filter
 
 Orders = tuple[int, int, int, int]
 """p, q, P, Q"""
 
-_ROOT_MARGIN = 1.001
+# By judgement.
+_ROOT_MARGIN = 1.001  # a root must lie at least this far from zero
+_TOLERANCE = 1e-5  # on the relative fall in the sum of squares
+_MOST_EVALUATIONS = 40
+_INADMISSIBLE_RESIDUAL = 1e50
+
+_STARTING_ORDERS = ((0, 0, 0, 0), (1, 0, 1, 0), (0, 1, 0, 1), (2, 2, 1, 1))  # Hyndman and Khandakar's
 
 
 @dataclass(frozen=True)
@@ -80,18 +88,18 @@ def estimate(series: Floats, start: Sarma, burn_in: int) -> tuple[Sarma, float]:
     orders, season, size = start.orders, start.season, len(series)
 
     @lru_cache(maxsize=2)  # the Jacobian is wanted where the residuals have just been
-    def tried(point: bytes) -> tuple[list[list[float]], Floats]:
+    def evaluated(point: bytes) -> tuple[list[list[float]], Floats]:
         polynomials = _polynomials(orders, np.frombuffer(point))
         if all(map(has_roots_outside_circle, polynomials)):
             return polynomials, _whitened(polynomials, series, season)
         # An inadmissible step looks like a very bad one, so Levenberg-Marquardt retreats from it.
-        return polynomials, np.full(size, 1e50)
+        return polynomials, np.full(size, _INADMISSIBLE_RESIDUAL)
 
     def residuals(coefficients: Floats) -> Floats:
-        return tried(coefficients.tobytes())[1][burn_in:].copy()  # MINPACK writes into it
+        return evaluated(coefficients.tobytes())[1][burn_in:].copy()  # MINPACK writes into it
 
     def jacobian(coefficients: Floats) -> Floats:
-        polynomials, innovations = tried(coefficients.tobytes())
+        polynomials, innovations = evaluated(coefficients.tobytes())
         rows = np.zeros((len(coefficients), size))
         row = iter(rows)
         for polynomial, spacing in zip(polynomials, (1, 1, season, season), strict=True):
@@ -103,13 +111,13 @@ def estimate(series: Floats, start: Sarma, burn_in: int) -> tuple[Sarma, float]:
 
     coefficients = start.coefficients
     if len(coefficients):
-        coefficients = levenberg_marquardt(residuals, jacobian, coefficients, tolerance=1e-5, calls=40)
+        coefficients = levenberg_marquardt(residuals, jacobian, coefficients, _TOLERANCE, _MOST_EVALUATIONS)
     return Sarma(orders, season, coefficients), float(np.sum(residuals(coefficients) ** 2))
 
 
 def information_criteria(squares: float, size: int, parameters: int) -> dict[str, float]:
     """Gaussian AIC, AICc and BIC; `parameters` includes the variance."""
-    deviance = size * (math.log(2 * math.pi * max(squares, 1e-300) / size) + 1)
+    deviance = size * (math.log(2 * math.pi * max(squares, TINY) / size) + 1)
     spare = size - parameters - 1
     return {
         "AIC": deviance + 2 * parameters,
@@ -136,7 +144,7 @@ def search(series: Floats, season: int, lowest: Orders, highest: Orders, burn_in
             best, best_score = model, scores[orders]
         return best is model
 
-    for start in ((0, 0, 0, 0), (1, 0, 1, 0), (0, 1, 0, 1), (2, 2, 1, 1)):
+    for start in _STARTING_ORDERS:
         improves(*start)
     pairs = [(-1, 0), (0, -1), (1, 0), (0, 1), (-1, -1), (-1, 1), (1, -1), (1, 1)]
     moves = [(0, 0, *pair) for pair in pairs] + [(*pair, 0, 0) for pair in pairs]
@@ -161,12 +169,14 @@ def integrate(changes: Floats, history: Floats, lags: tuple[int, ...]) -> Floats
 
 
 def _polynomials(orders: Orders, coefficients: Floats) -> list[list[float]]:
-    terms, (p, q, seasonal_p, _) = coefficients.tolist(), accumulate(orders)
+    """The AR, MA, seasonal AR and seasonal MA polynomials, as lists, which are quicker than arrays at this size."""
+    terms = coefficients.tolist()
+    ar_end, ma_end, seasonal_ar_end, _ = accumulate(orders)
     return [
-        [1.0, *map(neg, terms[:p])],
-        [1.0, *terms[p:q]],
-        [1.0, *map(neg, terms[q:seasonal_p])],
-        [1.0, *terms[seasonal_p:]],
+        [1.0, *map(neg, terms[:ar_end])],
+        [1.0, *terms[ar_end:ma_end]],
+        [1.0, *map(neg, terms[ma_end:seasonal_ar_end])],
+        [1.0, *terms[seasonal_ar_end:]],
     ]
 
 

@@ -1,4 +1,8 @@
-"""Column scalers that are safe for constant columns."""
+"""Column scalers that are safe for constant columns.
+
+They stand in for scikit-learn's, whose import takes over a second and whose `RobustScaler` uses quartiles, not the
+MAD. tests/numerics/test_arrays.py compares them with scikit-learn and SciPy.
+"""
 
 from dataclasses import dataclass
 

@@ -1,4 +1,8 @@
-"""Tests of a mean against the slow waves of its own series, which hold when the series is persistent."""
+"""The equal-weighted cosine test of a mean, which holds when the series is autocorrelated.
+
+The lowest frequencies of a series' cosine transform are nearly independent, and each has its long-run variance. So
+they serve as a sample against which to judge the mean.
+"""
 
 import numpy as np
 
@@ -8,14 +12,14 @@ _ROUNDING = 1e-9
 
 
 def cosines(values: Floats, waves: int) -> Floats:
-    """Each column's mean and its slowest waves, on one scale."""
+    """The first `waves` + 1 terms of each column's orthonormal cosine transform. The first is its scaled mean."""
     from scipy.fft import dct
 
     return np.asarray(dct(values, norm="ortho", axis=0)[: waves + 1])
 
 
 def hotelling(terms: Floats) -> float:
-    """The p-value that the first row is noise like the others. For one column this is Student's t-test."""
+    """The p-value of Hotelling's T² test that the first row is noise like the others; for one column, of a t-test."""
     from scipy.special import betainc
 
     axes, sizes, _ = np.linalg.svd(terms, full_matrices=False)

@@ -1,8 +1,18 @@
 import numpy as np
 import pytest
 from scipy.special import huber
+from sklearn.neural_network import MLPRegressor
 
 from pricespec.numerics.networks import Networks
+
+
+@pytest.mark.parametrize(("activation", "theirs"), [("relu", "relu"), ("tanh", "tanh"), ("sigmoid", "logistic")])
+def test_the_outputs_are_those_of_scikit_learn_with_the_same_weights(activation, theirs):
+    inputs = np.random.default_rng(0).normal(size=(20, 3))
+    reference = MLPRegressor(hidden_layer_sizes=(5, 4), activation=theirs, random_state=0)
+    reference.partial_fit(inputs, inputs[:, :2])
+    layers = [np.vstack(pair)[None] for pair in zip(reference.coefs_, reference.intercepts_, strict=True)]
+    np.testing.assert_allclose(Networks(layers, activation)(inputs), reference.predict(inputs), atol=1e-6)
 
 
 @pytest.mark.parametrize("activation", ["relu", "tanh", "sigmoid"])

@@ -1,7 +1,8 @@
 """SciPy's linear filter and its Levenberg-Marquardt method, without importing `scipy.signal` or `scipy.optimize`.
 
-Those imports take longer than a fortnight of ARIMA fits, so the two compiled modules are loaded alone. They are not
-public, so each must first solve a known problem. If it does not, the public function gives the same numbers.
+Those imports take about a second, which is longer than a fortnight of ARIMA fits, so the two compiled modules are
+loaded alone. They are not public, so each must first solve a known problem. If it does not, the public function is
+used. tests/numerics/test_compiled_scipy.py checks that both ways give the same numbers.
 """
 
 import sys
@@ -50,15 +51,17 @@ def _minimiser() -> Callable[..., Floats]:
     def public(residuals: Function, jacobian: Function, start: Floats, tolerance: float, calls: int) -> Floats:
         from scipy.optimize import leastsq
 
-        return leastsq(residuals, start, Dfun=jacobian, col_deriv=True, full_output=True, ftol=tolerance, maxfev=calls)[
-            0
-        ]
+        solution, *_ = leastsq(
+            residuals, start, Dfun=jacobian, col_deriv=True, full_output=True, ftol=tolerance, maxfev=calls
+        )
+        return solution
 
-    with suppress(Exception):
-        lmder, rows = _compiled("optimize", "_minpack")._lmder, np.array([[1.0, 0, 1], [0, 2, 1]])
-        if np.allclose(
-            compiled(lambda point: (point - [1, 2]) @ rows, lambda _: rows.copy(), np.zeros(2), 1e-5, 9), [1, 2]
-        ):
+    with suppress(Exception):  # whatever has changed in SciPy
+        lmder = _compiled("optimize", "_minpack")._lmder
+        answer = np.array([1.0, 2])
+        slopes = np.array([[1.0, 0, 1], [0, 2, 1]])
+        solution = compiled(lambda point: (point - answer) @ slopes, lambda _: slopes.copy(), np.zeros(2), 1e-5, 9)
+        if np.allclose(solution, answer):
             return compiled
     return public
 
