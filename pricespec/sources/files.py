@@ -5,21 +5,22 @@ import shutil
 import sqlite3
 import time
 from collections.abc import Callable, Iterator
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 
 from pricespec.errors import PricespecError
 
-LOCK_SECONDS = 600.0
+LOCK_SECONDS = 600.0  # longer than a first fetch of a zone with all its neighbours should take
 _POLL_SECONDS = 0.1
 
 
 def beside(path: Path, suffix: str) -> Path:
+    """A hidden file that belongs to `path`."""
     return path.with_name(f".{path.name.lstrip('.')}.{suffix}")
 
 
 def write_whole(path: Path, content: bytes) -> None:
-    """Call it under the lock: the draft has a fixed name, so that kills leave no litter."""
+    """Replace a file in one step. Call it under the lock: the draft has a fixed name, so that kills leave no litter."""
     draft = beside(path, "part")
     try:
         draft.unlink(missing_ok=True)
@@ -31,6 +32,8 @@ def write_whole(path: Path, content: bytes) -> None:
             os.fsync(file.fileno())
         draft.replace(path)
     except OSError as error:
+        with suppress(OSError):  # on a full disk, the draft holds the last of the space
+            draft.unlink()
         raise _unwritable(path, error.strerror) from None
 
 

@@ -7,6 +7,8 @@ from pathlib import Path
 
 @dataclass(frozen=True)
 class FetchedColumn:
+    """The span that a column now has, and how many of its values the fetch added or changed."""
+
     name: str
     essential: bool
     start: datetime | None
@@ -18,6 +20,8 @@ class FetchedColumn:
 
 @dataclass(frozen=True)
 class Failure:
+    """The feeds that failed for one cause."""
+
     message: str
     feeds: tuple[str, ...]
     essential: bool
@@ -25,6 +29,8 @@ class Failure:
 
 @dataclass(frozen=True)
 class Fetched:
+    """The result of `pricespec.fetch`."""
+
     path: Path
     minutes: int | None
     """The length of a row; None if there is no file yet."""

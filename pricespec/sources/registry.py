@@ -19,14 +19,14 @@ from pricespec.spec.validation import describe
 
 ENTRY_POINTS = "pricespec.sources"
 
-_OWN: dict[str, type[Fetcher]] = {"entsoe": Entsoe}
+_BUILT_IN: dict[str, type[Fetcher]] = {"entsoe": Entsoe}
 _KEY = ("data", "source")
 _CREDENTIAL = re.compile(r"token|api.?key|secret|password", re.IGNORECASE)
 
 
 def fetcher_of(spec: Spec) -> Fetcher:
     """Raises `SpecError` with every mistake under `source`. A plugin never replaces one of pricespec's own."""
-    options = dict(spec.settings.data.source or {})
+    options = spec.settings.data.source
     if not options:
         message = "the spec names no source; add one under `data`, as in `source: {entsoe: DE-LU}`"
         raise SpecError(spec.problem(message, ("data",)))
@@ -35,13 +35,20 @@ def fetcher_of(spec: Spec) -> Fetcher:
         message = "a credential belongs in the environment, never in a spec; remove this key"
         raise SpecError(Problem(message, place and replace(place, text="")))
     plugins = {entry.name: entry for entry in metadata.entry_points(group=ENTRY_POINTS)}
-    if (name := next((key for key in options if key in _OWN or key in plugins), None)) is None:
+    name = next((key for key in options if key in _BUILT_IN or key in plugins), None)
+    if name is None:
         first = next(iter(options))
-        message = f"unknown source `{first}`; {suggest(first, [*_OWN, *plugins])}"
+        message = f"unknown source `{first}`; {suggest(first, [*_BUILT_IN, *plugins])}"
         raise SpecError(Problem(message, spec.document.key_place((*_KEY, first))))
-    kind = _OWN.get(name) or _load_plugin(plugins[name])
-    keys = [key for key in kind.model_fields if key != "market"]
+    kind = _BUILT_IN.get(name) or _load_plugin(plugins[name])
+    return _validated(kind, name, spec)
+
+
+def _validated(kind: type[Fetcher], name: str, spec: Spec) -> Fetcher:
+    """The fetcher with the spec's options. The value under the source's `name` is its market."""
+    options = dict(spec.settings.data.source or {})
     market = options.pop(name)
+    keys = [key for key in kind.model_fields if key != "market"]
     problems = [
         Problem(f"unknown key `{key}`; {suggest(key, keys)}", spec.document.key_place((*_KEY, key)))
         for key in options

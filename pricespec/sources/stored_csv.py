@@ -20,8 +20,11 @@ TIME = "interval_start_utc"
 
 
 class StoredCsv:
+    """The file of one fetch. It is not overwritten if anything else has changed it meanwhile."""
+
     def __init__(self, path: Path) -> None:
-        self.path, self._seen = path, _signature(path)
+        self.path = path
+        self._signature = _signature(path)
 
     def read(self, price: str, fetched: Collection[str]) -> Store:
         """Anything that could not be written back without loss is refused."""
@@ -38,10 +41,10 @@ class StoredCsv:
             ) from None
 
     def write(self, store: Store) -> None:
-        if _signature(self.path) != self._seen:
+        if _signature(self.path) != self._signature:
             raise DataError(f"{self.path} was changed during the fetch, so it was left alone; fetch again")
         write_whole(self.path, _text(store))
-        self._seen = _signature(self.path)
+        self._signature = _signature(self.path)
 
     def _table(self, price: str) -> pa.Table:
         if not self.path.is_file():
@@ -65,7 +68,8 @@ def _store(table: pa.Table, fetched: Collection[str]) -> Store:
     if table[TIME].null_count:
         raise ValueError("a row has no time")
     times = table[TIME].cast(pa.timestamp("s", tz="UTC")).cast(pa.int64()).to_numpy()
-    start, step = int(times.min()) if len(times) else 0, _step(times)
+    start = int(times.min()) if len(times) else 0
+    step = _step(times)
     rows = (times - start) // step
     store = Store(start, step, int(rows.max(initial=-1)) + 1)
     if store.size > limits.GRID_PERIODS:

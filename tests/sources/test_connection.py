@@ -9,7 +9,7 @@ from types import SimpleNamespace
 import pytest
 
 import pricespec
-from pricespec.sources import asking
+from pricespec.sources import dispatch
 from pricespec.sources.entsoe import connection
 from tests.entsoe_documents import acknowledgement
 from tests.helpers import run
@@ -51,7 +51,7 @@ def test_requests_stay_under_the_rate_limit(monkeypatch, waits):
 
 def test_a_platform_that_is_silent_for_long_is_given_up(platform, monkeypatch):
     monkeypatch.setattr(connection, "SILENCE_SECONDS", 0.03)
-    monkeypatch.setattr(asking, "PATIENCE_SECONDS", 0)
+    monkeypatch.setattr(dispatch, "PATIENCE_SECONDS", 0)
     platform.fault = lambda query: platform.silence()
     result = fetch(since="2024-01-01")
     assert "did not answer in time" in result.failures[0].message

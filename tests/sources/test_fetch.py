@@ -112,7 +112,7 @@ def test_an_empty_span_is_asked_for_rarely_and_a_failed_one_at_once(platform):
     assert stored()["FR_load_forecast"].notna().all()
 
 
-@pytest.mark.parametrize("lost", ["file", "rows", "ledger"])
+@pytest.mark.parametrize("lost", ["file", "rows", "log"])
 def test_what_is_lost_is_fetched_again(lost):
     fetch("FR", "2025-10-15")
     whole = FILE.read_text()
@@ -120,13 +120,15 @@ def test_what_is_lost_is_fetched_again(lost):
         FILE.unlink()
     else:
         FILE.write_text("".join(line for line in whole.splitlines(True) if not line.startswith("2025-10-16")))
-    if lost == "ledger":
+    if lost == "log":
         files.beside(FILE, "asked").write_text("{damaged")
     fetch("FR", "2025-10-15")
     assert FILE.read_text() == whole
 
 
-@pytest.mark.parametrize("change", [{"zips": True}, {"most_days": 2}, {"copies": 30}], ids=str)
+@pytest.mark.parametrize(
+    "change", [{"zips": True}, {"most_days": 2}, {"copies": 30}, {"copies": 30, "zips": True}], ids=str
+)
 def test_zips_span_limits_and_full_pages_give_the_same_prices(platform, change):
     fetch("CH")
     plain = stored()["CH_price"].dropna()
@@ -171,6 +173,42 @@ def test_no_failed_or_empty_reply_changes_the_file(platform, reply, said):
     report = " ".join([*result.warnings, *(failure.message for failure in result.failures)])
     assert said in report if said else not report
     assert result.ok == (not said or "zeros" in said)
+
+
+@pytest.mark.parametrize("subject", ["price", "load"])
+def test_a_day_of_zeros_that_the_request_cuts_short_replaces_nothing(platform, subject):
+    """The second fetch asks from 21 October in UTC, two hours into the local day. Only load is cut by the platform."""
+    fetch("FR", "2025-10-18")
+    before = FILE.read_text()
+    start = datetime(2025, 10, 20, 22, tzinfo=UTC).timestamp()
+    platform.truth = lambda zone, what, times: np.where(
+        (what == subject) & (times >= start) & (times < start + 86_400), 0, simulated(zone, what, times)
+    )
+    assert "its 88 stored values stayed" in fetch("FR", "2025-10-18").warnings[0]
+    assert FILE.read_text() == before
+
+
+def test_a_file_that_is_restored_from_an_older_copy_gets_the_revisions_that_it_missed(platform):
+    fetch("FR")
+    older = FILE.read_text()
+    platform.now += timedelta(days=12)
+    platform.truth = lambda *key: simulated(*key) + 1
+    fetch("FR")
+    current = FILE.read_text()
+    FILE.write_text(older)
+    fetch("FR")
+    assert FILE.read_text() == current
+
+
+def test_inputs_that_were_averaged_while_the_finer_prices_failed_are_fetched_again(platform):
+    platform.now = datetime(2025, 10, 25, 8, tzinfo=UTC)  # so that one request ends before the quarter hours begin
+    platform.fault = lambda query: (503, "") if query["documentType"] == "A44" and query["end"].month == 10 else None
+    assert fetch(since="2025-09-28").minutes == 60
+    platform.fault = lambda query: None
+    for _ in range(2):
+        fetch(since="2025-09-28")
+    load = stored()["DE_LU_load_forecast"]["2025-10-01":].dropna()
+    assert load.tolist() == simulated("DE-LU", "load", seconds(load)).tolist()
 
 
 def test_a_partial_reply_revises_only_what_it_has(platform):
@@ -225,6 +263,7 @@ def test_a_full_disk_leaves_the_file_whole(platform, monkeypatch):
     with pytest.raises(pricespec.PricespecError, match=r"cannot write .*No space left"):
         fetch("FR")
     assert FILE.read_text() == before
+    assert not files.beside(FILE, "part").exists()
 
 
 def test_a_link_and_its_files_permissions_are_kept():

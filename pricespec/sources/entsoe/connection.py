@@ -9,7 +9,7 @@ from collections import deque
 from collections.abc import Mapping
 from dataclasses import dataclass
 from http import HTTPStatus
-from typing import Any
+from typing import Any, NamedTuple
 from urllib.parse import quote_plus
 
 import requests
@@ -20,8 +20,11 @@ from pricespec.sources.base import SourceError, UnavailableError
 
 TOKEN_VARIABLES = ("ENTSOE_API_KEY", "ENTSOE_TOKEN", "ENTSOE_API_TOKEN")
 REQUESTS_A_MINUTE = 300  # the platform bans a token for ten minutes at 400
+# These waits were chosen by judgement.
 RETRY_SECONDS = (2.0, 8.0)
-CONNECT_SECONDS, SILENCE_SECONDS, REPLY_SECONDS = 15.0, 60.0, 300.0
+CONNECT_SECONDS = 15.0
+SILENCE_SECONDS = 60.0  # between two parts of a reply
+REPLY_SECONDS = 300.0  # for the whole of it
 
 _MINUTE = 60
 _CHUNK_BYTES = 16 * 1024
@@ -30,8 +33,13 @@ _HIDDEN = "***"
 _LOGGERS = ("urllib3.connectionpool", "urllib3.connection", "urllib3.response")
 
 
+class Answer(NamedTuple):
+    status: int
+    body: bytes
+
+
 @dataclass(frozen=True)
-class _Setback:
+class _TransientFailure:
     """A failure that may pass. It holds no exception of the libraries, since those quote the address."""
 
     error: SourceError
@@ -39,6 +47,8 @@ class _Setback:
 
 
 class Connection:
+    """The only holder of the token. Threads share one, and so its limit on the rate."""
+
     def __init__(self) -> None:
         given = [name for name in TOKEN_VARIABLES if os.environ.get(name, "").strip()]
         if not given:
@@ -46,20 +56,22 @@ class Connection:
                 f"fetching from ENTSO-E needs a token in the environment variable {TOKEN_VARIABLES[0]}; "
                 "register at transparency.entsoe.eu, ask for access to the API, and generate one in your account"
             )
-        self._variable, self._token = given[0], os.environ[given[0]].strip()
-        self._sent, self._turn = deque[float](maxlen=REQUESTS_A_MINUTE), threading.Lock()
+        self._variable = given[0]
+        self._token = os.environ[self._variable].strip()
+        self._sent = deque[float](maxlen=REQUESTS_A_MINUTE)
+        self._turn = threading.Lock()
         for name in _LOGGERS:
             logging.getLogger(name).addFilter(_hide_token)
 
-    def get(self, default_url: str, parameters: Mapping[str, Any]) -> tuple[int, bytes]:
-        """The status and body of a reply that another try would not change."""
+    def get(self, default_url: str, parameters: Mapping[str, Any]) -> Answer:
+        """Ask until there is an answer that another try would not change."""
         url = os.environ.get("ENTSOE_ENDPOINT_URL") or default_url
         waits = list(RETRY_SECONDS)
-        while isinstance(outcome := self._attempt(url, parameters), _Setback):
+        while isinstance(outcome := self._attempt(url, parameters), _TransientFailure):
             if not waits or outcome.wait > _MINUTE:
                 raise outcome.error
             time.sleep(max(waits.pop(0), outcome.wait))
-        if outcome[0] == HTTPStatus.UNAUTHORIZED:
+        if outcome.status == HTTPStatus.UNAUTHORIZED:
             raise PricespecError(
                 f"ENTSO-E refused the token in {self._variable}; check it, and that its account has access to the API"
             )
@@ -68,7 +80,7 @@ class Connection:
     def without_token(self, text: str) -> str:
         return text.replace(self._token, _HIDDEN).replace(quote_plus(self._token), _HIDDEN)
 
-    def _attempt(self, url: str, parameters: Mapping[str, Any]) -> tuple[int, bytes] | _Setback:
+    def _attempt(self, url: str, parameters: Mapping[str, Any]) -> Answer | _TransientFailure:
         self._wait_for_turn()
         try:
             response = requests.get(
@@ -79,12 +91,12 @@ class Connection:
                 stream=True,
             )
         except requests.ReadTimeout:
-            return _Setback(SourceError("ENTSO-E did not answer in time; try again later"))
+            return _TransientFailure(SourceError("ENTSO-E did not answer in time; try again later"))
         except Exception as error:
             if "Connection aborted" in str(error):
-                return _Setback(SourceError("ENTSO-E closed the connection; try again later"))
+                return _TransientFailure(SourceError("ENTSO-E closed the connection; try again later"))
             advice = "check the network, and ENTSOE_ENDPOINT_URL if it is set"
-            return _Setback(UnavailableError(f"cannot reach ENTSO-E ({type(error).__name__}); {advice}"))
+            return _TransientFailure(UnavailableError(f"cannot reach ENTSO-E ({type(error).__name__}); {advice}"))
         with response:
             return _received(response)
 
@@ -95,24 +107,28 @@ class Connection:
             self._sent.append(time.monotonic())
 
 
-def _received(response: requests.Response) -> tuple[int, bytes] | _Setback:
-    status, asked_wait = response.status_code, response.headers.get("Retry-After", "")
+def _received(response: requests.Response) -> Answer | _TransientFailure:
+    status = response.status_code
+    asked_wait = response.headers.get("Retry-After", "")
     wait = float(asked_wait) if asked_wait.isdecimal() else 0
     if status == HTTPStatus.TOO_MANY_REQUESTS:
-        return _Setback(UnavailableError("ENTSO-E has had too many requests with this token; wait ten minutes"), wait)
+        return _TransientFailure(
+            UnavailableError("ENTSO-E has had too many requests with this token; wait ten minutes"), wait
+        )
     if status >= HTTPStatus.INTERNAL_SERVER_ERROR:
-        return _Setback(SourceError(f"ENTSO-E answered with HTTP status {status}; try again later"), wait)
+        return _TransientFailure(SourceError(f"ENTSO-E answered with HTTP status {status}; try again later"), wait)
     if status == HTTPStatus.UNAUTHORIZED:
-        return status, b""  # the body may quote the token
-    body, deadline = bytearray(), time.monotonic() + REPLY_SECONDS
+        return Answer(status, b"")  # the body may quote the token
+    body = bytearray()
+    deadline = time.monotonic() + REPLY_SECONDS
     try:
         for chunk in response.iter_content(_CHUNK_BYTES):
             body += chunk
             if len(body) > limits.DOCUMENT_BYTES or time.monotonic() > deadline:
-                return _Setback(SourceError("ENTSO-E's reply does not end; try again later"))
+                return _TransientFailure(SourceError("ENTSO-E's reply does not end; try again later"))
     except Exception:
-        return _Setback(SourceError("ENTSO-E's reply was cut short; try again later"))
-    return status, bytes(body)
+        return _TransientFailure(SourceError("ENTSO-E's reply was cut short; try again later"))
+    return Answer(status, bytes(body))
 
 
 def _hide_token(record: logging.LogRecord) -> bool:

@@ -6,6 +6,8 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Item:
+    """One of the platform's data items, such as the day-ahead load forecast."""
+
     name: str
     document_type: str
     query: str

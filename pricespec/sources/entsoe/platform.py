@@ -28,7 +28,7 @@ _REPLY = "the reply"
 _PAGE = 100  # series in one reply; any more are left out without a word
 _NO_DATA = "No matching data found"
 _TOO_MUCH = re.compile(r"larger than maximum allowed period|exceeds (the )?allowed")
-_REASON_CHARACTERS = 300
+_REASON_CHARACTERS = 300  # of a refusal, quoted in the error
 _JOINT_ZONE, _JOINT_ZONE_ENDS = "DE-AT-LU", datetime(2018, 9, 30, 22, tzinfo=UTC)
 _WITH_LOCAL_AUCTION = ("DE-LU", "AT")
 """They shared one price until the joint zone ended, and have EXAA's earlier auction as sequence 2."""
@@ -39,6 +39,8 @@ class _TooMuchError(SourceError):
 
 
 class Platform:
+    """The platform's API, asked in spans that it accepts."""
+
     def __init__(self) -> None:
         self._connection = Connection()
 
@@ -56,24 +58,28 @@ class Platform:
         ]
 
     def _series(self, zone: str, item: Item, start: datetime, end: datetime) -> list[Series]:
-        """Halving needs no offset, which the platform has at times ignored."""
+        """A span that is too long is halved. Paging would need an offset, which the platform has at times ignored."""
         try:
-            return self._asked(zone, item, start, end)
+            return self._request(zone, item, start, end)
         except _TooMuchError:
-            if not (half := timedelta(days=(end - start).days // 2)):
+            half = timedelta(days=(end - start).days // 2)
+            if not half:
                 raise
         return self._series(zone, item, start, start + half) + self._series(zone, item, start + half, end)
 
-    def _asked(self, zone: str, item: Item, start: datetime, end: datetime) -> list[Series]:
+    def _request(self, zone: str, item: Item, start: datetime, end: datetime) -> list[Series]:
         area = area_of(zone)
         options = {"sequence": 1} if item is PRICES and zone in _WITH_LOCAL_AUCTION else {}
-        composer = _Composer()
+        recorder = _RequestRecorder()
         # The client logs its parameters, so it never has the token.
-        query = getattr(EntsoeRawClient(api_key="", session=composer), item.query)
+        query = getattr(EntsoeRawClient(api_key="", session=recorder), item.query)
         query(area, pd.Timestamp(start), pd.Timestamp(end), **options)
-        status, body = self._connection.get(composer.url, composer.parameters)
+        status, body = self._connection.get(recorder.url, recorder.parameters)
         try:
-            return [series for root in _documents(status, body) for series in self._read(root, item, area.code)]
+            documents = list(_documents(status, body))
+            if item is PRICES and sum(len(root.findall("TimeSeries")) for root in documents) >= _PAGE:
+                raise _TooMuchError(f"ENTSO-E has over {_PAGE} series for one day")
+            return [series for root in documents for series in self._read(root, item, area.code)]
         except DataError as error:
             cause = str(error).partition("; ")[0]  # its remedy is for a file
         raise SourceError(f"{self._connection.without_token(cause)}; try again later")
@@ -86,15 +92,13 @@ class Platform:
             raise kind(f'ENTSO-E answered "{self._connection.without_token(reason)[:_REASON_CHARACTERS]}"')
         if not is_entsoe(root) or document_type(root) != item.document_type:
             raise DataError(f"{_REPLY} is not the document that was asked for")
-        if item is PRICES and len(root.findall("TimeSeries")) >= _PAGE:
-            raise _TooMuchError(f"ENTSO-E has over {_PAGE} series for one day")
-        found = read_series(root, _REPLY)
-        if any(tag.endswith("Domain.mRID") and text != code for series in found for tag, text in series.traits):
+        all_series = read_series(root, _REPLY)
+        if any(tag.endswith("Domain.mRID") and text != code for series in all_series for tag, text in series.traits):
             raise DataError(f"{_REPLY} is about another zone")
-        return found
+        return all_series
 
 
-class _Composer(requests.Session):
+class _RequestRecorder(requests.Session):
     """Keeps the request that entsoe-py would send. Its own sending spoils zips, and quotes the token in errors."""
 
     url: str
@@ -108,6 +112,7 @@ class _Composer(requests.Session):
 
 
 def area_of(zone: str) -> Any:
+    """A zone as entsoe-py names it."""
     return Area[re.sub(r"-|(?=\d)", "_", zone)]
 
 

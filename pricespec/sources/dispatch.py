@@ -10,25 +10,27 @@ from datetime import UTC, datetime
 
 from pricespec.errors import PricespecError
 from pricespec.sources.base import Feed, Fetcher, SourceError, UnavailableError
-from pricespec.sources.store import DAY, Piece
+from pricespec.sources.store import DAY, Intervals
 
 PATIENCE_SECONDS = 180.0
-"""Failures with no answer among them for this long mean that the source is down."""
-_MOST_FAILURES = 2  # of one feed
+"""Failures with no answer among them for this long mean that the source is down. Chosen by judgement."""
+_MOST_FAILURES = 2  # of one feed, before its other requests are dropped; chosen by judgement
 
 
 @dataclass(frozen=True)
 class Request:
+    """A span of days of one feed."""
+
     feed: Feed
     days: range
     """Counted from 1970, in UTC."""
 
 
-Reply = list[Piece] | PricespecError
+Reply = list[Intervals] | PricespecError
 
 
 def requests_for(feed: Feed, days: list[int], most: int) -> list[Request]:
-    """The fewest that cover the days, the newest first."""
+    """The fewest requests of at most `most` days that cover these days, the newest first."""
     spans: list[range] = []
     for day in reversed(days):
         if spans and spans[-1].stop - day <= most:
@@ -38,29 +40,40 @@ def requests_for(feed: Feed, days: list[int], most: int) -> list[Request]:
     return [Request(feed, span) for span in spans]
 
 
-class Asker:
+class Dispatcher:
+    """Sends a fetcher's requests on threads, and stops when a feed or the whole source keeps failing."""
+
     def __init__(self, fetcher: Fetcher) -> None:
         self.made = 0
         self.outage: UnavailableError | None = None
-        self._fetcher, self._failures, self._last_answer = fetcher, Counter[Feed](), time.monotonic()
+        self._fetcher = fetcher
+        self._failures = Counter[Feed]()
+        self._last_answer = time.monotonic()
 
-    def ask(self, requests: Iterable[Request]) -> Iterator[tuple[Request, Reply | None]]:
+    def send(self, requests: Iterable[Request]) -> Iterator[tuple[Request, Reply | None]]:
         """Every request with its reply, as they arrive; None for one that was not worth making."""
-        replies, under_way = queue.SimpleQueue[tuple[Request, Reply]](), 0
+        replies = queue.SimpleQueue[tuple[Request, Reply]]()
+
+        def make(request: Request) -> None:
+            replies.put((request, self._reply(request)))
+
+        under_way = 0
         for request in requests:
             if under_way == self._fetcher.threads:
-                yield self._counted(*replies.get())
+                yield self._tally(*replies.get())
                 under_way -= 1
             if self.outage or self._failures[request.feed] >= _MOST_FAILURES:
                 yield request, None
                 continue
             # A daemon, so that Ctrl-C does not wait for a slow reply.
-            threading.Thread(target=lambda own=request: replies.put((own, self._reply(own))), daemon=True).start()
-            self.made, under_way = self.made + 1, under_way + 1
+            threading.Thread(target=make, args=(request,), daemon=True).start()
+            self.made += 1
+            under_way += 1
         for _ in range(under_way):
-            yield self._counted(*replies.get())
+            yield self._tally(*replies.get())
 
-    def _counted(self, request: Request, reply: Reply) -> tuple[Request, Reply]:
+    def _tally(self, request: Request, reply: Reply) -> tuple[Request, Reply]:
+        """Count a failure towards giving up. Any other error, such as a refused token, ends the fetch."""
         if isinstance(reply, list):
             self._last_answer = time.monotonic()
         elif not isinstance(reply, SourceError):
@@ -77,11 +90,11 @@ class Asker:
         start, end = request.days.start * DAY, request.days.stop * DAY
         try:
             given = self._fetcher.get(request.feed, *(datetime.fromtimestamp(time, UTC) for time in (start, end)))
-            pieces = [Piece.of(values, start, end) for values in given]
+            columns = [Intervals.checked(values, start, end) for values in given]
         except PricespecError as error:
             return error
         except BaseException as error:  # a plugin can raise anything, and its reply is being waited for
             return SourceError(f"{type(error).__name__}: {error}")
-        if stray := [piece.column for piece in pieces if piece.column not in request.feed.columns]:
+        if stray := [intervals.column for intervals in columns if intervals.column not in request.feed.columns]:
             return SourceError(f"the source gave `{stray[0]}`, which is not among the feed's columns")
-        return [piece for piece in pieces if piece.values.size]
+        return [intervals for intervals in columns if intervals.values.size]
