@@ -25,6 +25,11 @@ from pricespec.spec.schema import Data
 
 SLOW_SECONDS = 5.0  # instrumented code is several times slower
 MOST_BYTES = 12_000
+CHANGES = {"key": 30, "bytes": 15, "lines": 15, "words": 30, "one word everywhere": 10}
+"""How often each kind of change is made, in percent; chosen by judgement."""
+HEADER_PARTS = 12  # half of the changes fall among so many first words or lines
+WORD = re.compile(rb'"[^"\n]*"|[\w.]+|\W')
+UNSET = b"\xff"
 NAMES = ["price", "load", "time", "date", "Hour", "node", "name", "value", "period", "table", "1", "2", "column 1"]
 KEYS = {
     "format": ["csv", "workbook", "parquet", "html", "json", "xml"],
@@ -65,21 +70,23 @@ def keys_of(prefix: bytes) -> dict[str, object]:
 def mutate(case: bytes, most: int, seed: int) -> bytes:
     """Whole words and lines keep a file readable for longer than libFuzzer's own changes to bytes do."""
     chance = random.Random(seed)
-    prefix, content = bytearray(case[: len(KEYS)].ljust(len(KEYS), b"\xff")), case[len(KEYS) :]
-    kind = chance.random()
-    if kind < 0.3:
-        at = chance.randrange(len(KEYS))
-        prefix[at] = chance.randrange(len(list(KEYS.values())[at]) + 1)
-    elif kind < 0.45:
+    prefix = bytearray(case[: len(KEYS)].ljust(len(KEYS), UNSET))
+    content = case[len(KEYS) :]
+    (change,) = chance.choices(list(CHANGES), list(CHANGES.values()))
+    if change == "key":
+        key = chance.randrange(len(KEYS))
+        prefix[key] = chance.randrange(len(list(KEYS.values())[key]) + 1)
+    elif change == "bytes":
         content = atheris.Mutate(content, most)
     else:
-        parts = content.splitlines(keepends=True) if kind < 0.6 else re.findall(rb'"[^"\n]*"|[\w.]+|\W', content)
-        at = chance.randrange(min(len(parts), chance.choice([12, most])) + 1)
+        parts = content.splitlines(keepends=True) if change == "lines" else WORD.findall(content)
+        at = chance.randrange(min(len(parts), chance.choice([HEADER_PARTS, most])) + 1)
         new = chance.choice(chance.choice([parts or TOKENS, TOKENS]))
-        if kind > 0.9 and at < len(parts):
+        if change == "one word everywhere" and at < len(parts):
             parts = [new if part == parts[at] else part for part in parts]
         else:
-            parts[at : at + chance.choice([0, 1, 1, 1, 2, 20, most])] = [new]
+            replaced = chance.choice([0, 1, 1, 1, 2, 20, most])
+            parts[at : at + replaced] = [new]
         content = b"".join(parts)
     return (bytes(prefix) + content)[:most]
 
@@ -91,7 +98,8 @@ def read(case: bytes, folder: Path) -> None:
     except ValueError:
         return
     (folder / "input").write_bytes(content)
-    start, fault, report = time.process_time(), "", ""
+    start = time.process_time()
+    fault = report = ""
     try:
         load_data(data, folder)
     except DataError:
@@ -100,7 +108,8 @@ def read(case: bytes, folder: Path) -> None:
         raise
     except BaseException as error:  # a panic in a Rust library is no Exception
         place = [frame for frame in traceback.extract_tb(error.__traceback__) if "pricespec" in frame.filename][-1]
-        fault, report = f"{type(error).__name__}-{Path(place.filename).stem}-{place.lineno}", traceback.format_exc()
+        fault = f"{type(error).__name__}-{Path(place.filename).stem}-{place.lineno}"
+        report = traceback.format_exc()
     if not fault and time.process_time() - start > SLOW_SECONDS:
         fault = f"slow-{hashlib.sha256(case).hexdigest()[:8]}"
     if fault and not (find := folder / "finds" / fault).exists():
@@ -117,7 +126,7 @@ def main() -> None:
     for name in ("corpus", "finds"):
         (folder / name).mkdir(parents=True, exist_ok=True)
     for content in [*seeds(), *(sample.read_bytes() for sample in samples)]:
-        (folder / "corpus" / hashlib.sha256(content).hexdigest()).write_bytes(b"\xff" * len(KEYS) + content)
+        (folder / "corpus" / hashlib.sha256(content).hexdigest()).write_bytes(UNSET * len(KEYS) + content)
     warnings.simplefilter("error", RuntimeWarning)  # NumPy's overflows and invalid casts
     defaults = [f"-max_len={MOST_BYTES}", "-len_control=0", "-timeout=30", f"-artifact_prefix={folder}/finds/"]
     arguments = [sys.argv[0], str(folder / "corpus"), *defaults, *options]

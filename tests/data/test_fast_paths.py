@@ -13,8 +13,8 @@ from pricespec.data.conversion import to_instants, to_wall
 from pricespec.data.grid import Grid
 from pricespec.data.load import load_data
 from pricespec.data.publication import publication
-from pricespec.data.reading.cells import read_clock
-from pricespec.data.reading.times.splitting import read_time, split_as_bytes, split_as_text
+from pricespec.data.reading.cells import read_clock, read_time, split_any_stamp, split_stamp
+from pricespec.data.reading.times.splitting import split_as_bytes, split_as_text
 from pricespec.errors import DataError
 from pricespec.numerics.arrays import carried_forward, last_below
 from pricespec.spec.schema import Data
@@ -51,6 +51,14 @@ def test_iso_stamps_split_alike_as_bytes_and_as_text(cells):
 )
 def test_one_cell_of_another_form_leaves_the_column_to_be_split_as_text(odd):
     assert split_as_bytes(pa.array(stamps(odd=odd))) is None
+
+
+def test_the_short_cut_for_one_iso_stamp_gives_what_the_general_way_does():
+    for cell in ("2024-03-31 15:30", "2024-03-31T23:59:59", "0000-13-32 00:00-13:59", "2024-03-31 19:30:00+01:00"):
+        for at in range(len(cell) + 1):
+            for character in ("", *"0123456789:+- TZ٣"):
+                changed = f"{cell[:at]}{character}{cell[at + 1 :]}"
+                assert split_stamp(changed) == split_any_stamp(changed)
 
 
 def test_no_byte_of_a_stamp_goes_unseen():

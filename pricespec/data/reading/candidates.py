@@ -3,8 +3,9 @@
 import re
 from collections.abc import Sequence
 
+from pricespec.data.reading.names import words
 from pricespec.data.reading.numbers import looks_numeric
-from pricespec.data.reading.table import Table, words
+from pricespec.data.reading.table import Table
 from pricespec.data.reading.times.columns import is_time_like
 from pricespec.errors import DataError, listed
 
@@ -22,7 +23,7 @@ _IDENTIFIER = re.compile(
 
 
 def measurements(table: Table, taken: Sequence[str]) -> list[str]:
-    """The numeric columns that are neither times nor identifiers."""
+    """The numeric columns that are neither `taken`, nor times, identifiers or an unnamed index."""
     return [
         name
         for name in table.columns
@@ -54,8 +55,9 @@ def likeliest_prices(names: Sequence[str]) -> list[str]:
 
 
 def choose_target(table: Table, wanted: str | None, taken: Sequence[str], notes: list[str]) -> str:
-    if found := table.find(wanted or "price"):
-        return found
+    """The column that the spec's `target` names, or else the one that is plainly the price."""
+    if name := table.find(wanted or "price"):
+        return name
     if wanted not in {None, "price"}:
         return table.require(wanted or "", ("target",))
     likely = likeliest_prices(measurements(table, taken))

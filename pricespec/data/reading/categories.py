@@ -3,10 +3,11 @@
 import re
 
 import numpy as np
+import pandas as pd
 
 from pricespec import limits
-from pricespec.data.reading.cells import MISSING
-from pricespec.data.reading.table import Table, distinct
+from pricespec.data.reading.table import Table
+from pricespec.data.reading.vocabulary import MISSING
 from pricespec.errors import DataError
 from pricespec.numerics.arrays import Floats, Ints
 
@@ -16,18 +17,18 @@ _NUMBER = re.compile(r"[^\w]*\d")
 
 def holds_words(table: Table, name: str) -> bool:
     """Not if any cell starts with a number: that is a column of numbers with a mistake, which is reported."""
-    texts = [text for text in distinct(table.columns[name])[1] if text.lower() not in MISSING]
+    texts = [text for text in table.distinct(name).texts if text.lower() not in MISSING]
     return len(texts) > 1 and not any(map(_NUMBER.match, texts))
 
 
 def encode_words(table: Table, name: str, instants: Ints) -> tuple[Floats, tuple[str, ...]]:
     """Codes in order of first appearance in time, so that a later word changes no earlier code. Case is ignored."""
-    codes, texts = distinct(table.columns[name])
-    in_time = codes[np.argsort(instants, kind="stable")]
+    column = table.distinct(name)
     words: dict[str, str] = {}
-    for code in in_time[np.sort(np.unique(in_time, return_index=True)[1])]:
-        if texts[code].lower() not in _NO_WORD:
-            words.setdefault(texts[code].casefold(), texts[code])
+    for code in pd.unique(column.codes[np.argsort(instants, kind="stable")]):
+        text = column.texts[code]
+        if text.lower() not in _NO_WORD:
+            words.setdefault(text.casefold(), text)
     if len(words) > limits.CATEGORIES:
         raise DataError(
             f"`{name}` holds {len(words):,} different words, over the limit of {limits.CATEGORIES} for a category; "
@@ -35,4 +36,4 @@ def encode_words(table: Table, name: str, instants: Ints) -> tuple[Floats, tuple
             ("path",),
         )
     index = {word: float(number) for number, word in enumerate(words)}
-    return np.array([index.get(text.casefold(), np.nan) for text in texts])[codes], tuple(words.values())
+    return column.map(lambda text: index.get(text.casefold(), np.nan)), tuple(words.values())

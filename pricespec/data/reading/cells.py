@@ -1,199 +1,169 @@
-"""What one cell's text can mean as a date, a time of day or a period label."""
+"""What one cell's text can mean as a date with a time, a time of day, or the number of a period."""
 
 import re
 import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import NamedTuple
 
-from pricespec.data.reading.table import words
+from pricespec.data.reading.date_text import DATE, date_readings
+from pricespec.data.reading.units import DAY_SECONDS, HOUR_SECONDS, LARGEST_OFFSET_MINUTES
+from pricespec.data.reading.zone_names import OFFSETS
 
-MISSING = {
-    *("", "-", "--", "---", "—", ".", "..", "...", "?", "*", "x", "na", "n/a", "n.a.", "n/e", "n/d", "nd", "n.d."),
-    *("nan", "null", "none", "nil", "missing", "k.a.", "#n/a", "#na", "#nv", "<na>", "\\n"),
-}
-_MONTHS = {
-    prefix: number
-    for number, prefixes in enumerate(
-        [
-            "jan ene gen",
-            "feb fev",
-            "mar mrz maa mrt",
-            "apr abr avr",
-            "may mai mag mei maj",
-            "jun juin giu",
-            "jul juil lug",
-            "aug ago aou",
-            "sep set",
-            "oct okt out ott",
-            "nov",
-            "dec dez dic des",
-        ],
-        1,
-    )
-    for prefix in prefixes.split()
-}
-OFFSETS = {
-    **dict.fromkeys(("Z", "UTC", "GMT", "WET"), 0),
-    **dict.fromkeys(("BST", "WEST", "CET", "MEZ"), 60),
-    **dict.fromkeys(("CEST", "MESZ", "EET"), 120),
-    "EEST": 180,
-    "JST": 540,
-    "KST": 540,
-    "AEST": 600,
-    "AEDT": 660,
-    "NZST": 720,
-    "NZDT": 780,
-    "EDT": -240,
-    "EST": -300,
-    "CDT": -300,
-    "CST": -360,
-    "MDT": -360,
-    "MST": -420,
-    "PDT": -420,
-    "PST": -480,
-}
+UNMARKED, FIRST_PASS, SECOND_PASS = -1, 0, 1
+"""The values of a `fold`, which says in which pass through a repeated hour a time lies."""
+RANGE_MARK = re.compile(r"\s+(?:-|to|bis)\s+|\s*[–—~〜]\s*")
+STAMP_CHARACTERS = 100  # more of a cell is not looked at
 
-_WEEKDAY = r"(?:[^\W\d]{2,10}\.?,? )?"
-_MONTH = r"(?:[^\W\d]{3,10}\.?)"
-_DATE = (
-    rf"{_WEEKDAY}(?:\d{{1,4}}(?P<mark>[-/.]) ?\d{{1,2}}(?P=mark) ?\d{{1,4}}\.?"
-    r"|\d{4} ?[年년] ?\d{1,2} ?[月월](?: ?\d{1,2} ?[日일])?"
-    rf"|(?:\d{{1,4}}(?:st|nd|rd|th|\.)?[-/ ]?)?{_MONTH}[-/ ]?(?:\d{{1,2}}(?:st|nd|rd|th)?[-/, ]+)?\d{{2,4}}"
-    r"|\d{4}[-/M]\d{1,2}|\d{1,2}/\d{4}|(?:19|20|21)\d\d(?:0\d|1[0-2])[0-3]\d"
-    r"|[0-3]\d[0-3]\d(?:19|20)\d\d(?!\d)|[1-9][0-3]\d(?:19|20)\d\d(?= \d\d?:))"
-)
-_STAMP = re.compile(rf"(?P<date>{_DATE})(?:(?:,? +|[T_:]|(?=\d{{4}})|(?<=\d{{8}})(?=\d\d$)|$)(?P<time>.*))")
-_WITHIN = re.compile(
-    r"(?<![\d.])(?P<date>\d{4}(?P<mark>[-/._])\d\d?(?P=mark)\d\d?|\d\d?(?P<other>[-/._]) ?\d\d?(?P=other) ?\d{4}"
-    r"|\d\d/\d\d/\d\d|(?:19|20)\d{6}|\d{4} ?[年년] ?\d\d? ?[月월] ?\d\d?"
-    rf"|\d\d?(?:st|nd|rd|th|\.)?[-/ ](?:de )?{_MONTH}[-/ ](?:de )?\d{{4}}|{_MONTH} \d\d?(?:st|nd|rd|th)?,? \d{{4}})"
-    r"(?!\d)(?:[-;,T ]+(?P<time>\d\d?:\d\d))?"
-)
-_FEWEST_PERIODS = 12
-_CLOCK = re.compile(
+_LABEL_CHARACTERS = 60
+_FEWEST_PERIODS = 12  # of a day that runs across a header
+_SHORTEST_DAY_HOURS = 23
+
+_PLAIN_TIME = re.compile(r"([01][0-9]|2[0-3]):([0-5][0-9])(?::([0-5][0-9]))?(?:([+-])(0[0-9]|1[0-3]):([0-5][0-9]))?")
+_PLAIN_STAMP = re.compile(rf"([0-9]{{4}}-[0-9]{{2}}-[0-9]{{2}})[T ]({_PLAIN_TIME.pattern})")
+# The time follows a space or a mark, or directly, as in 202501311400 and 2025013114.
+_STAMP = re.compile(rf"(?P<date>{DATE})(?:(?:,? +|[T_:]|(?=\d{{4}})|(?<=\d{{8}})(?=\d\d$)|$)(?P<time>.*))")
+_CLOCK_TIME = re.compile(
     r"(?P<hour>\d{1,2})(?:[:.h時时]?(?P<minute>\d\d)(?:[:.分]?(?P<second>\d\d)(?P<fraction>[.,]\d+)?)?)?[時时分]?"
-    r" ?(?:(?P<half>[ap])\.? ?m\.?)? ?(?P<fold>[abx*]|dst)? ?\(?(?P<zone>[a-z]{1,4})??"
-    r"(?:(?P<sign>[+-])(?P<hours>\d\d?):?(?P<minutes>\d\d)?)?\)?",
+    r" ?(?:(?P<half>[ap])\.? ?m\.?)?"  # PM
+    r" ?(?P<fold>[abx*]|dst)?"  # the mark of a repeated hour
+    r" ?\(?(?P<zone>[a-z]{1,4})??(?:(?P<sign>[+-])(?P<hours>\d\d?):?(?P<minutes>\d\d)?)?\)?",  # (CET), +01:00, UTC+1
     re.IGNORECASE,
 )
-RANGE_MARK = r"\s+(?:-|to|bis)\s+|\s*[–—~〜]\s*"
-_LABEL = re.compile(
+_FOLD_AFTER_THE_HOUR = re.compile(r"^(\d\d?)([AaBb])((?::\d\d){1,2})")  # 2A:00
+_NUMBERED_PERIOD = re.compile(  # 7, 7.0, HE07, 3B, H1Q4
     r"(?:(?:h|he|hr|hour|hours|hour ending|hora|heure|stunde|ora|uur|p|sp|period|periodo|q|qh)[ ._]?)?"
     r"(?P<number>\d{1,3})(?:\.0+)? ?[h時时시]? ?(?P<fold>[abx*]|dst)?(?: ?q(?P<quarter>[1-4]))?"
 )
+_SPREADSHEET_TIME = re.compile(r"(?:1899-12-3[01]|1900-01-01)[ T](?P<time>.*)")  # a bare time lies on its day zero
+_SHORT_RANGE = re.compile(  # 00-01, 2A-3A, 14:00_14:15
+    r"[hH]?(?P<start>\d\d?(?:[:.]\d\d){0,2}) ?(?P<fold>[abAB]?) ?[-_–] ?"
+    r"\d\d?(?:[:.]\d\d){0,2} ?(?P<end_fold>[abxABX*]?)h?"
+)
+_MORE_THAN_A_NUMBER = re.compile(r":|\d[hH]\d| - |[ap]\.?m", re.IGNORECASE)
+
+
+class StampText(NamedTuple):
+    date: str
+    time: str
+    """Empty for a bare date."""
 
 
 @dataclass(frozen=True)
-class Clock:
-    """A time of day. `fold` is 1 in the second pass through a repeated hour, 0 in the first, else -1."""
+class ClockTime:
+    """A time of day, or the start of a range of them."""
 
     seconds: int
     offset: int | None = None
-    fold: int = -1
+    """Minutes east of UTC."""
+    fold: int = UNMARKED
     is_range: bool = False
 
 
+class NumberedPeriod(NamedTuple):
+    number: int
+    fold: int
+    quarter: int
+    """The quarter of the hour, from 1; or 0 if the label names none."""
+
+
+Label = ClockTime | NumberedPeriod
+"""What a cell beside a date says of the time within that day."""
+
+
 @lru_cache(maxsize=4096)
-def split_stamp(text: str) -> tuple[str, str] | None:
+def split_stamp(text: str) -> StampText | None:
     """The date and the time of day in a cell. Of a range, the start."""
-    text = " ".join(unicodedata.normalize("NFKC", text[:100]).split())
-    match = _STAMP.fullmatch(re.split(RANGE_MARK, text, maxsplit=1)[0])
+    if plain := _PLAIN_STAMP.fullmatch(text):
+        return StampText(plain[1], plain[2])
+    return split_any_stamp(text)
+
+
+def split_any_stamp(text: str) -> StampText | None:
+    """`split_stamp` without its short cut for ISO stamps."""
+    match = _STAMP.fullmatch(RANGE_MARK.split(_tidy(text[:STAMP_CHARACTERS]), maxsplit=1)[0])
     if not match or not date_readings(match["date"]) or (match["time"] and not read_clock(match["time"])):
         return None
-    return match["date"], match["time"]
+    return StampText(match["date"], match["time"])
 
 
-def date_readings(text: str) -> dict[str, tuple[int, int, int]]:
-    """Year, month and day under each order that the text allows. The key is empty if there is no doubt."""
-    numbers = re.findall(r"[0-9]+", unicodedata.normalize("NFKC", text))
-    named = [month for word in re.findall(r"[a-z]{3,}", words(text)) if (month := _month(word))]
-    if len(numbers) == 1 and len(digits := numbers[0]) in (7, 8):
-        ends_in_year = digits[-4:-2] in ("19", "20")  # which is no month
-        numbers = [digits[:-6], digits[-6:-4], digits[-4:]] if ends_in_year else [digits[:4], digits[4:6], digits[6:]]
-    if not numbers or max(map(len, numbers)) > 4:
-        return {}
-    fields, year_first = [int(number) for number in numbers], len(numbers[0]) == 4
-    if named and len(fields) < 3:
-        year, day = fields[0 if year_first else -1], fields[-1 if year_first else 0] if len(fields) == 2 else 1
-        return {"": (_full_year(year, numbers[0 if year_first else -1]), named[-1], day)}
-    if len(fields) == 2 and (year_first or len(numbers[1]) == 4) and not re.search("[a-z]{2}", words(text)):
-        return {"": (max(fields), min(fields), 1)}
-    if len(fields) != 3:
-        return {}
-    first, second, third = fields
-    if year_first:
-        return {"": (first, second, third)}
-    readings = {"dmy": (_full_year(third, numbers[2]), second, first)}
-    if "." not in text:  # dots are never month-first
-        readings["mdy"] = (_full_year(third, numbers[2]), first, second)
-    if len(numbers[0]) == len(numbers[2]) == 2:
-        readings["ymd"] = (_full_year(first, numbers[0]), second, third)
-    return readings if len(numbers[2]) in (2, 4) else {}
+def time_in_stamp(text: str) -> str:
+    """Empty unless the cell holds both a date and a time of day."""
+    return stamp.time if (stamp := split_stamp(text)) else ""
 
 
 @lru_cache(maxsize=4096)
-def read_clock(text: str) -> Clock | None:
+def read_clock(text: str) -> ClockTime | None:
     """`14:00`, `2:00 PM`, `24:00`, `02:00 (CEST)`, `14:00+01:00`, or the start of `14:00 - 15:00`."""
-    text = re.sub(r"^(\d\d?)([AaBb])((?::\d\d){1,2})", r"\1\3\2", text.strip())  # 2A:00 is 2:00A
-    start, *end = re.split(RANGE_MARK, text, maxsplit=1)
-    match = _CLOCK.fullmatch(start)
+    start, *end = RANGE_MARK.split(_FOLD_AFTER_THE_HOUR.sub(r"\1\3\2", text.strip()), maxsplit=1)
+    match = _CLOCK_TIME.fullmatch(start)
     if not match or (match["zone"] and match["zone"].upper() not in OFFSETS):
         return None
     hour, minute, second = (int(match[name] or 0) for name in ("hour", "minute", "second"))
     if match["half"]:
-        hour = hour % 12 + 12 * (match["half"].lower() == "p") if hour <= 12 else 99
-    if minute > 59 or second > 59 or hour * 60 + minute > 1440:
+        if hour > 12:
+            return None
+        hour = hour % 12 + (12 if match["half"].lower() == "p" else 0)
+    whole_minutes = HOUR_SECONDS * hour + 60 * minute
+    offset = _offset(match)
+    if minute > 59 or second > 59 or whole_minutes > DAY_SECONDS or abs(offset or 0) > LARGEST_OFFSET_MINUTES:
         return None
-    offset = OFFSETS.get((match["zone"] or "").upper())
-    if match["sign"]:
-        offset = int(f"{match['sign']}1") * (60 * int(match["hours"]) + int(match["minutes"] or 0))
-    seconds = 3600 * hour + 60 * minute + round(second + float((match["fraction"] or "0").replace(",", ".")))
-    return Clock(seconds, offset, _fold(match["fold"]), bool(end)) if abs(offset or 0) <= 14 * 60 else None
+    fraction = float((match["fraction"] or "0").replace(",", "."))
+    return ClockTime(whole_minutes + round(second + fraction), offset, _fold(match["fold"]), is_range=bool(end))
 
 
-def read_label(text: str) -> Clock | tuple[int, int, int] | None:
-    """A cell beside a date: a time of day, a range of them, or a period's number, fold and quarter."""
-    text = " ".join(unicodedata.normalize("NFKC", text[:60]).split())
-    if match := _LABEL.fullmatch(text.lower()):
-        return int(match["number"]), _fold(match["fold"]), int(match["quarter"] or 0)
-    if stamp := re.fullmatch(r"(?:1899-12-3[01]|1900-01-01)[ T](.*)", text):  # a spreadsheet's bare time
-        text = stamp[1]
-    if match := re.fullmatch(
-        r"[hH]?(\d\d?(?:[:.]\d\d){0,2}) ?([abAB]?) ?[-_–] ?\d\d?(?:[:.]\d\d){0,2} ?([abxABX*]?)h?", text
-    ):
-        text = f"{match[1]}{match[2] or match[3]} - end"
-    return read_clock(text) if re.search(r":|\d[hH]\d| - |[ap]\.?m", text, re.IGNORECASE) else None
+def read_time(text: str) -> ClockTime | None:
+    """What `read_clock` gives, several times as quickly for a plain ISO time. No time at all is midnight."""
+    if not (match := _PLAIN_TIME.fullmatch(text)):
+        return read_clock(text) if text else ClockTime(0)
+    hour, minute, second, sign, hours, minutes = match.groups("")
+    offset = 60 * int(sign + hours) + int(sign + minutes) if sign else None
+    return ClockTime(HOUR_SECONDS * int(hour) + 60 * int(minute) + int(second or 0), offset)
+
+
+def read_label(text: str) -> Label | None:
+    text = _tidy(text[:_LABEL_CHARACTERS])
+    if match := _NUMBERED_PERIOD.fullmatch(text.lower()):
+        return NumberedPeriod(int(match["number"]), _fold(match["fold"]), int(match["quarter"] or 0))
+    if match := _SPREADSHEET_TIME.fullmatch(text):
+        text = match["time"]
+    if match := _SHORT_RANGE.fullmatch(text):
+        text = f"{match['start']}{match['fold'] or match['end_fold']} - end"
+    return read_clock(text) if _MORE_THAN_A_NUMBER.search(text) else None
+
+
+def period_numbers(labels: Iterable[Label]) -> list[int]:
+    return [label.number for label in labels if isinstance(label, NumberedPeriod)]
+
+
+def counts_through_a_day(numbers: Iterable[int]) -> bool:
+    """Whether they run from 0 or 1 to at least the last hour of a day."""
+    unique = set(numbers)
+    return min(unique) <= 1 and len(unique) >= max(unique) >= _SHORTEST_DAY_HOURS
 
 
 def periods_of_a_day(cells: Iterable[str]) -> list[str]:
     """Those of these names that label the periods of a day, if they span one."""
     labels = {cell: label for cell in cells if (label := read_label(cell))}
-    numbers = [label[0] for label in labels.values() if isinstance(label, tuple)]
-    is_a_day = not numbers or (min(numbers) <= 1 and len(set(numbers)) >= max(numbers) >= 23)
-    return list(labels) if is_a_day and len(labels) >= _FEWEST_PERIODS else []
+    numbers = period_numbers(labels.values())
+    is_a_day = len(labels) >= _FEWEST_PERIODS and (not numbers or counts_through_a_day(numbers))
+    return list(labels) if is_a_day else []
 
 
-def dates_within(text: str) -> list[re.Match[str]]:
-    """The whole dates in a title. Group `date` is the date, and group `time` any time of day after it."""
-    return [
-        match
-        for match in _WITHIN.finditer(text)
-        if (readings := date_readings(match["date"])) and any(_could_exist(*each) for each in readings.values())
-    ]
+def _tidy(text: str) -> str:
+    """With plain digits and single spaces."""
+    return " ".join(unicodedata.normalize("NFKC", text).split())
 
 
-def _could_exist(year: int, month: int, day: int) -> bool:
-    return 1900 <= year <= 2200 and 1 <= month <= 12 and 1 <= day <= 31
+def _offset(match: re.Match[str]) -> int | None:
+    if not match["sign"]:
+        return OFFSETS.get((match["zone"] or "").upper())
+    minutes = 60 * int(match["hours"]) + int(match["minutes"] or 0)
+    return -minutes if match["sign"] == "-" else minutes
 
 
 def _fold(mark: str | None) -> int:
-    return -1 if not mark else int(mark.lower() != "a")
-
-
-def _month(word: str) -> int | None:
-    return _MONTHS.get(word[:4]) or _MONTHS.get(word[:3])
-
-
-def _full_year(year: int, digits: str) -> int:
-    return year if len(digits) > 2 else year + (2000 if year < 70 else 1900)
+    if not mark:
+        return UNMARKED
+    return FIRST_PASS if mark.lower() == "a" else SECOND_PASS

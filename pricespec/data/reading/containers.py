@@ -14,13 +14,18 @@ from pricespec import limits
 from pricespec.data.reading.table import refuse_sparse
 from pricespec.errors import DataError, suggest
 
-_CHUNK = 1 << 22
+GZIP_MAGIC, ZIP_MAGIC = b"\x1f\x8b", b"PK\x03\x04"
+
+_CHUNK_BYTES = 1 << 22
+_CELL_REFERENCE = re.compile(rb'c r="([A-Z]{1,3})(\d{1,9})"[^>/]{0,99}>')  # <c r="AB12">, unless the cell is empty
 _MOST_NESTING = 3
 _WORKBOOK_MEMBERS = ("xl/workbook.xml", "xl/workbook.bin", "content.xml")
 
 
 @dataclass(frozen=True)
 class Blob:
+    """The bytes of one file, outside any archive."""
+
     name: str
     content: bytes
     optional: bool = False
@@ -38,7 +43,7 @@ def blobs(patterns: Sequence[str], folder: Path) -> Iterator[Blob]:
             content = path.read_bytes()
         except OSError as error:
             raise DataError(f"cannot read {path}: {error.strerror}", ("path",)) from None
-        yield from _Unpacker(path.name, len(content)).unpack(Blob(path.name, content), 0)
+        yield from _Unpacker(path.name, len(content)).unpack(Blob(path.name, content), depth=0)
 
 
 def refuse_bomb(name: str, packed: int, unpacked: int) -> None:
@@ -60,8 +65,8 @@ def _matches(pattern: str, folder: Path) -> list[Path]:
             raise DataError(f"{path} is a folder; name its files with a glob such as `{pattern}/*.csv`", ("path",))
         # Unlike Path.glob, this takes absolute patterns.
         names = glob.glob(str(Path(pattern).expanduser()), root_dir=folder, recursive=True)  # noqa: PTH207
-        if found := sorted(folder / name for name in names if (folder / name).is_file()):
-            return found
+        if paths := sorted(folder / name for name in names if (folder / name).is_file()):
+            return paths
         nearby = [other.name for other in path.parent.iterdir()] if path.parent.is_dir() else []
     except (OSError, ValueError, RuntimeError) as error:
         raise DataError(f"cannot look for `{pattern}`: {error}", ("path",)) from None
@@ -73,35 +78,43 @@ def _matches(pattern: str, folder: Path) -> list[Path]:
 def _sheet_extent(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> tuple[int, int]:
     """The cells that a part of a workbook spans, and how many of them it fills."""
     with archive.open(member) as part:
-        cells = re.findall(rb'c r="([A-Z]{1,3})(\d{1,9})"[^>/]{0,99}>', part.read(member.file_size))
-    columns = (sum((code - 64) * 26**at for at, code in enumerate(letters[::-1])) for letters in dict(cells))
-    return max(columns, default=0) * max((int(row) for _, row in cells), default=0), len(cells)
+        cells = _CELL_REFERENCE.findall(part.read(member.file_size))
+    width = max(map(_column_number, {letters for letters, _ in cells}), default=0)
+    height = max((int(row) for _, row in cells), default=0)
+    return width * height, len(cells)
+
+
+def _column_number(letters: bytes) -> int:
+    """A is 1, and AA is 27."""
+    return sum((letter - ord("A") + 1) * 26**place for place, letter in enumerate(reversed(letters)))
 
 
 @dataclass
 class _Unpacker:
+    """Opens the archives within one file, and counts all that they unpack to against one limit."""
+
     name: str
-    packed: int
-    used: int = 0
+    packed_bytes: int
+    unpacked_bytes: int = 0
 
     def unpack(self, blob: Blob, depth: int) -> Iterator[Blob]:
-        is_gzip, is_zip = blob.content.startswith(b"\x1f\x8b"), blob.content.startswith(b"PK\x03\x04")
-        if not (is_gzip or is_zip):
+        if not blob.content.startswith((GZIP_MAGIC, ZIP_MAGIC)):
             yield blob
             return
         if depth >= _MOST_NESTING:
             raise DataError(f"{blob.name} nests archives more than {_MOST_NESTING} deep; unpack it first", ("path",))
         try:
-            inner = self._gunzip(blob) if is_gzip else self._unzip(blob)
+            members = self._gunzip(blob) if blob.content.startswith(GZIP_MAGIC) else self._unzip(blob)
         except (OSError, EOFError, ValueError, RuntimeError, zlib.error, zipfile.BadZipFile) as error:
             raise DataError(f"{blob.name} is a damaged or locked archive ({error}); get it again", ("path",)) from None
-        for each in inner:
-            yield from [each] if each.is_workbook else self.unpack(each, depth + 1)
+        for member in members:
+            yield from [member] if member.is_workbook else self.unpack(member, depth + 1)
 
     def _gunzip(self, blob: Blob) -> list[Blob]:
         # Measured before it is kept, so that a bomb costs no memory.
-        with gzip.open(packed := io.BytesIO(blob.content)) as stream:
-            while chunk := stream.read(_CHUNK):
+        packed = io.BytesIO(blob.content)
+        with gzip.open(packed) as stream:
+            while chunk := stream.read(_CHUNK_BYTES):
                 self._spend(len(chunk))
                 refuse_bomb(blob.name, packed.tell(), stream.tell())
         return [Blob(blob.name, gzip.decompress(blob.content), blob.optional)]
@@ -117,11 +130,10 @@ class _Unpacker:
             members = []
             for name in names:
                 with archive.open(name) as member:
-                    members.append(
-                        Blob(f"{blob.name}/{name}", member.read(archive.getinfo(name).file_size), len(names) > 1)
-                    )
+                    content = member.read(archive.getinfo(name).file_size)
+                members.append(Blob(f"{blob.name}/{name}", content, optional=len(names) > 1))
             return members
 
     def _spend(self, size: int) -> None:
-        self.used += size
-        refuse_bomb(self.name, self.packed, self.used)
+        self.unpacked_bytes += size
+        refuse_bomb(self.name, self.packed_bytes, self.unpacked_bytes)

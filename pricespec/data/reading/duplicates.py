@@ -4,13 +4,15 @@ import numpy as np
 import pandas as pd
 
 from pricespec.data.reading.numbers import looks_numeric
-from pricespec.data.reading.table import SHEET, Table, distinct
+from pricespec.data.reading.table import SHEET, Distinct, Table, distinct
 from pricespec.data.reading.times.columns import is_time_like
 from pricespec.errors import DataError, listed
 from pricespec.numerics.arrays import Ints
 from pricespec.spec.yaml_text import yaml_text
 
-_EXAMINED = 100_000
+_TOLERANCE = 1e-9  # far below a cent, and above the rounding of floats
+_EXAMINED = 100_000  # rows, in the search for what tells them apart
+_FEWEST_ROWS_PER_NUMBER = 4  # whole numbers that repeat so often can be labels
 
 
 class MixedSeriesError(DataError):
@@ -26,7 +28,7 @@ def merge_duplicates(values: pd.DataFrame, rows: Ints, table: Table, used: list[
     if values.index.is_unique:
         return values, rows
     groups = values.groupby(level=0)
-    disagrees = groups.max() - groups.min() > 1e-9
+    disagrees = groups.max() - groups.min() > _TOLERANCE
     for name in values:
         if disagrees[name].any():
             clashing = values.index.isin(disagrees.index[disagrees[name]]) & values[name].notna().to_numpy()
@@ -46,9 +48,9 @@ def _conflict(values: pd.Series, rows: Ints, table: Table, used: list[str]) -> D
         return DataError(f"{fact}. No column tells them apart: remove one row; or {fix}", ("path",))
     options = "; ".join(f"`{name}` has {listed(texts)}" for name, texts in choices.items())
     pairs = ", ".join(f"{yaml_text(name)}: {yaml_text(texts[0])}" for name, texts in choices.items() if name != SHEET)
-    settings = [f"`where: {{{pairs}}}`"] * bool(pairs) + [
-        f"`sheet: {yaml_text(texts[0])}`" for texts in [choices.get(SHEET)] if texts
-    ]
+    settings = [f"`where: {{{pairs}}}`"] if pairs else []
+    if SHEET in choices:
+        settings.append(f"`sheet: {yaml_text(choices[SHEET][0])}`")
     return MixedSeriesError(
         f"{fact}. {options}. Choose with {' and '.join(settings)}, or run each with `series`", choices
     )
@@ -56,20 +58,27 @@ def _conflict(values: pd.Series, rows: Ints, table: Table, used: list[str]) -> D
 
 def _telling_columns(instants: Ints, rows: Ints, table: Table, used: list[str]) -> dict[str, list[str]]:
     """The fewest columns, names before numbers, whose values separate the rows of each interval."""
-    labels = {}
+    labels: dict[str, Distinct] = {}
+    is_numeric: dict[str, bool] = {}
     for name, column in table.columns.items():
         if name not in used and not is_time_like(table, name):
-            codes, texts = distinct(column.take(rows))
-            is_numeric = looks_numeric(table, name)
-            is_label = not is_numeric or (all(text.isdigit() for text in texts if text) and len(texts) <= len(rows) / 4)
-            if len(texts) > 1 and is_label:
-                labels[name] = (codes, texts, is_numeric)
-    groups, chosen = pd.factorize(instants)[0], {}
+            cells = distinct(column.take(rows))
+            is_numeric[name] = looks_numeric(table, name)
+            if len(cells.texts) > 1 and (not is_numeric[name] or _are_identifiers(cells)):
+                labels[name] = cells
+    groups = pd.factorize(instants)[0]
+    chosen = {}
     while labels:
-        splits = {name: pd.factorize(groups * len(texts) + codes)[0] for name, (codes, texts, _) in labels.items()}
+        splits = {name: pd.factorize(groups * len(texts) + codes)[0] for name, (codes, texts) in labels.items()}
         useful = [name for name in labels if splits[name].max() > groups.max()]
         if not useful:
             break
-        best = min(useful, key=lambda name: (labels[name][2], -splits[name].max(), len(labels[name][1]), len(name)))
-        groups, chosen[best] = splits[best], labels.pop(best)[1]
+        best = min(useful, key=lambda name: (is_numeric[name], -splits[name].max(), len(labels[name].texts), len(name)))
+        groups = splits[best]
+        chosen[best] = labels.pop(best).texts
     return chosen
+
+
+def _are_identifiers(numbers: Distinct) -> bool:
+    repeat_often = _FEWEST_ROWS_PER_NUMBER * len(numbers.texts) <= len(numbers.codes)
+    return repeat_often and all(text.isdigit() for text in numbers.texts if text)

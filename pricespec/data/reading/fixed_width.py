@@ -35,9 +35,9 @@ def distinct_tails(block: Block, start: int) -> tuple[Codes, Ints]:
     codes, count = _encoded(first)
     for word in others:  # fractions and offsets, which seldom change from one row to the next
         starts = _changes([word])
-        own, own_count = _encoded(word[starts])
-        if own_count > 1:
-            pairs = np.repeat(own.astype(np.int64) * count, np.diff(starts, append=len(word)))
+        run_codes, run_count = _encoded(word[starts])
+        if run_count > 1:
+            pairs = np.repeat(run_codes.astype(np.int64) * count, np.diff(starts, append=len(word)))
             pairs += codes
             codes, count = _encoded(pairs)
     # Every code has appeared by the time that the last one does.
@@ -58,7 +58,8 @@ def _words(block: Block, start: int, stop: int) -> list[Words]:
     def ending_at(end: int) -> Words:
         return block[:, end - _WORD : end].view("<u8")[:, 0]
 
-    if (spare := _WORD - (stop - start)) > 0:
+    spare = _WORD - (stop - start)
+    if spare > 0:
         return [ending_at(stop) >> np.uint64(8 * spare)]
     return [ending_at(min(at + _WORD, stop)) for at in range(start, stop, _WORD)]
 

@@ -7,28 +7,41 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from pricespec.data.reading.cells import MISSING
+from pricespec.data.reading.samples import MOSTLY
 from pricespec.data.reading.table import Table, as_text
+from pricespec.data.reading.vocabulary import MISSING
 from pricespec.errors import DataError
 from pricespec.numerics.arrays import Floats
 
-_DECORATION = r"(?i)[\s\x{a0}\x{202f}\x{2009}'’\"]|R\$|[€$£¥]|(eur|usd|gbp|mwh?|/mwh|%)$|^(eur|usd|gbp|\+)"
-_LARGEST = 1e15
+_DECORATION = (
+    r"(?i)[\s\x{a0}\x{202f}\x{2009}'’\"]"  # spaces and apostrophes, which may group thousands
+    r"|R\$|[€$£¥]|(eur|usd|gbp|mwh?|/mwh|%)$|^(eur|usd|gbp|\+)"
+)
+_ACCOUNTING_MINUS = r"^\(([\d.,]+)\)$|^([\d.,]+)-$"  # (12.5) and 12.5-
+_COULD_BE_THOUSANDS = r"\d[.,]\d{3}$"
+_LARGEST = 1e15  # about where a float stops holding every whole number
+_TOP_CELLS = 200  # most columns show their decimal mark within these
 
 
-def _pattern(decimal: str, thousands: str) -> str:
-    return rf"^-?(\d+|[1-9]\d{{0,2}}([{thousands}]\d{{2,3}})*[{thousands}]\d{{3}}|)([{decimal}]\d*)?([eE][-+]?\d+)?$"
+def _number_pattern(decimal: str, thousands: str) -> str:
+    grouped = rf"[1-9]\d{{0,2}}([{thousands}]\d{{2,3}})*[{thousands}]\d{{3}}"  # India has groups of two
+    return rf"^-?(\d+|{grouped}|)([{decimal}]\d*)?([eE][-+]?\d+)?$"
 
 
-_VALID = {"point": _pattern(".", ","), "comma": _pattern(",", ".")}
+_VALID = {"point": _number_pattern(".", ","), "comma": _number_pattern(",", ".")}
+
+
+def is_typed(column: pa.Array) -> bool:
+    """Whether the column holds numbers already, and not text."""
+    kind = column.type
+    return pa.types.is_floating(kind) or pa.types.is_integer(kind) or pa.types.is_decimal(kind)
 
 
 def looks_numeric(table: Table, name: str) -> bool:
     if is_typed(table.columns[name]):
         return table.columns[name].null_count < len(table)
-    cells = pc.drop_null(_cleaned(pa.array(table.sample(name), pa.string())))
-    valid = pc.or_(*(pc.match_substring_regex(cells, pattern) for pattern in _VALID.values()))
-    return len(cells) > 0 and pc.sum(valid).as_py() >= 0.6 * len(cells)
+    cells = pc.drop_null(_cleaned_sample(table, name))
+    return len(cells) > 0 and pc.sum(pc.or_(*_valid_with_each_mark(cells))).as_py() >= MOSTLY * len(cells)
 
 
 def find_decimal(table: Table, name: str, notes: list[str]) -> str | None:
@@ -39,7 +52,7 @@ def find_decimal(table: Table, name: str, notes: list[str]) -> str | None:
     if not _has(text, ","):
         if not _has(text, "."):
             return None
-        if "point" in _evidence(text[:200]):
+        if "point" in _evidence(text[:_TOP_CELLS]):
             return "point"
     return _decide(table, name, _cleaned(text), notes)
 
@@ -51,17 +64,19 @@ def parse_numbers(table: Table, name: str, decimal: str | None) -> Floats:
         values = column.cast(pa.float64(), safe=False).to_numpy(zero_copy_only=False)
     else:
         values = _from_text(table, name, as_text(column), decimal or "point")
-    for row in np.flatnonzero((values > _LARGEST) | (values < -_LARGEST))[:1]:
-        raise _not_a_number(table, name, int(row), "is too large to be a measurement")
+    is_absurd = (values > _LARGEST) | (values < -_LARGEST)
+    if is_absurd.any():
+        raise _not_a_number(table, name, int(is_absurd.argmax()), "is too large to be a measurement")
     return values
 
 
 def first_showing_decimal(table: Table, name: str) -> int | None:
     """The first row whose text can be read with only one of the decimal marks."""
     column = table.columns[name]
-    for text in () if is_typed(column) else (column[:200], column):
-        cells = _cleaned(as_text(text))
-        shows = pc.xor(*(pc.match_substring_regex(cells, pattern) for pattern in _VALID.values()))
+    if is_typed(column):
+        return None
+    for text in (column[:_TOP_CELLS], column):
+        shows = pc.xor(*_valid_with_each_mark(_cleaned(as_text(text))))
         if (row := pc.index(shows, True).as_py()) >= 0:
             return row
     return None
@@ -74,7 +89,8 @@ def _from_text(table: Table, name: str, text: pa.Array, decimal: str) -> Floats:
             plain = pc.if_else(is_empty, None, text) if is_empty.true_count else text
             return plain.cast(pa.float64()).to_numpy(zero_copy_only=False)
     cells = _cleaned(text)
-    valid = pc.and_(pc.match_substring_regex(cells, _VALID[decimal]), pc.match_substring_regex(cells, r"^[-.,]*\d"))
+    has_digits = pc.match_substring_regex(cells, r"^[-.,]*\d")
+    valid = pc.and_(pc.match_substring_regex(cells, _VALID[decimal]), has_digits)
     if (row := pc.index(valid, False).as_py()) >= 0:
         raise _not_a_number(table, name, row, f"is not a number with a decimal {decimal}")
     cells = pc.replace_substring(cells, "," if decimal == "point" else ".", "")
@@ -82,13 +98,17 @@ def _from_text(table: Table, name: str, text: pa.Array, decimal: str) -> Floats:
 
 
 def _has(text: pa.Array, mark: str) -> bool:
-    """Perhaps in a cell that was sliced off: the look is at the bytes, which is far quicker than at each cell."""
+    """Searches the array's bytes, which is far quicker than its cells, but includes any that were sliced off."""
     return bool((np.frombuffer(text.buffers()[2] or b"", np.uint8) == ord(mark)).any())
 
 
-def is_typed(column: pa.Array) -> bool:
-    kind = column.type
-    return pa.types.is_floating(kind) or pa.types.is_integer(kind) or pa.types.is_decimal(kind)
+def _valid_with_each_mark(cells: pa.Array) -> tuple[pa.Array, pa.Array]:
+    """Which cells are numbers with a decimal point, and which with a decimal comma."""
+    return pc.match_substring_regex(cells, _VALID["point"]), pc.match_substring_regex(cells, _VALID["comma"])
+
+
+def _cleaned_sample(table: Table, name: str) -> pa.Array:
+    return _cleaned(pa.array(table.sample(name), pa.string()))
 
 
 def _cleaned(text: pa.Array) -> pa.Array:
@@ -96,28 +116,29 @@ def _cleaned(text: pa.Array) -> pa.Array:
     if not pc.all(pc.string_is_ascii(text)).as_py():
         text = pc.replace_substring_regex(pc.utf8_normalize(text, "NFKC"), "[−–]", "-")
     text = pc.replace_substring_regex(text, _DECORATION, "")
-    text = pc.replace_substring_regex(text, r"^\(([\d.,]+)\)$|^([\d.,]+)-$", r"-\1\2")
+    text = pc.replace_substring_regex(text, _ACCOUNTING_MINUS, r"-\1\2")
     return pc.if_else(pc.is_in(pc.utf8_lower(text), pa.array(sorted(MISSING))), None, text)
 
 
 def _evidence(cells: pa.Array) -> dict[str, int]:
     """For each decimal mark, how many cells can be read only with it."""
-    point, comma = (pc.match_substring_regex(cells, pattern) for pattern in _VALID.values())
+    point, comma = _valid_with_each_mark(cells)
     counts = {"point": pc.sum(pc.and_not(point, comma)).as_py(), "comma": pc.sum(pc.and_not(comma, point)).as_py()}
     return {mark: count for mark, count in counts.items() if count}
 
 
 def _decide(table: Table, name: str, cells: pa.Array, notes: list[str]) -> str | None:
+    """By the column's own cells, then by the other columns, then by what is usual in such a file."""
     if counts := _evidence(cells):
         return max(counts, key=lambda mark: counts[mark])
-    row = pc.index(pc.match_substring_regex(cells, r"\d[.,]\d{3}$"), True).as_py()
+    row = pc.index(pc.match_substring_regex(cells, _COULD_BE_THOUSANDS), True).as_py()
     if row < 0:
         return None
     elsewhere = {
         mark
         for other, column in table.columns.items()
         if not is_typed(column) and looks_numeric(table, other)
-        for mark in _evidence(_cleaned(pa.array(table.sample(other), pa.string())))
+        for mark in _evidence(_cleaned_sample(table, other))
     }
     if len(elsewhere) == 1:
         return elsewhere.pop()
@@ -129,13 +150,14 @@ def _decide(table: Table, name: str, cells: pa.Array, notes: list[str]) -> str |
         notes.append(f"`{name}` was read with a decimal {decimal}, as is usual in such a file; see `decimal`")
         return decimal
     raise DataError(
-        f"{table.place(row)}: `{table.cell(name, row)}` in `{name}` could have a decimal mark or a thousands mark, "
+        f"{table.place(row)}: `{cell}` in `{name}` could have a decimal mark or a thousands mark, "
         "and nothing in the file says which; set `decimal: point` or `decimal: comma`",
         ("decimal",),
     )
 
 
 def _is_american(table: Table) -> bool:
+    """Whether its times have AM and PM."""
     return any(re.search(r":\d\d ?[AP]M\b", table.cell(name, 0)) for name in table.columns)
 
 

@@ -4,15 +4,26 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 from pricespec.data.reading.cells import periods_of_a_day
 from pricespec.data.reading.layout.continued import continuation
-from pricespec.data.reading.table import TITLE, NoTableError, Table, named, plain, stack
+from pricespec.data.reading.names import match_name, plain
+from pricespec.data.reading.table import TITLE, NoTableError, Table, stack
 from pricespec.errors import DataError, listed, suggest
 from pricespec.spec.reading import Description
 
 _WORTH_NAMING = 3  # rows; a smaller table is a title or a summary
-_MOST_HEADERS = 20  # that differ, in one table
+_MOST_HEADERS = 20  # a sheet with more different ones is not one table pasted together
+_OTHER_AUCTION = re.compile(r"sequence [2-9]|intraday")  # in the title of a table of ENTSO-E's
+
+
+class Part(NamedTuple):
+    """The table of one file or sheet."""
+
+    table: Table
+    is_optional: bool
+    """Whether it may be left out for having other columns, as a stray sheet may."""
 
 
 def joined_sections(sections: Sequence[Table]) -> list[Table]:
@@ -35,10 +46,11 @@ def joined_sections(sections: Sequence[Table]) -> list[Table]:
 
 def chosen_table(tables: Sequence[Table], given: Description, wanted: Sequence[str], notes: list[str]) -> Table:
     """`tables` are those of one sheet or document, the likeliest first."""
-    titles, place = [table.title for table in tables], tables[0].parts[0]
     if given.table:
-        if (title := named(given.table, [(title, title) for title in titles])) is None:
-            raise NoTableError(f"{place} has no table `{given.table}`; {suggest(given.table, titles)}", ("table",))
+        titles = [table.title for table in tables]
+        if (title := match_name(given.table, titles)) is None:
+            fix = suggest(given.table, titles)
+            raise NoTableError(f"{tables[0].parts[0]} has no table `{given.table}`; {fix}", ("table",))
         return tables[titles.index(title)].described(table=title)
     under_header = [table for table in tables if given.header and table.description.header == given.header]
     with_target = [table for table in tables if any(map(table.find, wanted[:1]))]
@@ -48,15 +60,17 @@ def chosen_table(tables: Sequence[Table], given: Description, wanted: Sequence[s
     return chosen.described(table=chosen.title) if len(tables) > 1 else chosen
 
 
-def alike_parts(tables: Sequence[tuple[Table, bool]], wanted: Sequence[str], notes: list[str]) -> list[Table]:
-    """Those that share the main one's columns. Each comes with whether it may be left out, as a stray sheet may."""
-    with_target = [table for table, _ in tables if wanted and table.find(wanted[0])]
-    main = max(with_target or [table for table, _ in tables], key=len)
-    names, kept = set(map(plain, main.columns)), []
-    for table, is_optional in tables:
+def alike_parts(parts: Sequence[Part], wanted: Sequence[str], notes: list[str]) -> list[Table]:
+    """The tables that share most of their columns with the longest one that has the target."""
+    tables = [part.table for part in parts]
+    with_target = [table for table in tables if wanted and table.find(wanted[0])]
+    main = max(with_target or tables, key=len)
+    names = set(map(plain, main.columns))
+    alike = []
+    for table, is_optional in parts:
         shared = names & set(map(plain, table.columns))
         if 2 * len(shared) > min(len(names), len(table.columns)) and (not with_target or table.find(wanted[0])):
-            kept.append(table)
+            alike.append(table)
         elif is_optional:
             notes.append(f"{table.parts[0]} has other columns than {main.parts[0]} and was left out")
         else:
@@ -65,11 +79,16 @@ def alike_parts(tables: Sequence[tuple[Table, bool]], wanted: Sequence[str], not
                 "narrow `path`, or bring that file in with `join`",
                 ("path",),
             )
-    auctions = {tuple(re.findall(r"sequence [2-9]|intraday", table.title)): table for table in kept}
-    if main.description.format == "xml" and len(auctions) > 1:
+    if main.description.format == "xml":
+        _refuse_mixed_auctions(alike)
+    return alike
+
+
+def _refuse_mixed_auctions(tables: Sequence[Table]) -> None:
+    auctions = {tuple(_OTHER_AUCTION.findall(table.title)): table for table in tables}
+    if len(auctions) > 1:
         examples = " and ".join(f"{table.parts[0]} `{table.title}`" for table in list(auctions.values())[:2])
         raise DataError(f"the files hold different auctions, {examples}; narrow `path`, or set `table`", ("path",))
-    return kept
 
 
 def _stacked(sections: list[Table]) -> Table:

@@ -5,22 +5,20 @@ from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
-import pyarrow.compute as pc
 
-from pricespec.data.reading.checks import check_periods, twin_notes
+from pricespec.data.reading.checks import check_periods, skipped_hour_notes, twin_notes
 from pricespec.data.reading.numbers import find_decimal, parse_numbers
 from pricespec.data.reading.placeholders import find_placeholder, without_marks
 from pricespec.data.reading.series import Reading
-from pricespec.data.reading.table import TITLE_DAY, Table, as_text, distinct
-from pricespec.data.reading.tally import Tally
+from pricespec.data.reading.table import TITLE_DAY, Table
 from pricespec.data.reading.times.clock import Clocks, place_rows
 from pricespec.data.reading.times.columns import TimeColumns
 from pricespec.data.reading.times.ends import find_stamp
-from pricespec.data.reading.times.instants import Rows
+from pricespec.data.reading.times.instants import StampedRows
 from pricespec.data.reading.times.misdated import redated
 from pricespec.data.reading.times.periods import period_minutes
 from pricespec.data.reading.times.stamps import Stamps, read_stamps
-from pricespec.data.reading.times.unreadable import readable_rows, time_text
+from pricespec.data.reading.times.unreadable import readable_rows
 from pricespec.errors import DataError
 from pricespec.language.duration import MINUTES_IN, Duration
 from pricespec.numerics.arrays import Floats
@@ -41,68 +39,71 @@ def read_rows(
 
     The `faulty` ones are known to have a bad cell in another batch of the table.
     """
-    table, stamps = _timed_rows(table, roles, columns[0], given, clocks, notes)
+    table, stamps = _stamps(table, roles, columns[0], given, clocks, notes)
     table, values = _numbers(table, [name for name in columns if name not in faulty], given, notes)
-    is_moment = not stamps.is_range and stamps.number is None and bool(stamps.seconds.any())
-    stamp = (given.stamp or find_stamp(table, roles, stamps, clocks.market, notes)) if is_moment else None
 
-    series = distinct(table.columns[key])[0] if key else np.zeros_like(table.part)
-    rows = Rows(stamps, table.part, series, values.get(columns[0], np.ones(len(table))), is_ending=stamp == "end")
-    stamps, misdated = redated(stamps, rows.group)
-    if misdated is not None:
-        notes.append(
-            f"some rows stand in order but carry the date of the day before or after (the first at "
-            f"{table.place(misdated)}, `{time_text(table, roles, misdated)}`); they were dated by their place"
-        )
-    rows = replace(rows, stamps=stamps)
+    stamp = (given.stamp or find_stamp(table, roles, stamps, clocks.market, notes)) if stamps.are_moments else None
+    series = table.distinct(key).codes if key else np.zeros_like(table.part)
+    prices = values[columns[0]] if columns[0] in values else np.ones(len(table))
+    rows = redated(table, roles, StampedRows(stamps, table.part, series, prices, is_ending=stamp == "end"), notes)
     instants, clocks = place_rows(table, rows, roles, clocks, notes)
+
     check_periods(table, roles, rows, instants.seconds, clocks.file)
-    notes += twin_notes(table, roles, stamps, instants.seconds, clocks.file)
-    if (invented := ~instants.exists & np.isfinite(rows.prices)).any():
-        where = f" in the hour that the clock skips (the first at {table.place(invented.argmax())})"
-        remedy = "if the file keeps UTC or standard time all year, say so with `clock`"
-        notes.append(Tally.of("dropped ", int(invented.sum()), f"{where}; {remedy}"))
+    notes += twin_notes(table, roles, rows.stamps, instants.seconds, clocks.file)
+    notes += skipped_hour_notes(table, rows, instants)
 
-    minutes = period_minutes(stamps)
-    table = table.described(
-        path=given.path,
-        where=given.where,
-        day=stamps.day[0].astype(object) if roles.stamp == TITLE_DAY and len(table.parts) == 1 else None,
-        time=tuple(name for name in roles.names if name != roles.flag),
-        dates=stamps.order,
-        period=minutes and Duration(minutes, "min"),
-        stamp=stamp,
-        clock=str(clocks.file) if clocks.file and not clocks.rivals else None,
+    table = _with_time_keys(table, roles, rows.stamps, clocks).described(
+        stamp=stamp, path=given.path, where=given.where
     )
-    keep = slice(None) if instants.exists.all() else instants.exists
-    used = [*roles.names, *columns, *filter(None, [key])]
-    kept = {name: column[keep] for name, column in values.items()}
-    return Reading(table.keep(instants.exists), roles, used, instants.seconds[keep], kept, given.decimal, clocks)
+    existing = slice(None) if instants.exists.all() else instants.exists  # a slice copies nothing
+    return Reading(
+        table=table.keep(instants.exists),
+        roles=roles,
+        used=[*roles.names, *columns, *([key] if key else [])],
+        seconds=instants.seconds[existing],
+        values={name: column[existing] for name, column in values.items()},
+        decimal=given.decimal,
+        clocks=clocks,
+    )
 
 
-def _timed_rows(
+def _stamps(
     table: Table, roles: TimeColumns, main: str, given: Description, clocks: Clocks, notes: list[str]
 ) -> tuple[Table, Stamps]:
-    stamps = read_stamps(table, roles, given.dates, getattr(clocks.file or clocks.market, "key", None), notes)
-    has_value = np.zeros(len(table), bool)
-    if np.isnat(stamps.day).any():
-        has_value = pc.match_substring_regex(as_text(table.columns[main]), r"^[^\pL]*\d[^\pL]*$").to_numpy(False)
-    readable = readable_rows(table, roles, stamps, has_value, notes)
+    """The rows whose time can be read, and those times as written."""
+    zone_name = getattr(clocks.file or clocks.market, "key", None)
+    stamps = read_stamps(table, roles, given.dates, zone_name, notes)
+    readable = readable_rows(table, roles, stamps, main, notes)
     length = given.period.count * MINUTES_IN[given.period.unit] if given.period else None
     return table.keep(readable), replace(stamps.keep(readable), length=length)
 
 
 def _numbers(table: Table, columns: list[str], given: Description, notes: list[str]) -> tuple[Table, dict[str, Floats]]:
-    """The columns that can be parsed whole, and the table with their decimal mark, if they have but one."""
-    table = without_marks(table, columns, given.na_values or ())
-    values, decimals, marks = {}, set(), list(given.na_values or ())
+    """The table with its `decimal` and `na_values` described, and those columns that can be parsed whole."""
+    marks = list(given.na_values or ())
+    table = without_marks(table, columns, marks)
+    values: dict[str, Floats] = {}
+    decimals = set()
     for name in columns:
-        with suppress(DataError):
+        with suppress(DataError):  # raised again for the series that holds the bad cell
             decimal = given.decimal or find_decimal(table, name, notes)
             values[name] = parse_numbers(table, name, decimal)
-            decimals |= {decimal} - {None}
+            if decimal:
+                decimals.add(decimal)
             if given.na_values is None and (mark := find_placeholder(name, values[name], notes)):
                 values[name] = np.where(values[name] == mark, np.nan, values[name])
                 marks.append(str(mark))
-    decimal = decimals.pop() if len(decimals) == 1 else None
-    return table.described(decimal=decimal, na_values=tuple(dict.fromkeys(marks))), values
+    only_decimal = decimals.pop() if len(decimals) == 1 else None
+    return table.described(decimal=only_decimal, na_values=tuple(dict.fromkeys(marks))), values
+
+
+def _with_time_keys(table: Table, roles: TimeColumns, stamps: Stamps, clocks: Clocks) -> Table:
+    """With the keys that would give these times without a guess."""
+    minutes = period_minutes(stamps)
+    return table.described(
+        day=stamps.day[0].astype(object) if roles.stamp == TITLE_DAY and len(table.parts) == 1 else None,
+        time=tuple(name for name in roles.names if name != roles.flag),
+        dates=stamps.order,
+        period=Duration(minutes, "min") if minutes else None,
+        clock=str(clocks.file) if clocks.file and not clocks.rivals else None,
+    )

@@ -13,16 +13,19 @@ from pricespec.data.reading.categories import encode_words, holds_words
 from pricespec.data.reading.checks import order_notes, repeated_hour_notes, solar_notes
 from pricespec.data.reading.duplicates import merge_duplicates
 from pricespec.data.reading.numbers import find_decimal, parse_numbers
-from pricespec.data.reading.table import Table, distinct
+from pricespec.data.reading.table import Table
 from pricespec.data.reading.times.clock import Clocks
 from pricespec.data.reading.times.columns import TimeColumns
 from pricespec.data.reading.times.resolution import grid_of, interval_lengths
 from pricespec.data.reading.times.stated import Zone
-from pricespec.data.reading.times.unreadable import time_text
+from pricespec.data.reading.times.unreadable import time_at
+from pricespec.data.reading.units import DAY_SECONDS, HOUR_SECONDS
 from pricespec.errors import DataError, counted
 from pricespec.numerics.arrays import Floats, Ints, is_rising
 
-_YEAR_SECONDS = 300 * 86400  # a year, less the slack that a typo near the ends of the data needs
+# A mistyped year leaves a few rows beyond a gap of nearly a year, and of many intervals.
+_STRAY_GAP_SECONDS, _STRAY_GAP_INTERVALS = 300 * DAY_SECONDS, 10
+_ROWS_PER_STRAY = 200
 
 
 @dataclass(frozen=True)
@@ -52,7 +55,9 @@ class Reading:
     table: Table
     roles: TimeColumns
     used: list[str]
+    """The columns that have a role, and so cannot be what tells two rows of one interval apart."""
     seconds: Ints
+    """The start of each row's interval, in Unix time."""
     values: dict[str, Floats]
     """The columns that could be parsed whole. Any other is parsed for each series, so only those at fault fail."""
     decimal: str | None
@@ -75,13 +80,12 @@ class Reading:
         if key is None:
             yield "", np.arange(len(self.table))
             return
-        codes, names = distinct(self.table.columns[key])
-        merged, unique = pd.factorize(np.array(names, object))
-        order = np.argsort(merged.astype(np.int32)[codes], kind="stable")
-        yield from zip(unique, np.split(order, np.cumsum(np.bincount(merged[codes]))[:-1]), strict=True)
+        codes, names = self.table.distinct(key).merged()
+        order = np.argsort(codes, kind="stable")
+        yield from zip(names, np.split(order, np.cumsum(np.bincount(codes))[:-1]), strict=True)
 
     def series(self, rows: Ints, names: Mapping[str, str], notes: list[str], may_be_empty: bool = False) -> Series:
-        """`names` maps each column to give to the column that was read."""
+        """`names` maps each column of the result to the table's column that it comes from."""
         seconds = self.seconds[rows]
         if (seconds[1:] < seconds[:-1]).any():
             notes += order_notes(self.table, self.roles, rows, seconds)
@@ -104,7 +108,8 @@ class Reading:
         self._check_span(seconds, lengths, rows)
         index = pd.DatetimeIndex(seconds.view("datetime64[s]"), name="timestamp", copy=False)
         values.index = index.tz_localize("UTC").tz_convert(self.zone) if self.zone else index
-        grid = grid_of(wall := wall_clock(values.index), int(lengths[-1]), self.zone)
+        wall = wall_clock(values.index)
+        grid = grid_of(wall, int(lengths[-1]), self.zone)
         if grid.is_intraday:
             self._check_alignment(wall, lengths, grid, rows)
             notes += [*repeated_hour_notes(values.index, self.clocks.file), *solar_notes(values)]
@@ -116,38 +121,41 @@ class Reading:
     def numbers(self, column: str, rows: Ints) -> Floats:
         if column in self.values:
             return self.values[column][rows]
-        own = self.table.take(rows)
-        return parse_numbers(own, column, self.decimal or find_decimal(own, column, []))
+        table = self.table.take(rows)
+        return parse_numbers(table, column, self.decimal or find_decimal(table, column, notes=[]))
 
     def _error(self, row: int, problem: str) -> DataError:
-        return DataError(f"{self.table.place(row)}: `{time_text(self.table, self.roles, row)}` {problem}", ("path",))
+        return DataError(f"{time_at(self.table, self.roles, row)} {problem}", ("path",))
 
     def _check_span(self, seconds: Ints, lengths: Ints, rows: Ints) -> None:
         """A mistyped year would otherwise become a vast, empty grid."""
-        widest = int(np.diff(seconds).argmax())
-        gap, strays = int(seconds[widest + 1] - seconds[widest]), min(widest + 1, len(seconds) - widest - 1)
-        is_stray = gap > max(_YEAR_SECONDS, 10 * int(lengths.max())) and strays <= max(1, len(seconds) // 200)
-        if is_stray or (seconds[-1] - seconds[0]) // lengths.min() > limits.GRID_PERIODS:
+        after_gap = int(np.diff(seconds).argmax()) + 1
+        gap = int(seconds[after_gap] - seconds[after_gap - 1])
+        strays = min(after_gap, len(seconds) - after_gap)
+        is_far = gap > max(_STRAY_GAP_SECONDS, _STRAY_GAP_INTERVALS * int(lengths.max()))
+        are_few = strays <= max(1, len(seconds) // _ROWS_PER_STRAY)
+        if (is_far and are_few) or (seconds[-1] - seconds[0]) // lengths.min() > limits.GRID_PERIODS:
             raise self._error(
-                rows[widest if strays == widest + 1 else widest + 1],
-                f"is {gap // 86400:,} days from the other rows (a series may span {limits.GRID_PERIODS:,} periods); "
-                "check its year, or remove the row",
+                rows[after_gap - 1 if strays == after_gap else after_gap],
+                f"is {gap // DAY_SECONDS:,} days from the other rows "
+                f"(a series may span {limits.GRID_PERIODS:,} periods); check its year, or remove the row",
             )
 
     def _check_alignment(self, wall: np.typing.NDArray[np.datetime64], lengths: Ints, grid: Grid, rows: Ints) -> None:
         finest = int(lengths.min())
         elapsed = wall.astype("datetime64[s]", copy=False).view(np.int64) - 60 * grid.phase
-        steps = min(finest, 3600) if finest == lengths.max() else np.minimum(lengths, 3600)
-        off = elapsed // steps * steps != elapsed  # dividing by one number is far quicker than a remainder
-        for at in np.flatnonzero(off & (finest % 60 == 0))[:1]:
+        steps = min(finest, HOUR_SECONDS) if finest == lengths.max() else np.minimum(lengths, HOUR_SECONDS)
+        is_off = elapsed // steps * steps != elapsed  # dividing by one number is far quicker than a remainder
+        if finest % 60 == 0 and is_off.any():
+            at = is_off.argmax()
             raise self._error(
                 rows[at], f"is off the {lengths[at] // 60}-minute steps of the other rows; correct or remove it"
             )
 
     def _on_period_starts(self, values: pd.DataFrame, grid: Grid, rows: Ints) -> pd.DataFrame:
         positions = grid.positions(wall_clock(values.index))
-        for at in np.flatnonzero(np.diff(positions) == 0)[:1]:
-            raise self._error(
-                rows[at + 1], f"is in the same {grid.duration(1)} period as the row before; remove one of them"
-            )
+        is_repeat = np.diff(positions) == 0
+        if is_repeat.any():
+            problem = f"is in the same {grid.duration(1)} period as the row before; remove one of them"
+            raise self._error(rows[is_repeat.argmax() + 1], problem)
         return values.set_axis(grid.starts(positions).rename("timestamp"))

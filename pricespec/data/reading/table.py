@@ -1,9 +1,9 @@
 """A table as it was found: named columns of text, each row with its file and line."""
 
-import re
-import unicodedata
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import lru_cache
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -11,6 +11,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from pricespec import limits
+from pricespec.data.reading.names import match_alias, match_name, plain
+from pricespec.data.reading.names import words as words
 from pricespec.errors import DataError, suggest
 from pricespec.numerics.arrays import Bools, Ints
 from pricespec.spec.reading import Description, in_common
@@ -24,7 +26,11 @@ SHEET, TITLE = "sheet", "table"
 TITLE_DAY = "day of the title"
 """The column that is added for rows whose date stands above them."""
 
-_SAMPLE = 300
+REMARK_CHARACTERS = 400  # of one line
+MOST_REMARKS = 40  # above one table, or below it
+
+_SAMPLED_ROWS = 300  # from the top, and as many again from all the way down
+MOST_CELLS_PER_VALUE = 10
 
 
 class NoTableError(DataError):
@@ -43,15 +49,24 @@ class Table:
     parts: tuple[str, ...]
     """The files or sheets that the rows came from."""
     part: Codes
+    """Each row's index into `parts`."""
     line: Codes
+    """Each row's line in its part, from 1."""
     description: Description = field(default_factory=Description)
-    """What the phases so far have found."""
+    """What the phases so far have decided."""
     title: str = ""
     """What the spec's `table` calls it, among the tables of its file."""
     remarks: tuple[str, ...] = ()
     """The text about the table, a line each, which may give its day or its clock."""
     aliases: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     """Other names that a column answers to."""
+
+    @staticmethod
+    def of(columns: dict[str, pa.Array], name: str, first_line: int = 1) -> "Table":
+        """The table of one file or sheet, with a row on each line."""
+        size = len(next(iter(columns.values())))
+        lines = np.arange(first_line, first_line + size, dtype=np.int32)
+        return Table(columns, (name,), np.zeros(size, np.int32), lines)
 
     def __len__(self) -> int:
         return len(self.line)
@@ -60,8 +75,8 @@ class Table:
     def has_header(self) -> bool:
         return self.description.header != "none"
 
-    def described(self, **found: object) -> "Table":
-        return replace(self, description=self.description.having(**found))
+    def described(self, **keys: object) -> "Table":
+        return replace(self, description=self.description.having(**keys))
 
     def place(self, row: int | np.integer) -> str:
         return f"{self.parts[self.part[row]]}:{self.line[row]}"
@@ -72,6 +87,9 @@ class Table:
     def sample(self, name: str) -> list[str]:
         """Some cells that are not empty, from the top and from all the way down."""
         return _filled_cells(self.columns[name].take(sampled_rows(len(self))))
+
+    def distinct(self, name: str) -> "Distinct":
+        return distinct(self.columns[name])
 
     def head(self, rows: int) -> "Table":
         return self.take(np.arange(min(rows, len(self))))
@@ -94,13 +112,14 @@ class Table:
         by_alias = [
             (alias, name) for name, aliases in self.aliases.items() if name in self.columns for alias in aliases
         ]
-        found = named(wanted, [(name, name) for name in self.columns]) or named(wanted, by_alias)
-        return found or (f"column {wanted}" if f"column {wanted}" in self.columns else None)
+        by_number = f"column {wanted}" if f"column {wanted}" in self.columns else None
+        return match_name(wanted, self.columns) or match_alias(wanted, by_alias) or by_number
 
     def require(self, wanted: str, key: tuple[str, ...]) -> str:
-        if (found := self.find(wanted)) is None:
+        """Like `find`, but a missing column is an error of the spec's `key`."""
+        if (name := self.find(wanted)) is None:
             raise DataError(f"{self.parts[0]} has no column `{wanted}`; {suggest(wanted, self.columns)}", key)
-        return found
+        return name
 
 
 class Sample(Table):
@@ -110,48 +129,36 @@ class Sample(Table):
         return _filled_cells(self.columns[name])
 
 
+class Distinct(NamedTuple):
+    """A column as its distinct texts, so that each is parsed only once."""
+
+    codes: Codes
+    """Each row's index into `texts`."""
+    texts: list[str]
+
+    def map(self, function: Callable[[str], object], kind: np.typing.DTypeLike | None = None) -> np.typing.NDArray[Any]:
+        """What the function gives for each row's text."""
+        return np.array([function(text) for text in self.texts], kind)[self.codes]
+
+    def merged(self) -> "Distinct":
+        """With one code for the texts that differed only in the spaces around them."""
+        codes, texts = pd.factorize(np.array(self.texts, object))
+        return Distinct(codes.astype(np.int32)[self.codes], list(texts))
+
+
+@lru_cache(maxsize=8)
 def sampled_rows(size: int) -> Ints:
-    return np.unique(np.r_[np.arange(min(size, _SAMPLE)), np.linspace(0, size - 1, _SAMPLE if size else 0).astype(int)])
+    top = np.arange(min(size, _SAMPLED_ROWS))
+    return np.union1d(top, np.linspace(0, size - 1, _SAMPLED_ROWS if size else 0).astype(int))
 
 
 def _filled_cells(column: pa.Array) -> list[str]:
     return [cell for value in as_text(column).to_pylist() if (cell := value.strip())]
 
 
-def plain(name: str) -> str:
-    """A name without its case, spacing and separators."""
-    return re.sub(r"[\s_\ufeff\u200b]+", "", unicodedata.normalize("NFKC", name).casefold())
-
-
-def named(wanted: str, names: Sequence[tuple[str, str]]) -> str | None:
-    """Of pairs of a name and what it stands for, the one thing whose name is `wanted`, with or without a unit."""
-    simple = plain(wanted)
-    for simplify in (plain, lambda name: plain(re.sub(r"\s*[\[(（].*", "", name))):
-        if simple and len(found := {meant for name, meant in names if simplify(name) == simple}) == 1:
-            return found.pop()
-    return None
-
-
-def words(name: str) -> str:
-    """A name as lower-case words without accents, to match against vocabularies."""
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z]{3})(?=[A-Z][a-z]{2})|_", " ", name).casefold()
-    return unicodedata.normalize("NFC", re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", spaced))).strip()
-
-
-def unique_names(header: Row) -> list[str]:
-    """A blank name becomes `column 3`, and a repeated one is told apart by its column's number."""
-    names: dict[str, None] = {}
-    for number, cell in enumerate(header, 1):
-        name = " ".join(str(cell).replace("\ufeff", "").split()) or f"column {number}"
-        while name in names:
-            name = f"{name} (column {number})"
-        names[name] = None
-    return list(names)
-
-
 def refuse_sparse(name: str, cells: int, filled: int) -> None:
     """A small file can describe a vast rectangle, and each of its cells would take memory."""
-    if cells - filled > limits.EMPTY_CELLS and cells > 10 * filled:
+    if cells - filled > limits.EMPTY_CELLS and cells > MOST_CELLS_PER_VALUE * filled:
         raise DataError(
             f"{name} is over the limit of {limits.EMPTY_CELLS:,} empty cells; remove whatever lies far from its table",
             ("path",),
@@ -163,13 +170,12 @@ def as_text(column: pa.Array) -> pa.Array:
     return pc.fill_null(text, "") if text.null_count else text
 
 
-def distinct(column: pa.Array) -> tuple[Codes, list[str]]:
-    """Each row's index into the column's distinct texts, so that every text is parsed only once."""
+def distinct(column: pa.Array) -> Distinct:
     encoded = column if pa.types.is_dictionary(column.type) else as_text(column).dictionary_encode()
     codes = encoded.indices.to_numpy()
     used = np.bincount(codes, minlength=len(encoded.dictionary)) > 0
     texts = [text.strip() for text in encoded.dictionary.filter(pa.array(used)).to_pylist()]
-    return codes if used.all() else (np.cumsum(used, dtype=np.int32) - 1)[codes], texts
+    return Distinct(codes if used.all() else (np.cumsum(used, dtype=np.int32) - 1)[codes], texts)
 
 
 def combinations(table: Table, names: Sequence[str]) -> Ints:
@@ -186,17 +192,16 @@ def stack(tables: Sequence[Table]) -> Table:
     if len(tables) == 1:
         return tables[0]
     names = {plain(name): name for table in reversed(tables) for name in table.columns}
-    each = [{plain(name): column for name, column in table.columns.items()} for table in tables]
-    refuse_sparse(
-        tables[0].parts[0], len(names) * sum(map(len, tables)), sum(len(table) * len(table.columns) for table in tables)
-    )
+    cells = len(names) * sum(map(len, tables))
+    refuse_sparse(tables[0].parts[0], cells, filled=sum(len(table) * len(table.columns) for table in tables))
     part_of = {name: index for index, name in enumerate(dict.fromkeys(table.parts[0] for table in tables))}
+    by_plain_name = [{plain(name): column for name, column in table.columns.items()} for table in tables]
     columns = {}
-    for key in dict.fromkeys(key for found in each for key in found):
-        kinds = {found[key].type for found in each if key in found}
+    for key in dict.fromkeys(key for arrays in by_plain_name for key in arrays):
+        kinds = {arrays[key].type for arrays in by_plain_name if key in arrays}
         kind = kinds.pop() if len(kinds) == 1 and not any(map(pa.types.is_dictionary, kinds)) else pa.string()
-        pieces = [found.get(key, pa.nulls(len(table))).cast(kind) for found, table in zip(each, tables, strict=True)]
-        columns[names[key]] = pa.concat_arrays(pieces)
+        pieces = [arrays.get(key, pa.nulls(len(table))) for arrays, table in zip(by_plain_name, tables, strict=True)]
+        columns[names[key]] = pa.concat_arrays([piece.cast(kind) for piece in pieces])
     return replace(
         tables[0],
         columns=columns,

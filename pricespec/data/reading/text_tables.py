@@ -8,70 +8,64 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from pricespec.data.reading.fixed_width import as_block
-from pricespec.data.reading.formats.delimited import (
-    find_separator,
-    is_plain_number,
-    is_requoted,
-    split_columns,
-    split_rows,
-    top_lines,
-    unquoted,
-)
+from pricespec.data.reading.formats.delimited import is_plain_number, split_columns, top_lines
 from pricespec.data.reading.layout.rows import TOP_ROWS, has_fraction, heads_values, row_below
 from pricespec.data.reading.layout.sections import Section, find_sections
-from pricespec.data.reading.table import ReadWholeError, Rows, Table
+from pricespec.data.reading.separator import find_separator, is_requoted, split_rows, unquoted
+from pricespec.data.reading.table import ReadWholeError, Row, Rows, Table
 from pricespec.spec.reading import Description
 
-_LARGE_BYTES = 1 << 25
+_LARGE_BYTES = 1 << 25  # from here on, each repeated text is held only once
 _MOST_PLAIN_BYTES = 1 << 30  # well within what one Arrow array of text can hold
+_ONLY_WORDS = r"^\D*\pL\D*$"
 
 
-def text_tables(content: bytes, name: str, given: Description, found: Description) -> list[Table]:
-    """`content` is UTF-8. `given` is the spec's description, and `found` that of the phases before."""
-    if is_requoted(top := top_lines(content)):
-        top = top_lines(content := unquoted(content, name))
+def text_tables(content: bytes, name: str, given: Description, decided: Description) -> list[Table]:
+    """`content` is UTF-8."""
+    top = top_lines(content, TOP_ROWS)
+    if is_requoted(top):
+        content = unquoted(content, name)
+        top = top_lines(content, TOP_ROWS)
     separator = given.separator or find_separator(top, name)
-    found = found.having(separator=separator)
-    regular = _Regular.of(top, separator, name, given)
-    is_large = len(content) > (_MOST_PLAIN_BYTES if regular and regular.is_one_series else _LARGE_BYTES)
-    if regular and (table := regular.table(content, regular.section.layout.first, found, is_large)):
-        return [table]
+    decided = decided.having(separator=separator)
+    if regular := _RegularText.of(top, separator, name, given):
+        is_large = len(content) > _LARGE_BYTES and (len(content) > _MOST_PLAIN_BYTES or not regular.is_one_series)
+        if table := regular.table(content, regular.section.layout.first, decided, is_large):
+            return [table]
     rows = split_rows(content.decode(), separator, name)
-    return [section.table(rows, name, found) for section in find_sections(rows, given.header)]
+    return [section.table(rows, name, decided) for section in find_sections(rows, given.header)]
 
 
-def text_pieces(blocks: Iterator[bytes], name: str, given: Description, found: Description) -> Iterator[Table]:
+def text_pieces(blocks: Iterator[bytes], name: str, given: Description, decided: Description) -> Iterator[Table]:
     """A table for each run of whole lines of one file, which must be one table with a row on each line."""
-    top = top_lines(opening := next(blocks))
+    opening = next(blocks)
+    top = top_lines(opening, TOP_ROWS)
     separator = given.separator or find_separator(top, name)
-    if is_requoted(top) or not (regular := _Regular.of(top, separator, name, given)):
+    decided = decided.having(separator=separator)
+    if is_requoted(top) or not (regular := _RegularText.of(top, separator, name, given)):
         raise ReadWholeError
-    found, skipped = found.having(separator=separator), regular.section.layout.first
+    skipped = regular.section.layout.first
     for block in chain([opening], blocks):
-        if block.count(b'"') % 2:
+        if block.count(b'"') % 2:  # a quoted cell goes on in the next block
             raise ReadWholeError
-        if not (table := regular.table(block, skipped, found, is_large=True)):
-            body = split_rows(block.decode(), separator, name)
-            if len(body) < block.count(b"\n") or regular.has_other_heading(body := body[skipped:]):
-                raise ReadWholeError
-            table = regular.section.table_of_rows(body, name, found)
-            del body
+        table = regular.table(block, skipped, decided, is_large=True) or regular.ragged_table(block, skipped, decided)
         yield table
-        regular, skipped = regular.moved_down(len(table)), 0
+        regular = regular.moved_down(len(table))
+        skipped = 0
 
 
 @dataclass(frozen=True)
-class _Regular:
+class _RegularText:
     """A file whose top is one table with a column of dates."""
 
     name: str
     separator: str
     section: Section
     top: Rows
-    first_row: list[str]
+    first_row: Row
 
     @classmethod
-    def of(cls, lines: list[str], separator: str, name: str, given: Description) -> "_Regular | None":
+    def of(cls, lines: list[str], separator: str, name: str, given: Description) -> "_RegularText | None":
         if len(lines) < TOP_ROWS or not separator.isascii() or separator == " ":
             return None
         top = split_rows("\n".join(lines), separator, name)
@@ -81,38 +75,51 @@ class _Regular:
         return cls(name, separator, sections[0], top, top[sections[0].layout.first])
 
     @property
+    def date_column(self) -> int:
+        return self.section.layout.date_column or 0
+
+    @property
     def is_one_series(self) -> bool:
         """Whether the top has only numbers beside stamps that never repeat, so that no text is worth holding once."""
-        at, body = self.section.layout.date_column or 0, self.top[self.section.layout.first :]
-        others = self.first_row[:at] + self.first_row[at + 1 :]
-        return all(map(is_plain_number, others)) and len({tuple(row[at : at + 1]) for row in body}) == len(body)
+        others = [cell for column, cell in enumerate(self.first_row) if column != self.date_column]
+        stamps = [tuple(row[self.date_column :][:1]) for row in self.top[self.section.layout.first :]]
+        return all(map(is_plain_number, others)) and len(set(stamps)) == len(stamps)
 
-    def table(self, content: bytes, skipped: int, found: Description, is_large: bool) -> Table | None:
+    def table(self, content: bytes, skipped: int, decided: Description, is_large: bool) -> Table | None:
         """None if there are ragged rows, or words among the dates, as a footer or another table's header would be."""
         layout = self.section.layout
         if len(self.first_row) > len(layout.names) or layout.has_record_types:
             return None
         columns = split_columns(content, self.separator, skipped, self.first_row, is_large)
-        if not columns or _has_words(columns[layout.date_column or 0]):
+        if not columns or _has_words(columns[self.date_column]):
             return None
-        return self.section.table_of_columns(columns, self.name, found)
+        return self.section.table_of_columns(columns, self.name, decided)
 
-    def has_other_heading(self, body: Rows) -> bool:
-        own = [self.top[index] for index in self.section.layout.header[-1:]]
-        return any(
-            not has_fraction(row) and row not in own and heads_values(row, row_below(body, index))
-            for index, row in enumerate(body)
-        )
+    def ragged_table(self, block: bytes, skipped: int, decided: Description) -> Table:
+        """A block that `table` cannot read, row by row."""
+        rows = split_rows(block.decode(), self.separator, self.name)
+        body = rows[skipped:]
+        if len(rows) < block.count(b"\n") or self._has_other_heading(body):
+            raise ReadWholeError
+        return self.section.table_of_rows(body, self.name, decided)
 
-    def moved_down(self, rows: int) -> "_Regular":
+    def moved_down(self, rows: int) -> "_RegularText":
         layout = self.section.layout
         return replace(self, section=replace(self.section, layout=replace(layout, first=layout.first + rows)))
+
+    def _has_other_heading(self, body: Rows) -> bool:
+        header = [self.top[index] for index in self.section.layout.header[-1:]]
+        return any(
+            not has_fraction(row) and row not in header and heads_values(row, row_below(body, index))
+            for index, row in enumerate(body)
+        )
 
 
 def _has_words(column: pa.Array) -> bool:
     texts = column.dictionary if pa.types.is_dictionary(column.type) else column
+    # Letters sort after digits, so the greatest first character settles most columns without a search.
     if (block := as_block(texts)) is not None and chr(block[:, 0].max()).isdigit():
         return False
-    if (pc.max(texts).as_py() or "0")[0].isdigit():  # letters sort after digits
+    if (pc.max(texts).as_py() or "0")[0].isdigit():
         return False
-    return bool(pc.any(pc.match_substring_regex(texts, r"^\D*\pL\D*$")).as_py())
+    return bool(pc.any(pc.match_substring_regex(texts, _ONLY_WORDS)).as_py())

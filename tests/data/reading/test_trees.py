@@ -7,8 +7,8 @@ import pytest
 
 from pricespec import limits
 from pricespec.data.reading.formats.json_tree import is_json, parse_json
-from pricespec.data.reading.formats.trees import tree_of, tree_tables
-from pricespec.data.reading.formats.xml_tree import parse_xml
+from pricespec.data.reading.formats.trees.tables import tree_tables
+from pricespec.data.reading.formats.xml_tree import parse_xml, tree_of
 from pricespec.data.reading.table import NoTableError
 from pricespec.errors import DataError
 

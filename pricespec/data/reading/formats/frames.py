@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 from typing import Any
 
-import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from pricespec.data.reading.table import Table, unique_names
+from pricespec.data.reading.names import unique_names
+from pricespec.data.reading.table import Table
 from pricespec.errors import DataError
 
 _READABLE = (pa.types.is_primitive, pa.types.is_string, pa.types.is_large_string, pa.types.is_decimal, pa.types.is_null)
@@ -46,6 +46,7 @@ def _arrow(column: pd.Series) -> pa.Array:
 
 
 def typed_table(names: Sequence[str], columns: Sequence[pa.Array], name: str) -> Table:
+    """Columns of lists, structures or bytes are left out."""
     decoded = (column.dictionary_decode() if pa.types.is_dictionary(column.type) else column for column in columns)
     flat = {
         label: column
@@ -54,5 +55,4 @@ def typed_table(names: Sequence[str], columns: Sequence[pa.Array], name: str) ->
     }
     if not flat or not len(columns[0]):
         raise DataError(f"{name} is empty; supply some rows", ("path",))
-    size = len(columns[0])
-    return Table(flat, (name,), np.zeros(size, np.int32), np.arange(1, size + 1, dtype=np.int32))
+    return Table.of(flat, name)

@@ -9,8 +9,11 @@ from pricespec.data.reading.formats.xml_tree import refuse_large_document, too_d
 from pricespec.errors import DataError
 
 _HEAD_BYTES = 65_536
+# An object's first key, or an array's first item and a comma.
 _OPENING = re.compile(r'[\[\s]*\{\s*"[^"]*"\s*:|\[[\[\s]*("[^"]*"|[-+.\deE]+|null|NaN)\s*,')
-_TABLE_BELOW = re.compile(r"[\r\n]+[^\r\n{\[]+[\r\n]+[^\r\n{\[]*\d")
+_TABLE_BELOW = re.compile(
+    r"[\r\n]+[^\r\n{\[]+[\r\n]+[^\r\n{\[]*\d"
+)  # two lines without brackets, the second with a digit
 _SPACE = re.compile(r"\s*")
 
 
@@ -32,7 +35,8 @@ def parse_json(content: bytes, name: str) -> Any:
     refuse_large_document(content, name)
     text = content.decode("utf-8-sig", "replace").rstrip()
     decoder = json.JSONDecoder(object_pairs_hook=lambda pairs: _object(pairs, name), strict=False)
-    documents, end = list[Any](), 0
+    documents: list[Any] = []
+    end = 0
     try:
         while (end < len(text) or not documents) and (space := _SPACE.match(text, end)):
             document, end = decoder.raw_decode(text, space.end())
@@ -44,22 +48,28 @@ def parse_json(content: bytes, name: str) -> Any:
         raise too_deep(name) from None
     except ValueError:
         raise DataError(f"{name} has a number with thousands of digits; check the file", ("path",)) from None
+    _refuse_deep(documents, name)
+    return documents[0] if len(documents) == 1 else documents
+
+
+def _refuse_deep(documents: list[Any], name: str) -> None:
     level = documents
     for _ in range(limits.NESTING):
         members = (node.values() if type(node) is dict else node for node in level if type(node) in (dict, list))
         level = [child for children in members for child in children if type(child) in (dict, list)]
     if level:
         raise too_deep(name)
-    return documents[0] if len(documents) == 1 else documents
 
 
 def _object(pairs: list[tuple[str, Any]], name: str) -> dict[str, Any]:
     """An object keyed by local time has a key twice when the clock goes back. The second gains a space."""
-    if len(members := dict(pairs)) == len(pairs):
+    members = dict(pairs)
+    if len(members) == len(pairs):
         return members
     members = {}
     for key, value in pairs:
-        if (free := f"{key} " if key in members else key) in members:
+        unique_key = f"{key} " if key in members else key
+        if unique_key in members:
             raise DataError(f"{name} has the key {key[:40]!r} three times in one object; keep one", ("path",))
-        members[free] = value
+        members[unique_key] = value
     return members

@@ -15,6 +15,7 @@ from pricespec.data.reading.table import ReadWholeError, Table
 from pricespec.errors import DataError
 
 _BUFFER_BYTES = 1 << 20
+_CELL_BYTES = 8  # of a number or a time in memory, however well it was packed
 
 
 def read_parquet(blob: Blob) -> Table:
@@ -22,23 +23,24 @@ def read_parquet(blob: Blob) -> Table:
         table = file.read()
         table.validate(full=True)
         refuse_bomb(blob.name, len(blob.content), sum(_text_bytes(part) for column in table for part in column.chunks))
-    return typed_table(table.column_names, [column.combine_chunks() for column in table.columns], blob.name).described(
-        format="parquet"
-    )
+    columns = [column.combine_chunks() for column in table.columns]
+    return typed_table(table.column_names, columns, blob.name).described(format="parquet")
 
 
 def parquet_pieces(path: Path, rows: int) -> Iterator[Table]:
-    size, text_bytes, done = path.stat().st_size, 0, 0
+    size = path.stat().st_size
+    text_bytes = rows_before = 0
     with pa.OSFile(str(path)) as source, _parquet(source, path.name, size) as file:
         if not file.metadata.num_rows:
             raise ReadWholeError
         for group in range(file.num_row_groups):
             for batch in file.iter_batches(rows, row_groups=[group]):
                 batch.validate(full=True)
-                refuse_bomb(path.name, size, text_bytes := text_bytes + sum(map(_text_bytes, batch.columns)))
+                text_bytes += sum(map(_text_bytes, batch.columns))
+                refuse_bomb(path.name, size, text_bytes)
                 piece = typed_table(batch.schema.names, batch.columns, path.name).described(format="parquet")
-                yield replace(piece, line=piece.line + done)
-                done += len(piece)
+                yield replace(piece, line=piece.line + rows_before)
+                rows_before += len(piece)
 
 
 def parquet_size(path: Path) -> int:
@@ -52,17 +54,17 @@ def _parquet(source: pa.NativeFile, name: str, size: int) -> Iterator[Any]:
     import pyarrow.parquet
 
     try:
-        about = pyarrow.parquet.read_metadata(source)
-        refuse_bomb(name, size, _table_bytes(about))
-        leaves = [about.schema.column(index).path for index in range(about.num_columns)]
+        metadata = pyarrow.parquet.read_metadata(source)
+        refuse_bomb(name, size, _table_bytes(metadata))
+        leaves = [metadata.schema.column(index).path for index in range(metadata.num_columns)]
         yield pyarrow.parquet.ParquetFile(source, read_dictionary=leaves, pre_buffer=False, buffer_size=_BUFFER_BYTES)
     except (pa.ArrowException, OSError, ValueError) as error:
         raise DataError(f"{name} is a damaged Parquet file ({error}); export it again", ("path",)) from None
 
 
-def _table_bytes(about: Any) -> int:
-    stored = sum(about.row_group(group).total_byte_size for group in range(about.num_row_groups))
-    return max(stored, 8 * about.num_rows * about.num_columns)
+def _table_bytes(metadata: Any) -> int:
+    stored = sum(metadata.row_group(group).total_byte_size for group in range(metadata.num_row_groups))
+    return max(stored, _CELL_BYTES * metadata.num_rows * metadata.num_columns)
 
 
 def _text_bytes(column: pa.Array) -> int:

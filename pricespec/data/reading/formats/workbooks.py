@@ -4,13 +4,25 @@ import datetime
 import io
 import re
 from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 from pricespec.data.reading.containers import Blob
-from pricespec.data.reading.table import Rows, plain
+from pricespec.data.reading.names import plain
+from pricespec.data.reading.table import Rows
 from pricespec.errors import DataError, suggest
 
 
-def workbook_sheets(blob: Blob, wanted: Sequence[str]) -> Iterator[tuple[str, Rows]]:
+class Sheet(NamedTuple):
+    """A sheet of a workbook, or a table of a web page."""
+
+    name: str
+    rows: Rows
+    remarks: tuple[str, ...] = ()
+    """The text outside its rows, the nearest first."""
+
+
+def workbook_sheets(blob: Blob, wanted: Sequence[str]) -> Iterator[Sheet]:
+    """The `wanted` sheets, or else all."""
     from python_calamine import CalamineError, CalamineWorkbook
 
     try:
@@ -21,7 +33,7 @@ def workbook_sheets(blob: Blob, wanted: Sequence[str]) -> Iterator[tuple[str, Ro
                 raise DataError(f"{blob.name} has no sheet `{name}`; {suggest(name, sheets.values())}", ("sheet",))
         for name in [sheets[plain(name)] for name in wanted] or sheets.values():
             rows = workbook.get_sheet_by_name(name).to_python(skip_empty_area=False)
-            yield name, [[_cell_text(cell) for cell in row] for row in rows]
+            yield Sheet(name, [[_cell_text(cell) for cell in row] for row in rows])
     except CalamineError as error:
         raise DataError(f"{blob.name} is a damaged or locked workbook ({error}); save it again", ("path",)) from None
 

@@ -1,9 +1,14 @@
 """XML to a tree of elements, with no entities, no network and a bounded depth."""
 
+from collections import Counter
+from typing import Any
 from xml.etree.ElementTree import Element, ParseError, TreeBuilder, XMLParser
 
 from pricespec import limits
 from pricespec.errors import DataError
+
+TEXT_KEY = "#text"
+"""Holds the text of an element that also has attributes or children."""
 
 
 def parse_xml(content: bytes, name: str) -> Element:
@@ -15,6 +20,27 @@ def parse_xml(content: bytes, name: str) -> Element:
         return parser.close()
     except ParseError as error:
         raise DataError(f"{name} is damaged XML ({error}); get it again", ("path",)) from None
+
+
+def tree_of(root: Element) -> Any:
+    """The document as dicts and lists, like JSON's.
+
+    A child that is repeated anywhere is a list everywhere, so that a day with one row is like the others.
+    """
+    counts = ((parent.tag, Counter(child.tag for child in parent)) for parent in root.iter() if len(parent) > 1)
+    repeated = {(parent, tag) for parent, tags in counts for tag, count in tags.items() if count > 1}
+
+    def convert(node: Element) -> Any:
+        children: dict[str, list[Any]] = {}
+        for child in node:
+            children.setdefault(child.tag, []).append(convert(child))
+        members: dict[str, Any] = {f"@{key}" if key in children else key: text for key, text in node.items()}
+        members |= {tag: trees if (node.tag, tag) in repeated else trees[0] for tag, trees in children.items()}
+        members.pop("nil", None)  # xsi:nil only says that there is no text
+        text = (node.text or "").strip() or None
+        return members | {TEXT_KEY: text} if members and text else members or text
+
+    return convert(root)
 
 
 def refuse_large_document(content: bytes, name: str) -> None:
@@ -34,7 +60,8 @@ def too_deep(name: str) -> DataError:
 class _Builder(TreeBuilder):
     def __init__(self, name: str) -> None:
         super().__init__()
-        self._name, self._depth = name, 0
+        self._name = name
+        self._depth = 0
 
     def doctype(self, *_: str) -> None:
         # Entities can be declared nowhere else.

@@ -3,12 +3,13 @@
 from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
 from pricespec.data.reading.large.long_table import Batches
 from pricespec.data.reading.series import Reading
-from pricespec.data.reading.table import ReadWholeError, Table, distinct
+from pricespec.data.reading.table import ReadWholeError, Table
 from pricespec.data.reading.tally import Tally, wording
 from pricespec.data.reading.times.clock import Clocks
 from pricespec.data.reading.times.columns import TimeColumns
@@ -21,25 +22,38 @@ Read = Callable[[Table, Collection[str], list[str]], Reading]
 """Reads a table, given the columns that cannot be parsed whole, and adds notes."""
 
 
+class _Place(NamedTuple):
+    """Where a series is. They sort in the order of the files."""
+
+    part: int
+    line: int
+    batch: int
+    name: str
+
+
 @dataclass(frozen=True)
 class Readings:
+    """The batches that have been read, kept on disk."""
+
     clocks: Clocks
     description: Description
     _batches: Shelf[tuple[Reading, dict[str, Ints]]] = field(default_factory=Shelf)
-    _order: list[tuple[int, int, int, str]] = field(default_factory=list)
-    """Each series' first file and line, its batch and its name."""
+    _places: list[_Place] = field(default_factory=list)
 
     def add(self, reading: Reading, rows: dict[str, Ints]) -> None:
-        part, line, batch = reading.table.part, reading.table.line, len(self._batches)
-        self._order.extend((int(part[own[0]]), int(line[own[0]]), batch, name) for name, own in rows.items())
+        """`rows` are those of each series."""
+        table = reading.table
+        for name, series_rows in rows.items():
+            first = series_rows[0]
+            self._places.append(_Place(int(table.part[first]), int(table.line[first]), len(self._batches), name))
         self._batches.append((reading, rows))
 
     def __iter__(self) -> Iterator[tuple[str, Reading, Ints]]:
         """Each series' name, batch and rows."""
         opened = lru_cache(maxsize=1)(self._batches.__getitem__)
-        for _, _, batch, name in sorted(self._order):
-            reading, rows = opened(batch)
-            yield name, reading, rows[name]
+        for place in sorted(self._places):
+            reading, rows = opened(place.batch)
+            yield place.name, reading, rows[place.name]
 
 
 def read_batches(
@@ -47,30 +61,32 @@ def read_batches(
 ) -> Readings:
     """Raises `ReadWholeError` if any batch is read otherwise than the controls alone."""
     _refuse_merged_dates(batches.controls, roles)
-    said: list[str] = []
+    control_notes: list[str] = []
     try:
-        controls = read(batches.controls, faulty, said)
+        controls = read(batches.controls, faulty, control_notes)
     except DataError as error:
         if all(_error_of(read, table, faulty) == str(error) for _, table in batches):
             raise
         raise ReadWholeError from None
-    first, readings, totals = batches.names[0][0], Readings(controls.clocks, controls.table.description), _counts(said)
-    usual = _decisions(controls, dict(controls.split(key)).get(first), said)
+    first = batches.names[0][0]
+    expected = _decisions(controls, dict(controls.split(key)).get(first), control_notes)
+    readings = Readings(controls.clocks, controls.table.description)
+    totals = _counts(control_notes)
     for names, table in batches:
-        own: list[str] = []
+        batch_notes: list[str] = []
         try:
-            reading = read(table, faulty, own)
+            reading = read(table, faulty, batch_notes)
         except DataError:
             raise ReadWholeError from None
         if unparsed := controls.values.keys() - reading.values.keys() - faulty:
-            del readings, reading, table
+            del readings, reading, table  # their memory is needed to start again
             return read_batches(batches, roles, key, read, notes, faulty | unparsed)
         rows = dict(reading.split(key))
-        if _decisions(reading, rows.get(first), own) != usual:
+        if _decisions(reading, rows.get(first), batch_notes) != expected:
             raise ReadWholeError
-        totals += _counts(own) - _counts(said)
+        totals += _counts(batch_notes) - _counts(control_notes)
         readings.add(reading, {name: rows[name] for name in names if name in rows})
-    for note, total in zip(said, totals.tolist(), strict=True):
+    for note, total in zip(control_notes, totals.tolist(), strict=True):
         notes.append(Tally.of(note.before, total, note.after) if isinstance(note, Tally) else note)
     return readings
 
@@ -98,9 +114,6 @@ def _error_of(read: Read, table: Table, faulty: Collection[str]) -> str | None:
 def _refuse_merged_dates(table: Table, roles: TimeColumns) -> None:
     """A row with a period but no date takes that of the row above, which may be in another batch."""
     if roles.stamp and roles.period:
-        has_date, has_period = (
-            np.array(list(map(bool, texts)))[codes]
-            for codes, texts in (distinct(table.columns[name]) for name in (roles.stamp, roles.period))
-        )
+        has_date, has_period = table.distinct(roles.stamp).map(bool), table.distinct(roles.period).map(bool)
         if (has_period & ~has_date).any():
             raise ReadWholeError

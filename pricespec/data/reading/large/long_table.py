@@ -11,7 +11,7 @@ import pyarrow.compute as pc
 
 from pricespec.data.reading.numbers import first_showing_decimal, is_typed
 from pricespec.data.reading.shapes.reshape import filter_rows, one_row_a_period
-from pricespec.data.reading.table import ReadWholeError, Sample, Table, combinations, distinct, sampled_rows
+from pricespec.data.reading.table import ReadWholeError, Sample, Table, combinations, sampled_rows
 from pricespec.data.shelf import Shelf
 from pricespec.numerics.arrays import Bools, Ints
 from pricespec.spec.schema import Data
@@ -23,11 +23,12 @@ _ROW = ""  # each row's number in the whole table, under a name that no file's c
 
 @dataclass(frozen=True)
 class Batches:
-    """How dates, clocks and decimal marks are read hangs on the whole table, so each batch holds its `controls` too."""
+    """How dates, clocks and decimal marks are read depends on the whole table, so each batch holds `controls` too."""
 
     names: list[list[str]]
     """The series of each batch."""
     _cuts: list[Sequence[Table]]
+    """The rows of each batch, as they were cut from each piece."""
     _controls: Table
 
     @property
@@ -51,18 +52,22 @@ class LongTable:
     @classmethod
     def of(cls, pieces: Iterable[Table], data: Data, wanted: Sequence[str]) -> "LongTable":
         """Filtered and unfolded. `data.series` is the key column."""
-        shelf, sizes, parts, start = Shelf[Table](), Counter[str](), tuple[str, ...](), 0
-        for read in _filtered(pieces, data.where) if data.where else pieces:
-            piece, parts = one_row_a_period(read, data.having(where={}), wanted, data.target or "price"), read.parts
-            if piece.description.pivot or (key := piece.find(str(data.series))) is None:
+        shelf = Shelf[Table]()
+        sizes = Counter[str]()
+        parts: tuple[str, ...] = ()
+        for written in _filtered(pieces, data.where) if data.where else pieces:
+            parts = written.parts
+            piece = one_row_a_period(written, data.having(where={}), wanted, data.target or "price")
+            key = piece.find(str(data.series))
+            if piece.description.pivot or key is None:
                 raise ReadWholeError
             if len(piece):
-                codes, names = distinct(piece.columns[key])
+                numbers = pa.array(sizes.total() + np.arange(len(piece)))
+                shelf.append(replace(piece, columns=piece.columns | {_ROW: numbers}, parts=()))
+                codes, names = piece.distinct(key)
                 counts = np.bincount(codes).tolist()
                 for code in pd.unique(codes).tolist():
                     sizes[names[code]] += counts[code]
-                numbers = pa.array(np.arange(start, start := start + len(piece)))
-                shelf.append(replace(piece, columns=piece.columns | {_ROW: numbers}, parts=()))
         if not sizes or key is None:
             raise ReadWholeError
         return cls(shelf, parts, key, sizes)
@@ -70,65 +75,75 @@ class LongTable:
     def sample(self) -> Table:
         """The rows by which the whole table's columns would be told apart."""
         rows = sampled_rows(sum(self.sizes.values()))
-        found = _in_order([piece.keep(np.isin(_numbers(piece), rows)) for piece in self._each()])
-        return Sample(**vars(_unnumbered(found)))
+        table = _in_order([piece.keep(np.isin(_numbers(piece), rows)) for piece in self._named_pieces()])
+        return Sample(**vars(_unnumbered(table)))
 
     def batches(self, times: Sequence[str], columns: Sequence[str]) -> Batches:
         """`times` are the time columns, and `columns` those of numbers, the main one first."""
-        first, undecided = next(iter(self.sizes)), list(columns)
-        before = np.cumsum([0, *self.sizes.values()])[:-1]
-        numbers = np.unique(before // BATCH_ROWS, return_inverse=True)[1].tolist()
-        batch_of, names = dict(zip(self.sizes, numbers, strict=True)), [list[str]() for _ in range(numbers[-1] + 1)]
-        for name, batch in batch_of.items():
-            names[batch].append(name)
-        shelf, cuts, controls, bounds = Shelf[Table](), [list[int]() for _ in names], [], list[Table]()
-        for piece in self._each():
-            codes, texts = distinct(piece.columns[self.key])
-            batch_of_row = np.array([batch_of[text] for text in texts])[codes]
+        names = self._series_by_batch()
+        batch_of = {name: batch for batch, series in enumerate(names) for name in series}
+        shelf = Shelf[Table]()
+        cuts: list[list[int]] = [[] for _ in names]  # as places on the shelf
+        controls: list[Table] = []
+        bounds: list[Table] = []
+        undecided = list(columns)
+        for piece in self._named_pieces():
+            series = piece.distinct(self.key)
+            batch_of_row = series.map(batch_of.__getitem__)
             order = np.argsort(batch_of_row, kind="stable")
             for rows in np.split(order, np.flatnonzero(np.diff(batch_of_row[order])) + 1):
                 cuts[batch_of_row[rows[0]]].append(len(shelf))
                 shelf.append(replace(piece.take(rows), parts=()))
-            is_control = np.array([text == first for text in texts])[codes]
+            is_control = series.map(lambda name: name == names[0][0])
             for name in list(undecided):
                 if (row := first_showing_decimal(piece, name)) is not None:
                     is_control[row] = True
                     undecided.remove(name)
-            controls += [piece.keep(is_control)] if is_control.any() else []
-            bounds = [_bounds(_in_order([*bounds, _bounds(piece, times, columns[0])]), times, columns[0])]
-        return Batches(names, [shelf.take(own) for own in cuts], _in_order([*controls, *bounds]))
+            if is_control.any():
+                controls.append(piece.keep(is_control))
+            candidates = _in_order([*bounds, _bounds(piece, times, columns[0])])
+            bounds = [_bounds(candidates, times, columns[0])]
+        return Batches(names, [shelf.take(places) for places in cuts], _in_order([*controls, *bounds]))
 
-    def _each(self) -> Iterator[Table]:
+    def _series_by_batch(self) -> list[list[str]]:
+        """In order of appearance, with about `BATCH_ROWS` rows in each batch."""
+        batches: dict[int, list[str]] = {}
+        rows_before = 0
+        for name, size in self.sizes.items():
+            batches.setdefault(rows_before // BATCH_ROWS, []).append(name)
+            rows_before += size
+        return list(batches.values())
+
+    def _named_pieces(self) -> Iterator[Table]:
+        """The files' names are held once, and not with each piece on the shelf."""
         return (replace(piece, parts=self.parts) for piece in self.pieces)
 
 
 def _filtered(pieces: Iterable[Table], where: Mapping[str, Sequence[str]]) -> Iterator[Table]:
-    """Whether a value is matched exactly, loosely or not at all hangs on every piece."""
-    shelf, kinds = Shelf[Table](), list[Table]()
+    """Whether a value is matched exactly, loosely or not at all depends on every piece."""
+    shelf = Shelf[Table]()
+    examples: list[Table] = []  # one table, with a row for each combination of values so far
     for piece in pieces:
         shelf.append(piece)
         names = [name for wanted in where if (name := piece.find(wanted))]
-        firsts = piece.keep(~_combined(piece, names).duplicated())
-        both = _stacked([*kinds, firsts])
-        kinds = [both.keep(~_combined(both, names).duplicated())]
-    chosen = filter_rows(kinds[0], where)
-    allowed = {name: set(distinct(chosen.columns[name])[1]) for name in names}
+        examples = [_first_of_each(_stacked([*examples, _first_of_each(piece, names)]), names)]
+    chosen = filter_rows(examples[0], where)
+    allowed = {name: set(chosen.distinct(name).texts) for name in names}
     for piece in shelf:
-        keep = np.ones(len(piece), bool)
+        is_wanted = np.ones(len(piece), bool)
         for name, values in allowed.items():
-            codes, texts = distinct(piece.columns[name])
-            keep &= np.array([text in values for text in texts])[codes]
-        yield piece.keep(keep)
+            is_wanted &= piece.distinct(name).map(values.__contains__)
+        yield piece.keep(is_wanted)
+
+
+def _first_of_each(table: Table, names: Sequence[str]) -> Table:
+    return table.keep(~pd.Index(combinations(table, names)).duplicated())
 
 
 def _bounds(table: Table, times: Sequence[str], main: str) -> Table:
     """The first and the last row that have each time, with a value and without."""
-    kinds = pd.Index(2 * _combined(table, times).to_numpy() + _is_blank(table.columns[main]))
+    kinds = pd.Index(2 * combinations(table, times) + _is_blank(table.columns[main]))
     return table.keep(~(kinds.duplicated("first") & kinds.duplicated("last")))
-
-
-def _combined(table: Table, names: Sequence[str]) -> pd.Index:
-    return pd.Index(combinations(table, names))
 
 
 def _is_blank(column: pa.Array) -> Bools:
@@ -137,15 +152,19 @@ def _is_blank(column: pa.Array) -> Bools:
 
 
 def _stacked(tables: Sequence[Table]) -> Table:
+    """Unlike `stack`, for tables of many parts with the same columns. Repeated texts are still held once."""
     columns = {}
     for name in tables[0].columns:
         arrays = [table.columns[name] for table in tables]
         if any(pa.types.is_dictionary(array.type) for array in arrays):
             arrays = [array.dictionary_encode() for array in arrays]
         columns[name] = pa.chunked_array(arrays).combine_chunks()
-    part, line = (np.concatenate([getattr(table, name) for table in tables]) for name in ("part", "line"))
     return replace(
-        tables[0], columns=columns, parts=max((table.parts for table in tables), key=len), part=part, line=line
+        tables[0],
+        columns=columns,
+        parts=max((table.parts for table in tables), key=len),
+        part=np.concatenate([table.part for table in tables]),
+        line=np.concatenate([table.line for table in tables]),
     )
 
 

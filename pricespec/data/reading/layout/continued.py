@@ -6,7 +6,8 @@ from dataclasses import replace
 
 from pricespec.data.reading.cells import split_stamp
 from pricespec.data.reading.layout.rows import form_of
-from pricespec.data.reading.table import Table, distinct, plain
+from pricespec.data.reading.names import plain
+from pricespec.data.reading.table import Table
 
 _DATE_COLUMNS = 4  # the date is among the first columns
 _UNIT = re.compile(r"[\[(]?(eur|usd|gbp|€|\$|£)?/?([km]wh?)?[\])]?")
@@ -14,12 +15,11 @@ _UNIT = re.compile(r"[\[(]?(eur|usd|gbp|€|\$|£)?/?([km]wh?)?[\])]?")
 
 def continuation(first: Table, later: Table) -> tuple[Table, Table] | None:
     """Both under the same names, if `later` has the same quantities at other times."""
-    if (dates := _dates(first)) is None or (later_dates := _dates(later)) is None:
+    dates, later_dates = _date_column(first), _date_column(later)
+    if dates is None or later_dates is None:
         return None
-    texts, later_texts = (
-        set(distinct(table.columns[name])[1]) - {""} for table, name in ((first, dates), (later, later_dates))
-    )
-    if texts & later_texts or form_of(first.cell(dates, 0)) != form_of(later.cell(later_dates, 0)):
+    shared_times = set(first.distinct(dates).texts) & set(later.distinct(later_dates).texts) - {""}
+    if shared_times or form_of(first.cell(dates, 0)) != form_of(later.cell(later_dates, 0)):
         return None
     if len(first.columns) != len(later.columns):
         narrow, wide = sorted((set(map(plain, table.columns)) for table in (first, later)), key=len)
@@ -34,7 +34,7 @@ def continuation(first: Table, later: Table) -> tuple[Table, Table] | None:
     return (first, _renamed(later, list(first.columns))) if is_same or not later.has_header else None
 
 
-def _dates(table: Table) -> str | None:
+def _date_column(table: Table) -> str | None:
     names = list(table.columns)[:_DATE_COLUMNS] if len(table) else []
     return next((name for name in names if split_stamp(table.cell(name, 0))), None)
 
@@ -46,9 +46,8 @@ def _is_plain_time(name: str) -> bool:
 def _same_name(one: str, other: str) -> bool:
     """One of them may add a unit."""
     short, long = sorted((plain(one), plain(other)), key=len)
-    return short == long or (
-        long.startswith(short) and not _is_plain_time(short) and bool(_UNIT.fullmatch(long[len(short) :]))
-    )
+    adds_a_unit = long.startswith(short) and bool(_UNIT.fullmatch(long[len(short) :]))
+    return short == long or (adds_a_unit and not _is_plain_time(short))
 
 
 def _renamed(table: Table, names: Sequence[str]) -> Table:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from itertools import accumulate, zip_longest
 
 from pricespec.data.reading.layout.rows import (
+    FEWEST_ROWS,
     NUMBER,
     TOP_ROWS,
     TimedRows,
@@ -16,19 +17,27 @@ from pricespec.data.reading.layout.rows import (
     names_a_time,
     timed_rows,
 )
-from pricespec.data.reading.table import Row, Rows, plain, unique_names
+from pricespec.data.reading.names import plain, unique_names
+from pricespec.data.reading.table import Row, Rows
 
 RECORD_TYPES = {"C", "H", "I", "T", "HDR", "FTR", "TRL"}
 """In a report whose first column gives each row's type, these mark comments, headers and trailers."""
 
+_HEADER_TYPES, _COMMENT_TYPE = {"H", "I"}, "C"
 _MOST_HEADER_ROWS = 3
 _UNIT = re.compile(
-    r"(?i)[\[(].*[\])]|([a-z]{3}|[€$£¥]|r\$|ct)? ?/? ?[kmg]wh?|[€$£%-]|°?c|m/s|eur|usd|utc|ce[s]?t|[dmyh:./ -]+"
+    r"(?i)[\[(].*[\])]"  # anything in brackets
+    r"|([a-z]{3}|[€$£¥]|r\$|ct)? ?/? ?[kmg]wh?"  # MW, EUR/MWh
+    r"|[€$£%-]|°?c|m/s|eur|usd|utc|ce[s]?t"
+    r"|[dmyh:./ -]+"  # dd.mm.yyyy
 )
+_SHAPED_LIKE_A_DATE = re.compile(r"\d{1,4}[-/.]\d\d?[-/.]\d{1,4}[\d :T]*")
 
 
 @dataclass(frozen=True)
 class Layout:
+    """Where a table's header and values start, and what its columns are called."""
+
     header: tuple[int, ...]
     """The indexes of the rows that name the columns."""
     first: int
@@ -48,7 +57,8 @@ def find_layout(rows: Rows, header: tuple[int, ...] | None = None) -> Layout | N
     if header is None:
         header = _header_rows(rows, timed) if indexes else ()
     below = header[-1] + 1 if header else 0
-    if not (indexes := [index for index in indexes if index >= below]):
+    indexes = [index for index in indexes if index >= below]
+    if not indexes:
         return None
     first = _with_mistyped_dates(rows, indexes[0], below, timed.date_column)
     types = {row[0].strip() for row in rows[:first] if row}
@@ -64,14 +74,18 @@ def find_layout(rows: Rows, header: tuple[int, ...] | None = None) -> Layout | N
 
 def _header_rows(rows: Rows, timed: TimedRows) -> tuple[int, ...]:
     width = max(len(filled(rows[index])) for index in timed.indexes)
-    # Dated lines of a preamble stand above the header; a header below three dated rows is a repeat or a footer.
-    stop = timed.indexes[:3][-1] if timed.across is None else timed.across
-    if timed.across is None and _starts_the_values(rows, timed.indexes[0], stop, width):
-        stop = timed.indexes[0]
-    above = [index for index in range(stop) if index not in timed.indexes and _is_heading(rows[index], width)]
-    if any(rows[index][0].strip() in {"H", "I"} for index in above):
-        above = [index for index in above if rows[index][0].strip() != "C"]
-    return tuple([*above, *([] if timed.across is None else [timed.across])][-_MOST_HEADER_ROWS:])
+    # Dated lines of a preamble stand above the header; a header below more dated rows is a repeat or a footer.
+    first, later = timed.indexes[0], timed.indexes[:FEWEST_ROWS][-1]
+    if timed.across is not None:
+        stop = timed.across
+    else:
+        stop = first if _starts_the_values(rows, first, later, width) else later
+    header = [index for index in range(stop) if index not in timed.indexes and _is_heading(rows[index], width)]
+    if any(rows[index][0].strip() in _HEADER_TYPES for index in header):
+        header = [index for index in header if rows[index][0].strip() != _COMMENT_TYPE]
+    if timed.across is not None:
+        header.append(timed.across)
+    return tuple(header[-_MOST_HEADER_ROWS:])
 
 
 def _starts_the_values(rows: Rows, first: int, later: int, width: int) -> bool:
@@ -87,21 +101,25 @@ def _starts_the_values(rows: Rows, first: int, later: int, width: int) -> bool:
 
 def _with_mistyped_dates(rows: Rows, first: int, top: int, column: int | None) -> int:
     """A first row whose date is mistyped belongs to the table, where it is reported."""
-    while column is not None and first > top > 0 and column < len(row := rows[first - 1]) and len(filled(row)) > 1:
-        if not re.fullmatch(r"\d{1,4}[-/.]\d\d?[-/.]\d{1,4}[\d :T]*", row[column].strip()):
+    while column is not None and first > top > 0:
+        row = rows[first - 1]
+        if column >= len(row) or len(filled(row)) < 2 or not _SHAPED_LIKE_A_DATE.fullmatch(row[column].strip()):
             break
         first -= 1
     return first
 
 
 def _is_heading(row: Row, width: int) -> bool:
-    cells = [] if is_labelled_date(row) else filled(row)
+    """Whether the row could name the columns of a table that is `width` cells wide."""
+    cells = filled(row)
+    if not cells or cells[0].startswith("# ") or is_labelled_date(row):
+        return False
     numbers = [cell for cell in cells if NUMBER.fullmatch(cell)]
     # Numbers in a header are hours or node numbers: whole, many, and all different. Or one is a report's version.
     numbers_are_names = not numbers or (len(set(numbers)) == len(numbers) > 2 and all(map(str.isdigit, numbers)))
-    is_typed = bool(cells) and cells[0] in {"H", "I"}
-    wide_enough = 2 * len(cells) > width or (len(cells) == 1 and len(row) == width == 2 and not row[0].strip())
-    return bool(cells) and wide_enough and (numbers_are_names or is_typed) and not cells[0].startswith("# ")
+    names_one_beside_an_index = len(cells) == 1 and len(row) == width == 2 and not row[0].strip()
+    is_wide_enough = 2 * len(cells) > width or names_one_beside_an_index
+    return is_wide_enough and (numbers_are_names or cells[0] in _HEADER_TYPES)
 
 
 def _is_units(row: Row) -> bool:
@@ -124,18 +142,14 @@ def _told_apart(header: Row, others: Rows) -> list[str]:
     ]
 
 
-def _or_left(left: str, cell: str) -> str:
-    return cell.strip() or left
-
-
 def _aliases(names: list[str], block: Rows) -> dict[str, tuple[str, ...]]:
     """Each column answers to its cell in any row of the header, and to them all. A merged cell spans the blanks."""
     if len(block) == 1:
         return {}
-    spanned = [list(accumulate(row, _or_left)) for row in block[:-1]]
-    own = zip_longest(*block, fillvalue="")
-    whole = zip_longest(*spanned, block[-1], fillvalue="")
+    spanned = [list(accumulate(row, lambda left, cell: cell.strip() or left)) for row in block[:-1]]
+    written_columns = zip_longest(*block, fillvalue="")
+    spanned_columns = map(filled, zip_longest(*spanned, block[-1], fillvalue=""))
     return {
-        name: (*filled(cells), " ".join(filled(together)), " ".join(filled(together)[::-1]))
-        for name, cells, together in zip(names, own, whole, strict=False)
+        name: (*filled(written), " ".join(parts), " ".join(reversed(parts)))
+        for name, written, parts in zip(names, written_columns, spanned_columns, strict=False)
     }

@@ -9,6 +9,7 @@ import pyarrow as pa
 from pricespec.data.reading.cells import periods_of_a_day, read_label, split_stamp
 from pricespec.data.reading.table import Table, as_text
 from pricespec.errors import DataError
+from pricespec.numerics.arrays import Ints
 
 PERIOD, DAY = "hour of the day", "day of the column"
 """The columns that the labels of such a header go to."""
@@ -30,24 +31,26 @@ def day_columns(table: Table, is_given: bool = False) -> list[str]:
 
 def unfold_periods(table: Table, names: Sequence[str]) -> Table:
     """Give each period a row. What stands to the right of the periods, such as a daily mean, stays behind."""
-    rows, which = np.divmod(np.arange(len(table) * len(names)), len(names))
-    return _unfolded(table, names, PERIOD, rows, which).described(shape="hours_across")
+    rows, columns = np.divmod(np.arange(len(table) * len(names)), len(names))
+    return _unfolded(table, names, PERIOD, rows, columns).described(shape="hours_across")
 
 
 def unfold_days(table: Table, names: Sequence[str]) -> Table:
     """Give each day its own run of rows."""
-    which, rows = np.divmod(np.arange(len(table) * len(names)), len(table))
-    return _unfolded(table, names, DAY, rows, which).described(shape="days_across")
+    columns, rows = np.divmod(np.arange(len(table) * len(names)), len(table))
+    return _unfolded(table, names, DAY, rows, columns).described(shape="days_across")
 
 
-def _unfolded(table: Table, names: Sequence[str], label: str, rows: np.ndarray, which: np.ndarray) -> Table:
-    cells = [table.columns[name] for name in names]
-    cells = cells if len({column.type for column in cells}) == 1 else [as_text(column) for column in cells]
+def _unfolded(table: Table, names: Sequence[str], label: str, rows: Ints, columns: Ints) -> Table:
+    """A row for each cell of the named columns, in the order that `rows` and `columns` list them."""
+    arrays = [table.columns[name] for name in names]
+    if len({array.type for array in arrays}) > 1:
+        arrays = list(map(as_text, arrays))
     first = list(table.columns).index(names[0])
-    columns = {name: column.take(rows) for name, column in list(table.columns.items())[:first]}
-    columns[label] = pa.array(list(names)).take(which)
-    columns[VALUE] = pa.concat_arrays(cells).take(which * len(table) + rows)
-    return replace(table, columns=columns, part=table.part[rows], line=table.line[rows])
+    unfolded = {name: array.take(rows) for name, array in list(table.columns.items())[:first]}
+    unfolded[label] = pa.array(list(names)).take(columns)
+    unfolded[VALUE] = pa.concat_arrays(arrays).take(columns * len(table) + rows)
+    return replace(table, columns=unfolded, part=table.part[rows], line=table.line[rows])
 
 
 def _at_least_one(names: list[str], table: Table, kind: str) -> list[str]:

@@ -8,55 +8,59 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from pricespec.data.reading.cells import split_stamp
+from pricespec.data.reading.cells import split_stamp, time_in_stamp
 from pricespec.data.reading.layout.titles import delivery_days
+from pricespec.data.reading.names import words
 from pricespec.data.reading.numbers import is_typed
-from pricespec.data.reading.table import TITLE_DAY, NoTableError, Table, as_text, distinct, words
+from pricespec.data.reading.table import TITLE_DAY, NoTableError, Table, as_text
 from pricespec.data.reading.vocabulary import DELIVERY
 from pricespec.errors import DataError, listed
-from pricespec.numerics.arrays import carried_forward
+from pricespec.numerics.arrays import Bools, carried_forward
 
 _TITLE_COLUMNS = 4  # a title between the blocks starts in one of the first columns
 
 
 def with_title_days(table: Table, given: str, notes: list[str]) -> Table:
     """`given` is the spec's `day`, which holds down to the first title among the rows."""
-    table, titles, is_title = _titles_among_rows(table)
-    if 2 * is_title.sum() > len(table) + 2:
+    table, announced, is_title = _titles_among_rows(table)
+    if 2 * is_title.sum() > len(table) + 2:  # so many are no titles, but dates of an unknown form
         raise NoTableError(f"{table.parts[0]} has no column of dates that can be read; name it under `time`", ("time",))
-    above = np.nan_to_num(carried_forward(np.where(titles != "", np.arange(len(table)), np.nan)), nan=-1).astype(int)
-    first = (given or _day_of_table(table, notes)) if above[0] < 0 else ""
-    days = pa.array(np.append(titles, first).tolist()).take(above % (len(table) + 1))
+    title_row = carried_forward(np.where(announced != "", np.arange(len(table)), np.nan))
+    first_day = (given or _day_of_table(table, notes)) if np.isnan(title_row[0]) else ""
+    days = pa.array([*announced, first_day]).take(np.nan_to_num(title_row, nan=len(table)).astype(int))
     return replace(table, columns={TITLE_DAY: days} | table.columns).keep(~is_title).described(shape="blocks")
 
 
-def _titles_among_rows(table: Table) -> tuple[Table, np.ndarray, np.ndarray]:
-    """The date that each row announces, if any, and whether the row is no more than that."""
-    titles, is_title = np.full(len(table), "", object), np.ones(len(table), bool)
+def _titles_among_rows(table: Table) -> tuple[Table, np.typing.NDArray[np.object_], Bools]:
+    """The table with only times in its periods; the date that each row announces; and whether it does no more."""
+    announced = np.full(len(table), "", object)
+    is_title = np.ones(len(table), bool)
     for column in table.columns.values():  # a blank row belongs to no day
         is_title &= pc.equal(pc.utf8_trim_whitespace(as_text(column)), "").to_numpy(zero_copy_only=False)
-    for name, column in list(table.columns.items())[:_TITLE_COLUMNS]:
-        if is_typed(column):
+    for name in list(table.columns)[:_TITLE_COLUMNS]:
+        if is_typed(table.columns[name]):
             continue
-        codes, texts = distinct(column)
-        found = np.array([next(iter(delivery_days([text])), "") for text in texts], object)[codes]
-        times = [(split_stamp(text) or ("", ""))[1] or text for text in texts]
+        cells = table.distinct(name)
+        days = cells.map(lambda text: next(iter(delivery_days([text])), ""), object)
+        announced = np.where(announced == "", days, announced)
         # A day's first row may give the date beside its time, and the others only their time.
-        is_period = np.array([time != text and " - " not in text for time, text in zip(times, texts, strict=True)])
-        is_title |= (found != "") & ~is_period[codes]
-        titles = np.where(titles == "", found, titles)
+        is_period = cells.map(lambda text: bool(time_in_stamp(text)) and " - " not in text)
+        is_title |= (days != "") & ~is_period
         if is_period.any():
-            table = replace(table, columns=table.columns | {name: as_text(pa.array(times)).take(codes)})
-    return table, titles, is_title
+            times = pa.array([time_in_stamp(text) or text for text in cells.texts])
+            table = replace(table, columns=table.columns | {name: times.take(cells.codes)})
+    return table, announced, is_title
 
 
 def _day_of_table(table: Table, notes: list[str]) -> str:
+    """From its titles, or else from the name of its sheet or file."""
     place = table.parts[0]
     for line in table.remarks:  # the nearest first
-        if len(days := delivery_days([line])) == 1 and not _has_rival(line, days[0], table.remarks):
+        days = delivery_days([line])
+        if len(days) == 1 and not _has_rival(line, days[0], table.remarks):
             return days[0]
     days = delivery_days(table.remarks)
-    in_names = delivery_days(re.split(r"[\[\]/]", place)[::-1])
+    in_names = delivery_days(re.split(r"[\[\]/]", place)[::-1])  # archive.zip/file.xlsx[sheet], from the right
     agreed = [day for day in days if in_names and _digits(day) == _digits(in_names[0])]
     if len(agreed) == 1:
         return agreed[0]
@@ -82,4 +86,5 @@ def _has_rival(line: str, day: str, remarks: Iterable[str]) -> bool:
 
 
 def _digits(date: str) -> list[str]:
+    """What stays the same however a date is ordered and padded."""
     return sorted(re.sub(r"[\D0]", "", date))

@@ -8,13 +8,15 @@ import pandas as pd
 import pyarrow as pa
 
 from pricespec.data.reading.candidates import likeliest_prices, looks_like_price, measurements
+from pricespec.data.reading.names import match_name
 from pricespec.data.reading.numbers import looks_numeric
 from pricespec.data.reading.shapes.across import PERIOD, VALUE
-from pricespec.data.reading.table import Table, combinations, distinct, named, refuse_sparse
+from pricespec.data.reading.table import Codes, Table, combinations, refuse_sparse
 from pricespec.data.reading.times.columns import is_time_like
 from pricespec.errors import DataError, listed
+from pricespec.numerics.arrays import Ints
 
-_LABEL_COLUMNS = 24
+_LABEL_COLUMNS = 24  # the pivot is among the first columns
 _MOST_NAMES = 200  # of more, only those that the spec asks for become columns
 
 
@@ -26,8 +28,8 @@ def find_pivot(table: Table, wanted: Sequence[str]) -> str | None:
         return None  # `price` finds that column
     labels = [name for name in list(table.columns)[:_LABEL_COLUMNS] if _is_label(table, name)]
     for name in labels if wanted else ():
-        texts = [(text, text) for text in distinct(table.columns[name])[1]]
-        if any(named(each, texts) for each in wanted) and _value_columns(table):
+        texts = table.distinct(name).texts
+        if any(match_name(column, texts) for column in wanted) and _value_columns(table):
             return name
     is_a_report = labels == ["column 1"] and PERIOD in table.columns and len(set(table.sample(labels[0]))) > 1
     return labels[0] if is_a_report else None
@@ -39,26 +41,29 @@ def pivoted(table: Table, label: str, wanted: Sequence[str]) -> Table:
     if len(values) != 1:
         fault = f"has several columns of numbers, {listed(values)}" if values else "has no column of numbers"
         raise DataError(f"{table.parts[0]} {fault}; choose one as `target`, and the rows with `where`", ("pivot",))
-    codes, texts = distinct(table.columns[label])
-    codes, texts = (merged := pd.factorize(np.array(texts, object)))[0][codes], list(merged[1])
-    asked = {named(each, [(text, text) for text in texts]) for each in wanted}
+    codes, texts = table.distinct(label).merged()
+    asked = {match_name(column, texts) for column in wanted}
     chosen = [code for code, text in enumerate(texts) if text and (len(texts) <= _MOST_NAMES or text in asked)]
-    table, codes = table.keep(keep := np.isin(codes, chosen)), codes[keep]
     if not chosen:
         raise DataError(f"`{label}` names none of the spec's columns; remove `pivot`", ("pivot",))
+    is_chosen = np.isin(codes, chosen)
+    table, codes = table.keep(is_chosen), codes[is_chosen]
     keys = [name for name in table.columns if name not in (label, *values) and _tells_rows_apart(table, name, label)]
-    # Rows that share all their keys, as in a repeated hour, are matched in their order.
-    groups = combinations(table, keys)
-    passes = pd.DataFrame({"group": groups, "label": codes}).groupby(["group", "label"]).cumcount().to_numpy()
-    row_of = pd.factorize(groups * (passes.max() + 1) + passes)[0]
-    firsts = np.unique(row_of, return_index=True)[1]
+    new_row = _new_rows(combinations(table, keys), codes)
+    firsts = np.unique(new_row, return_index=True)[1]
     refuse_sparse(table.parts[0], len(firsts) * len(chosen), len(table))
     columns = {name: table.columns[name].take(firsts) for name in keys}
     for code in chosen:
         source = np.full(len(firsts), -1)
-        source[row_of[codes == code]] = np.flatnonzero(codes == code)
+        source[new_row[codes == code]] = np.flatnonzero(codes == code)
         columns.setdefault(texts[code], table.columns[values[0]].take(pa.array(source, mask=source < 0)))
     return replace(table, columns=columns, part=table.part[firsts], line=table.line[firsts]).described(pivot=label)
+
+
+def _new_rows(groups: Ints, labels: Codes) -> Ints:
+    """Where each row goes. Rows that share their group and label, as in a repeated hour, are matched in their order."""
+    passes = pd.DataFrame({"group": groups, "label": labels}).groupby(["group", "label"]).cumcount().to_numpy()
+    return pd.factorize(groups * (passes.max() + 1) + passes)[0]
 
 
 def _is_label(table: Table, name: str) -> bool:

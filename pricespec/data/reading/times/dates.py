@@ -10,12 +10,16 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from pricespec.data.reading.cells import date_readings, dates_within
+from pricespec.data.reading.date_text import ANY_ORDER, date_readings, dates_within
+from pricespec.data.reading.units import CHANGE_DAY_HOURS, FIRST_YEAR, LAST_YEAR
 from pricespec.errors import DataError
 from pricespec.numerics.arrays import Ints, Times
 
 _ISO = re.compile(r"\d{4}-\d\d-\d\d")
-_NEAR_DAYS = 3
+_NEAR = np.timedelta64(3, "D")  # a day's prices are published within days of it
+_SCATTER = 3  # with two-digit years, the wrong order spreads the rows over at least so many times their span
+_MONTH_LENGTHS = {28, 29, 30, 31}
+_DAY_FIRST_ZONES = re.compile(r"Europe/|Australia/|[CEW]ET$")
 _WORDS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 
 
@@ -25,8 +29,8 @@ class DateClues:
 
     files: Sequence[str]
     zone: str | None
-    hours: int
-    """How many hours the rows' day has, counting a repeated one twice."""
+    hours: Callable[[], int]
+    """Gives how many hours the rows' day has, counting a repeated one twice."""
     is_title: bool
     """Whether the dates come from titles, which no spreadsheet rewrites in its owner's style."""
     others: Callable[[], Sequence[str]]
@@ -37,16 +41,14 @@ def parse_dates(texts: list[str], order: str | None) -> Times:
     """One day for each text; NaT where there is none."""
     with suppress(pa.ArrowInvalid):
         return pa.array(texts, pa.string()).cast(pa.date32()).to_numpy(zero_copy_only=False)
-    fields = [found.get(order or "") or found.get("") or (0, 0, 0) for found in map(date_readings, texts)]
+    readings = map(date_readings, texts)
+    fields = [reading.get(order or ANY_ORDER) or reading.get(ANY_ORDER) or (0, 0, 0) for reading in readings]
     return from_fields(*np.array(fields).reshape(-1, 3).T)
 
 
 def find_order(texts: list[str], clues: DateClues, notes: list[str]) -> str | None:
     """The order of day and month in these distinct dates. None if each leaves no doubt."""
-    allowed = {order for text in texts if not _ISO.fullmatch(text) for order in date_readings(text)}
-    days = {order: parse_dates(texts, order) for order in _WORDS if order in allowed}
-    fewest = min((int(np.isnat(values).sum()) for values in days.values()), default=0)
-    days = {order: values for order, values in days.items() if np.isnat(values).sum() == fewest}
+    days = _best_readings(texts)
     first = next(iter(days), None)
     if first is None or all(np.array_equal(values, days[first], equal_nan=True) for values in days.values()):
         return first
@@ -58,15 +60,13 @@ def find_order(texts: list[str], clues: DateClues, notes: list[str]) -> str | No
         ("fits the file's other dates", _fits_others),
         ("is usual in the market's region", _fits_region),
     ):
-        if len(fitting := [order for order in valid if holds(valid[order], order, clues)]) == 1:
-            notes.append(
-                f"dates such as `{texts[0]}` were read {_WORDS[fitting[0]]}, which alone {reason}; see `dates`"
-            )
-            return fitting[0]
-    spans = {order: (values[-1] - values[0]).astype(int) for order, values in valid.items()}
-    tightest, runner_up = sorted(spans, key=lambda order: spans[order])[:2]
-    if "ymd" in spans and len(valid[tightest]) > 12 and 3 * spans[tightest] < spans[runner_up]:
-        return tightest  # two-digit years: the wrong order scatters the rows over decades
+        fitting = [order for order in valid if holds(valid[order], order, clues)]
+        if len(fitting) == 1:
+            (order,) = fitting
+            notes.append(f"dates such as `{texts[0]}` were read {_WORDS[order]}, which alone {reason}; see `dates`")
+            return order
+    if "ymd" in valid and (compact := _only_compact_order(valid)):
+        return compact
     example = next(text for text, *values in zip(texts, *days.values(), strict=True) if len(set(map(str, values))) > 1)
     choices = " or ".join(f"`dates: {order}` ({_WORDS[order]})" for order in days)
     raise DataError(
@@ -82,9 +82,25 @@ def from_fields(year: Ints, month: Ints, day: Ints) -> Times:
     return np.where(exists, days, np.datetime64("NaT"))
 
 
+def _best_readings(texts: list[str]) -> dict[str, Times]:
+    """The days under each of the orders that leave the fewest texts unread."""
+    allowed = {order for text in texts if not _ISO.fullmatch(text) for order in date_readings(text)}
+    days = {order: parse_dates(texts, order) for order in _WORDS if order in allowed}
+    unread = {order: int(np.isnat(values).sum()) for order, values in days.items()}
+    return {order: values for order, values in days.items() if unread[order] == min(unread.values())}
+
+
+def _only_compact_order(days: dict[str, Times]) -> str | None:
+    spans = {order: (values[-1] - values[0]).astype(int) for order, values in days.items()}
+    tightest, runner_up = sorted(spans, key=lambda order: spans[order])[:2]
+    is_many = len(days[tightest]) > 12  # more than could be the months of a year
+    return tightest if is_many and _SCATTER * spans[tightest] < spans[runner_up] else None
+
+
 def _is_regular(days: Times, order: str, clues: DateClues) -> bool:
+    """Every day; or, for rows without a time of day, every week or month."""
     steps = set(np.diff(days).astype(int).tolist())
-    return bool(steps) and (steps == {1} or (clues.hours <= 1 and (steps == {7} or steps <= {28, 29, 30, 31})))
+    return bool(steps) and (steps == {1} or ((steps == {7} or steps <= _MONTH_LENGTHS) and clues.hours() <= 1))
 
 
 def _fits_name(days: Times, order: str, clues: DateClues) -> bool:
@@ -92,25 +108,22 @@ def _fits_name(days: Times, order: str, clues: DateClues) -> bool:
 
 
 def _fits_change(days: Times, order: str, clues: DateClues) -> bool:
-    if (
-        clues.zone is None
-        or clues.hours not in (23, 25)
-        or len(days) > 1
-        or not 1900 < days[0].astype(object).year < 2200
-    ):
+    if clues.zone is None or len(days) > 1 or (hours := clues.hours()) not in CHANGE_DAY_HOURS:
         return False
-    midnights = pd.DatetimeIndex([days[0], days[0] + 1]).tz_localize(
-        ZoneInfo(clues.zone), ambiguous="NaT", nonexistent="NaT"
-    )
-    return bool(midnights[1] - midnights[0] == pd.Timedelta(hours=clues.hours))
-
-
-def _fits_region(days: Times, order: str, clues: DateClues) -> bool:
-    return clues.is_title and order == "dmy" and bool(re.match(r"Europe/|Australia/|[CEW]ET$", clues.zone or ""))
+    if not FIRST_YEAR < days[0].astype(object).year < LAST_YEAR:
+        return False
+    midnights = pd.DatetimeIndex([days[0], days[0] + 1])
+    start, end = midnights.tz_localize(ZoneInfo(clues.zone), ambiguous="NaT", nonexistent="NaT")
+    return bool(end - start == pd.Timedelta(hours=hours))
 
 
 def _fits_others(days: Times, order: str, clues: DateClues) -> bool:
-    """A day's prices are published within days of it."""
+    """Another date lies near. One that is the very same proves nothing, unless it is written beyond doubt."""
     texts = [match["date"] for line in clues.others() for match in dates_within(line)]
-    apart, is_sure = np.abs(parse_dates(texts, order) - days[0]), ~np.isnat(parse_dates(texts, None))
-    return bool(((apart <= np.timedelta64(_NEAR_DAYS, "D")) & (is_sure | (apart > np.timedelta64(0, "D")))).any())
+    apart = np.abs(parse_dates(texts, order) - days[0])
+    is_sure = ~np.isnat(parse_dates(texts, None))
+    return bool(((apart <= _NEAR) & (is_sure | (apart > np.timedelta64(0, "D")))).any())
+
+
+def _fits_region(days: Times, order: str, clues: DateClues) -> bool:
+    return clues.is_title and order == "dmy" and bool(_DAY_FIRST_ZONES.match(clues.zone or ""))

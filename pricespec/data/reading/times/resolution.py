@@ -5,10 +5,14 @@ import datetime
 import numpy as np
 
 from pricespec.data.grid import DAY_MINUTES, Grid
+from pricespec.data.reading.units import DAY_SECONDS, HOUR_SECONDS
 from pricespec.errors import DataError
 from pricespec.numerics.arrays import Ints, Times, carried_forward
 
-_STEADY_RUN = 12
+_STEADY_RUN = 12  # so many equal steps are a resolution, and not a row of gaps
+_SHORTEST_DAY, _SHORTEST_MONTH = 23 * HOUR_SECONDS, 27 * DAY_SECONDS  # with room for a clock change
+_MEAN_MONTH = 30.44 * DAY_SECONDS
+_LATEST_ROWS = 5000  # these decide at which minute the periods start
 
 
 def interval_lengths(seconds: Ints) -> Ints:
@@ -22,10 +26,12 @@ def interval_lengths(seconds: Ints) -> Ints:
         raise DataError("the data has only one time; supply at least two", ("path",))
     starts = np.flatnonzero(np.r_[True, steps[1:] != steps[:-1]])
     sizes = np.diff(np.r_[starts, len(steps)])
-    values, which = np.unique(steps[starts], return_inverse=True)
-    commonest = values[np.bincount(which, sizes).argmax()]
-    is_steady = (steps[starts] == commonest) | ((sizes >= _STEADY_RUN) & (np.maximum(steps[starts], commonest) <= 3600))
-    regime = np.where(is_steady, steps[starts], np.nan)
+    run_steps = steps[starts]
+    values, value_of_run = np.unique(run_steps, return_inverse=True)
+    commonest = values[np.bincount(value_of_run, sizes).argmax()]
+    is_intraday = np.maximum(run_steps, commonest) <= HOUR_SECONDS
+    is_steady = (run_steps == commonest) | (is_intraday & (sizes >= _STEADY_RUN))
+    regime = np.where(is_steady, run_steps, np.nan)
     regime = carried_forward(carried_forward(regime)[::-1])[::-1].astype(np.int64)
     sizes[-1] += 1  # the last interval is as long as the one before
     return np.repeat(regime, sizes)
@@ -33,11 +39,11 @@ def interval_lengths(seconds: Ints) -> Ints:
 
 def grid_of(wall: Times, length: int, zone: datetime.tzinfo | None) -> Grid:
     """The grid of periods of about `length` seconds that most of these wall-clock starts lie on."""
-    if length >= 27 * 86400:
-        months = max(1, round(length / (30.44 * 86400)))
+    if length >= _SHORTEST_MONTH:
+        months = max(1, round(length / _MEAN_MONTH))
         phase = Grid(months=1).positions(wall[-1:])[0] % months
         return Grid(months=months, phase=int(phase), timezone=zone)
-    minutes = round(length / 86400) * DAY_MINUTES if length >= 23 * 3600 else length // 60
+    minutes = round(length / DAY_SECONDS) * DAY_MINUTES if length >= _SHORTEST_DAY else length // 60
     if not minutes or (minutes < DAY_MINUTES and (length % 60 or DAY_MINUTES % minutes)):
         raise DataError(
             f"the rows are {datetime.timedelta(seconds=length)} apart, which is not whole minutes that divide a day; "
@@ -45,5 +51,5 @@ def grid_of(wall: Times, length: int, zone: datetime.tzinfo | None) -> Grid:
             ("time",),
         )
     unit = DAY_MINUTES if minutes >= DAY_MINUTES else 1
-    phases = Grid(minutes=unit).positions(wall[-5000:]) * unit % minutes
+    phases = Grid(minutes=unit).positions(wall[-_LATEST_ROWS:]) * unit % minutes
     return Grid(minutes, phase=int(np.bincount(phases).argmax()), timezone=zone)

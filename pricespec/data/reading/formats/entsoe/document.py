@@ -29,6 +29,7 @@ _INCIDENTAL = re.compile(
     r"^(mRID|curveType|version|revisionNumber|cancelledTS|auction\.(mRID|type))$|DateAndOrTime|nominalP"
 )
 _POINT_TRAITS = ("imbalance_Price.category", "flowDirection.direction")
+# Commas group thousands only before a decimal point.
 _NUMBER = re.compile(r"[-+]?([0-9]+(\.[0-9]*)?|\.[0-9]+|[0-9]{1,3}(,[0-9]{3})+\.[0-9]+)([eE][-+]?[0-9]+)?")
 _CALENDAR_COST = 20  # how many plain intervals take as long to place as one day or month
 
@@ -84,6 +85,8 @@ def read_stretches(root: Element, name: str) -> list[Stretch]:
 
 
 class _Reader:
+    """Numbers a document's points, and counts its intervals against the limit."""
+
     def __init__(self) -> None:
         self._points = self._intervals = 0
 
@@ -113,10 +116,10 @@ class _Reader:
                 raise ValueError(f"position {outside[0]} is outside a period of {len(bounds) - 1} intervals")
             # Categories that share positions are curves of their own; otherwise each point ends the one before.
             shared = len(set(positions)) < len(positions)
-            for (measure, own), points in measured.items():
+            for (measure, point_traits), points in measured.items():
                 breaks = (list(points) if shared else positions) if curve == _REPEATING_CURVE else None
                 values, numbers = _spread(points, breaks, len(bounds) - 1)
-                yield Stretch(auction, measure, traits + own, resolution, revision, bounds, values, numbers)
+                yield Stretch(auction, measure, traits + point_traits, resolution, revision, bounds, values, numbers)
 
     def _measured(self, period: Element) -> tuple[dict[tuple[str, Traits], _Points], list[int]]:
         measured: dict[tuple[str, Traits], _Points] = {}
@@ -124,11 +127,13 @@ class _Reader:
         for point in period.findall("Point"):
             self._points += 1
             cells = {child.tag: (child.text or "").strip() for child in point}
-            positions.append(position := _whole(cells.get("position", ""), "position"))
-            own = tuple((tag, cells[tag]) for tag in _POINT_TRAITS if cells.get(tag))
+            position = _whole(cells.get("position", ""), "position")
+            positions.append(position)
+            point_traits = tuple((tag, cells[tag]) for tag in _POINT_TRAITS if cells.get(tag))
             for tag, text in cells.items():
                 if text and tag.lower().endswith(("quantity", "amount")):
-                    points, value = measured.setdefault((tag, own), {}), _number(text)
+                    value = _number(text)
+                    points = measured.setdefault((tag, point_traits), {})
                     if points.setdefault(position, (value, self._points))[0] != value:
                         raise ValueError(f"position {position} has two values")
         return measured, positions

@@ -8,12 +8,12 @@ from zoneinfo import ZoneInfo
 import numpy as np
 import pandas as pd
 
+from pricespec.data.reading.units import DAY_SECONDS, FIRST_YEAR, HOUR_SECONDS, LAST_YEAR
 from pricespec.numerics.arrays import Ints
 
-_HOUR, _DAY = 3600, 86_400
-_SHORTEST_MONTH = 28 * _DAY
-_YEARS = range(1900, 2200)
-_UNITS = {"TS": 1, "TM": 60, "TH": _HOUR, "D": _DAY, "W": 7 * _DAY}
+_SHORTEST_MONTH = 28 * DAY_SECONDS
+_YEARS = range(FIRST_YEAR, LAST_YEAR)
+_UNITS = {"TS": 1, "TM": 60, "TH": HOUR_SECONDS, "D": DAY_SECONDS, "W": 7 * DAY_SECONDS}
 _MONTHS = {"M": 1, "Y": 12}
 _CLOCKS = ("Europe/Brussels", "Europe/Helsinki", "Europe/London")
 
@@ -26,13 +26,13 @@ class Resolution:
 
     @property
     def follows_calendar(self) -> bool:
-        return self.seconds % _DAY == 0
+        return self.seconds % DAY_SECONDS == 0
 
     def __str__(self) -> str:
         if self.months:
             return f"{self.months}mo"
         if self.follows_calendar:
-            return f"{self.seconds // _DAY}d"
+            return f"{self.seconds // DAY_SECONDS}d"
         return f"{self.seconds}s" if self.seconds % 60 else f"{self.seconds // 60}min"
 
 
@@ -70,7 +70,7 @@ def edges(start: int, end: int, resolution: Resolution) -> Ints:
         local = first + steps * resolution.seconds
     starts = pd.DatetimeIndex(local).tz_localize(clock).as_unit("s").asi8
     # An hour that is left over is a clock change, not another interval.
-    return np.r_[start, starts[1:][starts[1:] < end - _HOUR], end]
+    return np.r_[start, starts[1:][starts[1:] < end - HOUR_SECONDS], end]
 
 
 def _clock(start: int, end: int) -> tzinfo:

@@ -61,12 +61,13 @@ def _labels(series: Series, kind: str) -> dict[str, str]:
 
 
 def _differences(labels: list[dict[str, str]]) -> list[tuple[str, ...]]:
-    """For each, its labels under those tags that tell some of them apart."""
+    """For each series, its labels under those tags that tell some of them apart."""
     words: list[tuple[str, ...]] = [()] * len(labels)
-    for tag in dict.fromkeys((*_MOST_TELLING, *(tag for each in labels for tag in each))):
-        if (told_apart := len(set(words))) == len(words):
+    for tag in dict.fromkeys((*_MOST_TELLING, *(tag for series in labels for tag in series))):
+        told_apart = len(set(words))
+        if told_apart == len(words):
             break
-        longer = [(*said, each.get(tag, "")) for said, each in zip(words, labels, strict=True)]
+        longer = [(*name, series.get(tag, "")) for name, series in zip(words, labels, strict=True)]
         if len(set(longer)) > told_apart:
             words = longer
     return words

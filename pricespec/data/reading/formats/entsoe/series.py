@@ -74,16 +74,17 @@ def _overlap(some: list[Stretch], others: list[Stretch]) -> bool:
     reached: dict[tuple[int, Resolution], int] = {}
     spans = [(side, stretch) for side, group in enumerate((some, others)) for stretch in group]
     for side, stretch in sorted(spans, key=lambda span: span[1].edges[0]):
-        start, end, own = stretch.edges[0], stretch.edges[-1], (side, stretch.resolution)
-        if any(start < until and other != side and step != own[1] for (other, step), until in reached.items()):
+        start, end, resolution = stretch.edges[0], stretch.edges[-1], stretch.resolution
+        if any(start < until and other != side and step != resolution for (other, step), until in reached.items()):
             return True
-        reached[own] = max(end, reached.get(own, end))
+        reached[side, resolution] = max(end, reached.get((side, resolution), end))
     return False
 
 
 def _joined(stretches: list[Stretch], rank: int, name: str, revisable: bool) -> Series:
     """Of an interval's values, that of the highest version stands, and then the last in the document."""
-    resolutions = tuple(dict.fromkeys(each.resolution for each in sorted(stretches, key=lambda each: each.edges[0])))
+    in_order = sorted(stretches, key=lambda stretch: stretch.edges[0])
+    resolutions = tuple(dict.fromkeys(stretch.resolution for stretch in in_order))
     starts = np.concatenate([stretch.edges[:-1] for stretch in stretches])
     ends = np.concatenate([stretch.edges[1:] for stretch in stretches])
     values = np.concatenate([stretch.values for stretch in stretches])
@@ -93,21 +94,23 @@ def _joined(stretches: list[Stretch], rank: int, name: str, revisable: bool) -> 
     earlier, later = order[:-1], order[1:]
     repeated = starts[earlier] == starts[later]
     rivals = repeated & (revisions[earlier] == revisions[later]) & ~np.isnan(values[earlier])
-    if not revisable and (clash := np.flatnonzero(rivals & (values[earlier] != values[later]))).size:
+    clash = np.flatnonzero(rivals & (values[earlier] != values[later]))
+    if clash.size and not revisable:
         raise DataError(
             f"{name}: points {points[earlier[clash[0]]]} and {points[later[clash[0]]]} give one series two values for "
             "one time, as a list of bids does; ask the platform for totals",
             ("path",),
         )
-    kept, first = order[np.r_[~repeated, True]], stretches[0]
+    standing = order[np.r_[~repeated, True]]
+    first = stretches[0]
     return Series(
         first.auction,
         rank,
         first.measure,
         first.traits,
         resolutions,
-        starts[kept],
-        ends[kept],
-        values[kept],
-        points[kept],
+        starts[standing],
+        ends[standing],
+        values[standing],
+        points[standing],
     )

@@ -11,7 +11,7 @@ from pricespec.data.reading.formats.entsoe import codes
 from pricespec.data.reading.formats.entsoe.document import Auction, document_type, refusal
 from pricespec.data.reading.formats.entsoe.names import column_names, other_names
 from pricespec.data.reading.formats.entsoe.series import Series, read_series
-from pricespec.data.reading.table import Table
+from pricespec.data.reading.table import MOST_CELLS_PER_VALUE, Table
 from pricespec.errors import DataError
 
 _TIME = "time"
@@ -56,15 +56,18 @@ def _titles(groups: list[list[Series]], kind: str) -> list[str]:
 def _table(series: list[Series], kind: str, name: str, title: str) -> Table:
     starts = np.unique(np.concatenate([one.starts for one in series]))
     cells, filled = len(starts) * len(series), sum(len(one.starts) for one in series)
-    if cells > max(limits.EMPTY_CELLS, 10 * filled):
+    if cells > max(limits.EMPTY_CELLS, MOST_CELLS_PER_VALUE * filled):
         raise _too_large(name)
     columns = {_TIME: pa.array(starts, pa.timestamp("s", tz="UTC"))}
     aliases = {}
     line = np.full(len(starts), np.iinfo(np.int32).max, dtype=np.int32)
     for one, column in zip(series, column_names(series, kind), strict=True):
-        rows, values = np.searchsorted(starts, one.starts), np.full(len(starts), np.nan)
-        values[rows], line[rows] = one.values, np.minimum(line[rows], one.points)
-        columns[column], aliases[column] = pa.array(values, from_pandas=True), other_names(one, kind)
+        rows = np.searchsorted(starts, one.starts)
+        values = np.full(len(starts), np.nan)
+        values[rows] = one.values
+        columns[column] = pa.array(values, from_pandas=True)
+        aliases[column] = other_names(one, kind)
+        line[rows] = np.minimum(line[rows], one.points)
     return Table(columns, (name,), np.zeros(len(starts), dtype=np.int32), line, title=title, aliases=aliases)
 
 
