@@ -142,11 +142,15 @@ def _told_apart(header: Row, others: Rows) -> list[str]:
     ]
 
 
+def _or_left(left: str, cell: str) -> str:
+    return cell.strip() or left
+
+
 def _aliases(names: list[str], block: Rows) -> dict[str, tuple[str, ...]]:
     """Each column answers to its cell in any row of the header, and to them all. A merged cell spans the blanks."""
     if len(block) == 1:
         return {}
-    spanned = [list(accumulate(row, lambda left, cell: cell.strip() or left)) for row in block[:-1]]
+    spanned = [list(accumulate(row, _or_left)) for row in block[:-1]]
     written_columns = zip_longest(*block, fillvalue="")
     spanned_columns = map(filled, zip_longest(*spanned, block[-1], fillvalue=""))
     return {

@@ -22,8 +22,8 @@ _ROUNDING = 0.0051  # of a mean that is written in cents
 class _Numbering(NamedTuple):
     days: Times
     day_of_row: Ints
-    index: Ints
-    """Each row's period, from 0."""
+    period_of_row: Ints
+    """Counted from 0."""
     highest: Ints
     """Each day's highest period, from 1."""
     lengths: Ints

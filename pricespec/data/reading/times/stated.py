@@ -79,11 +79,11 @@ def clocks_in_remarks(remarks: Sequence[str], column: str = "", market: Zone | N
                 return Statements([stated], passed_over)
         elif "abbreviation" not in text:  # such a field gives only the season's name for the zone
             for clause in _CLAUSE_BREAK.split(line):
-                stated = _clocks_in_clause(clause, market)
-                if stated is None:
+                clocks = _clocks_in_clause(clause, market)
+                if clocks is None:
                     passed_over.append(clause)
-                elif stated and stated not in statements:
-                    statements.append(stated)
+                elif clocks and clocks not in statements:
+                    statements.append(clocks)
     if offsets:
         named = statements[0] if statements else ()
         statements = [(offset, *named) for offset in dict.fromkeys(offsets)]
