@@ -1,5 +1,6 @@
 """pricespec as a guest in someone else's program or notebook."""
 
+import inspect
 import logging
 import subprocess
 import sys
@@ -170,3 +171,12 @@ def test_numbers_with_a_word_among_them_are_a_mistake_not_a_category():
     table.iloc[5, 1] = "offline"
     (problem,) = mistakes(spec_of("MLR", table), table)
     assert "`offline` in `load` is not a number" in problem.message
+
+
+@pytest.mark.parametrize("call", [pricespec.evaluate, pricespec.forecast, pricespec.track])
+def test_the_shared_keywords_show_in_each_signature_and_no_other_passes(call):
+    shown = {name: parameter.default for name, parameter in inspect.signature(call).parameters.items()}
+    shared = {"models": (), "overrides": (), "jobs": None, "cache": True, "scheduler": None, "progress": None}
+    assert list(shown.items())[-6:] == list(shared.items())
+    with pytest.raises(TypeError, match=rf"{call.__name__}\(\) got an unexpected keyword argument 'model'"):
+        call("spec.yaml", None, model="a")

@@ -1,14 +1,13 @@
 """The commented spec that `init` writes."""
 
 import textwrap
-from typing import Any
 
 from pricespec.analysis.survey import Survey
 from pricespec.data.market import Market
 from pricespec.errors import printable
 from pricespec.sources.entsoe import zones
 from pricespec.sources.entsoe.items import PRICES
-from pricespec.spec.yaml_text import yaml_text
+from pricespec.spec.yaml_text import yaml_text, yaml_value
 
 SCHEMA_FILE = "pricespec.schema.json"
 
@@ -20,6 +19,17 @@ _HINTS = {
     "timezone": "Check that this is the market's clock.",
     "stamp": "Check this: the times run from one step past midnight to midnight, as interval ends do.",
 }
+_COMMENT_WIDTH = 110
+_MOST_CANDIDATES = 20
+
+# All by judgement, so that a first `eval` is quick and no model fails. On daily and coarser data, days are periods.
+_FEWEST_DAYS = 4  # to forecast whole days
+_LONGEST_TEST_DAYS = 28
+_DAYS_PER_TEST_DAY = 6
+_DAYS_FOR_AVERAGE = 8
+_DAYS_FOR_REGRESSION = 21
+_COARSE_PERIODS_FOR_REGRESSION = 36
+_DAYS_FOR_AUTO = 50
 
 
 def demo_spec() -> str:
@@ -28,7 +38,8 @@ def demo_spec() -> str:
 
 
 def zone_spec(zone: str) -> str:
-    neighbours, clock = zones.neighbours_of(zone), zones.local_clock(zone)
+    neighbours = zones.neighbours_of(zone)
+    clock = zones.local_clock(zone)
     lines = [
         *_HEADING,
         "data:",
@@ -54,38 +65,40 @@ def zone_spec(zone: str) -> str:
     return "\n".join([*lines, "", "backtest:", "  last: 28d", "", *models]) + "\n"
 
 
-def file_spec(found: Survey) -> str:
+def file_spec(guesses: Survey) -> str:
     lines = [*_HEADING, "data:"]
-    for key in sorted(found.settings, key=lambda key: (key != "path", key != "target")):
-        value = found.settings[key]
+    for key in sorted(guesses.settings, key=lambda key: (key != "path", key != "target")):
+        value = guesses.settings[key]
         for name in value if key == "where" else [key]:
-            if others := found.alternatives.get(name):
+            if others := guesses.alternatives.get(name):
                 lines += _comment(f"Other candidates for {name}: {_shortened(others)}")
         lines += _comment(_HINTS.get(key, ""))
-        lines += [f"  {key}: {_yaml(value)}"] if value else []
-    if "timezone" not in found.settings and found.market.grid.is_intraday:
+        lines += [f"  {key}: {yaml_value(_briefest(value))}"] if value else []
+    if "timezone" not in guesses.settings and guesses.market.grid.is_intraday:
         lines.append("  # timezone: Europe/Berlin   # set the market's clock, so that clock changes come out right")
-    if found.market.grid.week > 1 and "holidays" not in found.settings:
+    if guesses.market.grid.week > 1 and "holidays" not in guesses.settings:
         lines.append("  # holidays: DE              # a country code lets the models see public holidays")
-    return "\n".join([*lines, *_roles(found), "", *_plan(found.market)]) + "\n"
+    return "\n".join([*lines, *_roles(guesses), "", *_plan(guesses.market)]) + "\n"
 
 
-def _roles(found: Survey) -> list[str]:
+def _roles(guesses: Survey) -> list[str]:
     lines = []
-    if found.known:
+    if guesses.known:
         lines += ["  known:      # published before delivery; an actual listed here would leak the future"]
-        lines += [f"    - {yaml_text(name)}" for name in found.known]
-    if found.observed:
+        lines += [f"    - {yaml_text(name)}" for name in guesses.known]
+    if guesses.observed:
         lines += ["  observed:   # actuals, with how late each arrives; move any forecast to `known`"]
-        lines += [f"    {yaml_text(name)}: {delay}" for name, delay in found.observed.items()]
-    for name, reason in found.unused.items():
+        lines += [f"    {yaml_text(name)}: {delay}" for name, delay in guesses.observed.items()]
+    for name, reason in guesses.unused.items():
         lines += _comment(f"Not used: {name} ({reason})")
     return lines
 
 
 def _plan(market: Market) -> list[str]:
-    grid, size = market.grid, market.stop - market.first
-    if size < 4 * grid.day and grid.is_intraday:
+    """The backtest and the models that so much history can bear."""
+    grid = market.grid
+    size = market.stop - market.first
+    if size < _FEWEST_DAYS * grid.day and grid.is_intraday:
         backtest = ["backtest:", f"  horizon: {grid.duration(1)}", f"  last: {grid.duration(max(1, size // 4))}"]
         models = ["models:", f"  naive: Naive(lag={grid.duration(1)})", "", "metrics: [MAE, RMSE]"]
         return [
@@ -95,34 +108,35 @@ def _plan(market: Market) -> list[str]:
             *models,
         ]
     days = size // grid.day
-    return _models_and_backtest(days, grid.day, str(grid.duration(grid.day * max(1, min(28, days // 6)))))
+    test_days = max(1, min(_LONGEST_TEST_DAYS, days // _DAYS_PER_TEST_DAY))
+    return _models_and_backtest(days, grid.day, str(grid.duration(grid.day * test_days)))
 
 
 def _models_and_backtest(days: int, day: int, last: str) -> list[str]:
-    """`days` counts periods on daily and coarser data."""
+    """For a history of so many `days`, each of `day` periods."""
     models = ["  naive: Naive"]
-    if days >= 8:
+    if days >= _DAYS_FOR_AVERAGE:
         models.append("  average: MovingAverage")
-    if days >= (21 if day > 1 else 36):
+    if days >= (_DAYS_FOR_REGRESSION if day > 1 else _COARSE_PERIODS_FOR_REGRESSION):
         models += ["  arima: ARIMA", "  regression: MLR", "  blend: Mean[arima, regression]"]
-    if days >= 50:
+    if days >= _DAYS_FOR_AUTO:
         models.append("  best: Auto")
     return ["backtest:", f"  last: {last}", "", "models:     # `pricespec models` lists the rest", *models]
 
 
 def _comment(text: str) -> list[str]:
-    return textwrap.wrap(printable(text), 110, initial_indent="  # ", subsequent_indent="  #   ")
+    return textwrap.wrap(printable(text), _COMMENT_WIDTH, initial_indent="  # ", subsequent_indent="  #   ")
 
 
 def _shortened(names: list[str]) -> str:
-    return "; ".join(names[:20]) + (f"; and {len(names) - 20} more" if len(names) > 20 else "")
+    unnamed = len(names) - _MOST_CANDIDATES
+    return "; ".join(names[:_MOST_CANDIDATES]) + (f"; and {unnamed} more" if unnamed > 0 else "")
 
 
-def _yaml(value: Any) -> str:
-    if isinstance(value, dict) and set(value) == {"path"}:
-        return _yaml(value["path"])
+def _briefest(value: object) -> object:
+    """A setting without its empty keys, and with a join that has only a `path` as that path."""
     if isinstance(value, dict):
-        return "{" + ", ".join(f"{yaml_text(key)}: {_yaml(item)}" for key, item in value.items() if item) + "}"
-    if isinstance(value, tuple | list):
-        return _yaml(value[0]) if len(value) == 1 else f"[{', '.join(map(_yaml, value))}]"
-    return yaml_text(str(value))
+        if set(value) == {"path"}:
+            return value["path"]
+        return {key: _briefest(item) for key, item in value.items() if item}
+    return [_briefest(item) for item in value] if isinstance(value, tuple | list) else value

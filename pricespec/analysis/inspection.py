@@ -1,32 +1,89 @@
 """How a market's data was read, and what its prices look like."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import TypedDict
 
 import numpy as np
 import pandas as pd
 
-from pricespec.analysis.diagnostics import autocorrelation, decomposition, stationarity
+from pricespec.analysis.diagnostics import (
+    Correlogram,
+    Decomposition,
+    UnitRootTests,
+    autocorrelation,
+    decomposition,
+    stationarity,
+)
+from pricespec.data.grid import Grid
 from pricespec.data.market import Market
 from pricespec.models.parameters import ALL
-from pricespec.numerics.arrays import Floats, carried_forward
+from pricespec.numerics.arrays import Floats, Times, carried_forward
 
 _LONGEST = 10_000  # periods; the tests gain nothing from more, and their cost grows
+_USUAL_DAYS = (7, 30, 180)  # the windows tested on intraday data if the spec has none; by judgement
+_FEWEST_LAGS = 24  # two years of monthly data
 
 
-def describe_values(name: str, values: pd.Series) -> dict[str, Any]:
+class ColumnSummary(TypedDict):
     """A column as it was read, before any filling."""
+
+    name: str
+    values: int
+    first: pd.Timestamp
+    last: pd.Timestamp
+    """Both are None if it has no values."""
+    mean: float
+    min: float
+    max: float
+    zeros: int
+    negatives: int
+
+
+class Period(TypedDict):
+    first: str
+    last: str
+
+
+class WindowTests(UnitRootTests):
+    window: str
+
+
+class PriceTests(Correlogram):
+    """The unit-root tests of each window. The rest is of the longest window."""
+
+    period: Period
+    times: Times
+    prices: Floats
+    stationarity: list[WindowTests]
+    season: int
+    decomposition: Decomposition | None
+
+
+def describe_values(name: str, values: pd.Series) -> ColumnSummary:
     values = values.dropna()
-    first, last = (values.index[0], values.index[-1]) if len(values) else (None, None)
-    figures = {"mean": values.mean(), "min": values.min(), "max": values.max()}
-    counts = {"zeros": int((values == 0).sum()), "negatives": int((values < 0).sum())}
-    return {"name": name, "values": len(values), "first": first, "last": last, **figures, **counts}
+    return ColumnSummary(
+        name=name,
+        values=len(values),
+        first=values.index[0] if len(values) else None,
+        last=values.index[-1] if len(values) else None,
+        mean=values.mean(),
+        min=values.min(),
+        max=values.max(),
+        zeros=int((values == 0).sum()),
+        negatives=int((values < 0).sum()),
+    )
 
 
-def describe_prices(market: Market, stop: int, windows: Sequence[int]) -> dict[str, Any]:
-    """Tests on the windows that end at position `stop`. The longest is also decomposed and correlated."""
-    grid, available = market.grid, stop - market.first
-    usual = [days * grid.day for days in (7, 30, 180)] if grid.is_intraday else [ALL]
+def correlogram(series: Floats, grid: Grid) -> Correlogram:
+    """To just past a week, so that the weekly peak shows."""
+    return autocorrelation(series, max(_FEWEST_LAGS, grid.week + 1))
+
+
+def describe_prices(market: Market, stop: int, windows: Sequence[int]) -> PriceTests:
+    """Test the windows that end at position `stop`."""
+    grid = market.grid
+    available = stop - market.first
+    usual = [days * grid.day for days in _USUAL_DAYS] if grid.is_intraday else [ALL]
     lengths = sorted({min(window, available, _LONGEST) for window in windows or usual})
     series = _unbroken(market, stop, lengths[-1])
     return {
@@ -38,7 +95,7 @@ def describe_prices(market: Market, stop: int, windows: Sequence[int]) -> dict[s
         ],
         "season": grid.season,
         "decomposition": decomposition(series, grid.season),
-        **autocorrelation(series, max(24, grid.week + 1)),
+        **correlogram(series, grid),
     }
 
 

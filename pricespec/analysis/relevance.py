@@ -1,4 +1,4 @@
-"""Whether a variable matters, when the errors of nearby hours and days hang together."""
+"""Whether a variable matters, when the errors of nearby hours and days are correlated."""
 
 import math
 
@@ -9,7 +9,8 @@ from pricespec.numerics.least_squares import RANK_TOLERANCE
 from pricespec.numerics.scaling import Scaler
 from pricespec.numerics.waves import cosines, hotelling
 
-_FEWEST_DAYS = 14
+_FEWEST_DAYS = 14  # by judgement
+_SINGULAR = 1e-12  # smaller singular values, relative to the largest, are rounding error
 _SPARE_WAVES = 2  # beyond the columns tested; with fewer, the test has next to no power
 
 
@@ -24,15 +25,16 @@ def robust_p_values(sample: Sample) -> list[float]:
     waves = math.ceil(math.sqrt(days)) if days >= _FEWEST_DAYS else 0
     columns = np.column_stack([sample.inputs, sample.target])
     table = Scaler.standard(columns).forward(columns)
-    gram, p_values = table.T @ table, []
+    gram = table.T @ table
+    p_values = []
     for variable in np.unique(sample.owners):
         others = np.r_[sample.owners != variable, False]
         if np.sum(sample.owners == variable) + _SPARE_WAVES > waves:
             p_values.append(np.nan)
             continue
-        slopes = np.linalg.lstsq(gram[np.ix_(others, others)], gram[np.ix_(others, ~others)], rcond=1e-12)[0]
-        left = table[:, ~others] - table[:, others] @ slopes
-        left *= left.std(axis=0) > RANK_TOLERANCE  # what the others explain wholly leaves only rounding
-        sums = np.column_stack([np.bincount(day, own * left[:, -1]) for own in left.T[:-1]])
+        slopes = np.linalg.lstsq(gram[np.ix_(others, others)], gram[np.ix_(others, ~others)], rcond=_SINGULAR)[0]
+        residuals = table[:, ~others] - table[:, others] @ slopes
+        residuals *= residuals.std(axis=0) > RANK_TOLERANCE  # what the others explain wholly is only rounding
+        sums = np.column_stack([np.bincount(day, column * residuals[:, -1]) for column in residuals.T[:-1]])
         p_values.append(hotelling(cosines(sums.astype(float), waves)))
     return p_values

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from pricespec.analysis.daily import is_daily
 from pricespec.analysis.leaks import copied_shift
 from pricespec.data.joins import joined_measurements
 from pricespec.data.load import load_table, open_table, shaped
@@ -20,29 +21,34 @@ from pricespec.data.reading.times.columns import find_time_columns
 from pricespec.data.reading.times.ends import MAYBE_ENDS
 from pricespec.data.vintages import Vintages
 from pricespec.errors import DataError
-from pricespec.numerics.arrays import Floats, padded
 from pricespec.spec.schema import Data
 
-_PREFERRED = re.compile(r"\b(lmp|sys|total|eur|da|day ahead|hub)\b")
+_PREFERRED = re.compile(r"\b(lmp|sys|total|eur|da|day ahead|hub)\b")  # words that mark a file's main price
+_ACTUAL = re.compile(r"actual|real|meter|\bist\b|\brt\b|pri[cjs]|preis|lmp|/ ?mwh")
+# The delays that a first spec starts from, by judgement.
+_INTRADAY_DELAY = "14h"  # actuals up to 10:00 on the day before delivery, ahead of a noon auction
+_DAILY_DELAY = "1d"  # a day's close is struck after the auction for the next day
 
 
 @dataclass
 class Survey:
+    """The guesses about a file, from which its first spec is written."""
+
     settings: dict[str, Any]
-    """The `data` section, but for the roles."""
+    """The `data` section, without `known` and `observed`."""
     market: Market
     notes: list[str]
     alternatives: dict[str, list[str]]
     """Other candidates for `target`, and for each column under `where`."""
     known: list[str] = field(default_factory=list)
     observed: dict[str, str] = field(default_factory=dict)
-    """Each with the delay to start from."""
+    """Each column with a first guess at its delay."""
     unused: dict[str, str] = field(default_factory=dict)
     """Numeric columns that get no role, with the reason."""
 
 
 def survey(data: Data, folder: Path) -> Survey:
-    """Whatever `data` already says is kept."""
+    """Guess the settings that `data` leaves open."""
     notes: list[str] = []
     table = open_table(data, folder, None, notes)
     long = shaped(table, data)
@@ -63,9 +69,9 @@ def survey(data: Data, folder: Path) -> Survey:
     others = [name for name in numeric if name != long.find(target) and name not in data.where]
     joined = [name for name in joined_measurements(data, folder) if not long.find(name)]
     loaded, unreadable = _with_columns(table, data, folder, others + joined)
-    found = Survey(settings, loaded.markets[0], notes + list(loaded.notes), alternatives, unused=unreadable)
-    _assign_roles(found, joined)
-    return found
+    guesses = Survey(settings, loaded.markets[0], notes + list(loaded.notes), alternatives, unused=unreadable)
+    _assign_roles(guesses, joined)
+    return guesses
 
 
 def _preferred(names: list[str]) -> str:
@@ -73,6 +79,7 @@ def _preferred(names: list[str]) -> str:
 
 
 def _one_series(table: Table, data: Data, folder: Path, alternatives: dict[str, list[str]]) -> tuple[Data, Loaded]:
+    """Narrow `where` until the rows are those of one series. The values passed over go into `alternatives`."""
     while True:
         try:
             return data, load_table(table, data, folder, [])
@@ -104,34 +111,27 @@ def _with_columns(table: Table, data: Data, folder: Path, names: list[str]) -> t
         return load([name for name in names if name not in unreadable]), unreadable
 
 
-def _assign_roles(found: Survey, joined: list[str]) -> None:
-    market, grid = found.market, found.market.grid
+def _assign_roles(guesses: Survey, joined: list[str]) -> None:
+    market, grid = guesses.market, guesses.market.grid
     end = market.stop - market.start
     for name in market.roles.known:
         values = market.hindsight(name)
-        history, is_daily = values[:end], _is_daily(values, market)
+        history = values[:end]
         runs_ahead = np.isfinite(values[end:]).sum() >= grid.day and name not in joined
         is_known = (
-            is_forecast(name) or isinstance(market.columns[name], Vintages) or (runs_ahead and not _is_actual(name))
+            is_forecast(name)
+            or isinstance(market.columns[name], Vintages)
+            or (runs_ahead and not _ACTUAL.search(words(name)))
         )
         if np.isnan(history).all():
-            found.unused[name] = "has no values"
+            guesses.unused[name] = "has no values"
         elif np.nanmin(history) == np.nanmax(history):
-            found.unused[name] = "never changes"
+            guesses.unused[name] = "never changes"
         elif copied_shift(market, name, 1 - grid.day if is_known else 0) is not None:
-            found.unused[name] = f"repeats {market.roles.target}, and would give the answer away"
+            guesses.unused[name] = f"repeats {market.roles.target}, and would give the answer away"
         elif is_known:
-            found.known.append(name)
+            guesses.known.append(name)
+        elif not grid.is_intraday:
+            guesses.observed[name] = "0"
         else:
-            # A day's close is struck after the auction for the next day.
-            found.observed[name] = "0" if not grid.is_intraday else "1d" if is_daily else "14h"
-
-
-def _is_daily(values: Floats, market: Market) -> bool:
-    day = market.grid.day
-    days = padded(values, -(market.start % day), len(values) + -(market.start + len(values)) % day).reshape(-1, day)
-    return not (np.fmax.reduce(days, axis=1) > np.fmin.reduce(days, axis=1)).any()
-
-
-def _is_actual(name: str) -> bool:
-    return bool(re.search(r"actual|real|meter|\bist\b|\brt\b|pri[cjs]|preis|lmp|/ ?mwh", words(name)))
+            guesses.observed[name] = _DAILY_DELAY if is_daily(values, market.start, grid.day) else _INTRADAY_DELAY

@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from pricespec.api.preparation import check
     from pricespec.api.selecting import select
     from pricespec.api.tracking import track
-    from pricespec.report.runs import load_run
+    from pricespec.results.stored import load_run
 
 __all__ = ["check", "evaluate", "fetch", "forecast", "inspect", "load_run", "select", "track"]
 
@@ -21,7 +21,7 @@ _MODULES = {
     "fetch": "api.fetching",
     "forecast": "api.forecasting",
     "inspect": "api.inspecting",
-    "load_run": "report.runs",
+    "load_run": "results.stored",
     "select": "api.selecting",
     "track": "api.tracking",
 }

@@ -12,30 +12,34 @@ from pricespec.engine.study import Study
 from pricespec.errors import counted, listed
 from pricespec.graph.graph import Graph
 from pricespec.models.frame import Frame
+from pricespec.results import phrases
+from pricespec.results.phrases import ESTIMATED
 from pricespec.spec.schema import Data
 
-ESTIMATED = "so an estimate was used"
-
-_MOST_SERIES_SEARCHED = 50  # a column that gives away one node's price does so for the others
-_MOST_LINES, _MOST_NAMED = 8, 6
+_MOST_SERIES_SEARCHED = 50  # for leaks: a column that gives away one node's price does so for the others
+_MOST_LINES = 8  # with more flawed columns than this, they are grouped by cause
+_MOST_NAMED = 6
+_MOST_SERIES_NAMED = 3
+_NO_HISTORY = "lack of history"
 _REMEDY = "supply it, or accept this with `missing: estimate`"
 _CAUSES = {
-    column_notes.EMPTY: f"empty, and {LEFT_OUT}",
-    column_notes.LATE: f"late to start, and {LEFT_OUT} until there is enough history",
-    "or lack of history": f"{LEFT_OUT} at some origins for lack of history",
-    column_notes.GAPS: "with gaps, filled from earlier values",
+    column_notes.EMPTY: f"empty, {phrases.COLUMNS_LEFT_OUT}",
+    column_notes.LATE: f"late to start, {phrases.COLUMNS_LEFT_OUT} until there is enough history",
+    _NO_HISTORY: f"{phrases.LEFT_OUT_AT} some origins for {_NO_HISTORY}",
+    column_notes.GAPS: f"{phrases.COLUMNS_WITH_GAPS}, filled from earlier values",
     column_notes.UNDEFINED: "derived, and estimated where an input is missing or the result is undefined",
-    column_notes.STALE: "long without a new value, so that the last one is held",
-    column_notes.SUSPECT: "with unlikely zeros or flat lines, which count as missing (see `trust`)",
+    column_notes.STALE: f"{phrases.COLUMNS_STALE}, so that the last one is held",
+    column_notes.SUSPECT: f"with {phrases.COLUMNS_SUSPECT}, which count as missing (see `trust`)",
     ESTIMATED: f"lacking values for a period being forecast, {ESTIMATED}",
     _REMEDY: "to be supplied, unless you accept estimates with `missing: estimate`",
 }
-"""A phrase in a column's line, and what is said of all the columns that have it."""
+"""A phrase in a column's line, and the line that sums up all the columns that have it."""
 
 
 def data_warnings(loaded: Loaded, graphs: Mapping[str, Graph], data: Data) -> list[str]:
-    """What can be said before anything is fitted."""
-    frame, used = next(iter(graphs.values())).frame, _used(graphs)
+    """The warnings that need no fit: flawed columns, leaks, and forecasts that are taken to reach too far."""
+    frame = next(iter(graphs.values())).frame
+    used = _used(graphs)
     lines = {market.name: _by_cause(market.notes, used[market.name]) for market in loaded.outlines}
     for market in loaded.markets[:_MOST_SERIES_SEARCHED]:
         lines[market.name] += filter(None, (leak_in(market, name, frame.steps) for name in list(market.columns)[1:]))
@@ -54,9 +58,11 @@ def with_consequences(
     warnings: list[str], study: Study, series_records: Iterable[tuple[str, SeriesRecord]]
 ) -> list[str]:
     """The study's warnings, in which each column's line also says what its holes did to the run."""
-    used, notes = _used(study.graphs), {market.name: market.notes for market in study.data.outlines}
-    before = {series: _by_cause(own, used[series]) for series, own in notes.items()}
-    after, frame, data = dict(before), study.graph.frame, study.settings.data
+    frame, data = study.graph.frame, study.settings.data
+    used = _used(study.graphs)
+    notes = {market.name: market.notes for market in study.data.outlines}
+    before = {series: _by_cause(lines, used[series]) for series, lines in notes.items()}
+    after = dict(before)
     for series, series_record in series_records:
         lines = {name: _line(name, notes[series].get(name, ""), series_record, frame, data) for name in used[series]}
         after[series] = _by_cause(lines, used[series])
@@ -65,9 +71,15 @@ def with_consequences(
 
 
 def _line(name: str, note: str, series_record: SeriesRecord, frame: Frame, data: Data) -> str:
+    """A column's note, followed by the origins at which it was estimated or left out."""
     sentences = [note] if note else []
-    records = series_record.models.values()
-    if lacking := {at: each[name] for record in records for at, each in record.estimated.items() if name in each}:
+    lacking = {
+        origin: first_missing[name]
+        for record in series_record.models.values()
+        for origin, first_missing in record.estimated.items()
+        if name in first_missing
+    }
+    if lacking:
         if len(series_record.origins) > 1:
             first = frame.grid.label(min(lacking) + frame.gap)
             count = counted(len(lacking), "origin")
@@ -75,10 +87,11 @@ def _line(name: str, note: str, series_record: SeriesRecord, frame: Frame, data:
         else:
             remedy = "" if data.missing else f"; {_REMEDY}"
             sentences.append(f"The forecast {shortage({name: min(lacking.values())}, frame.grid)}, {ESTIMATED}{remedy}")
-    if (origins := series_record.left_out.get(name)) and LEFT_OUT not in note:
+    origins = series_record.left_out.get(name)
+    if origins and LEFT_OUT not in note:
         last = frame.grid.label(origins[-1] + frame.gap)
         sentences.append(
-            f"For lack of history, `{name}` was {LEFT_OUT} at {counted(len(origins), 'origin')}, up to {last}"
+            f"For {_NO_HISTORY}, `{name}` was {phrases.LEFT_OUT_AT} {counted(len(origins), 'origin')}, up to {last}"
         )
     text = ". ".join(sentences)
     return text[:1].lower() + text[1:]
@@ -86,16 +99,17 @@ def _line(name: str, note: str, series_record: SeriesRecord, frame: Frame, data:
 
 def _used(graphs: Mapping[str, Graph]) -> dict[str, list[str]]:
     """The columns that each series' models read."""
-    found: dict[int, list[str]] = {}
+    by_graph: dict[int, list[str]] = {}  # many series share one graph
     for graph in graphs.values():
-        if id(graph) not in found:
-            used, roles = frozenset().union(*(node.columns for node in graph.nodes())), graph.frame.roles
-            found[id(graph)] = [name for name in (*roles.columns, *roles.given) if name in used]
-    return {series: found[id(graph)] for series, graph in graphs.items()}
+        if id(graph) not in by_graph:
+            roles = graph.frame.roles
+            used = frozenset().union(*(node.columns for node in graph.nodes()))
+            by_graph[id(graph)] = [name for name in (*roles.columns, *roles.given) if name in used]
+    return {series: by_graph[id(graph)] for series, graph in graphs.items()}
 
 
 def _by_cause(lines: Mapping[str, str], used: list[str]) -> list[str]:
-    """A line for each column or, where those are too many to read, for each cause. The target's always stands."""
+    """A line for each column or, where those are too many to read, for each cause. The target keeps its line."""
     flawed = [name for name in used if lines.get(name)]
     if len(flawed) <= _MOST_LINES:
         alike: dict[str, list[str]] = {}  # such as the columns of a row that is not there
@@ -104,8 +118,8 @@ def _by_cause(lines: Mapping[str, str], used: list[str]) -> list[str]:
         return [lines[first] + f". The same goes for {listed(rest)}" * bool(rest) for first, *rest in alike.values()]
     inputs = [name for name in flawed if name != used[0]]
     grouped = [lines[name] for name in flawed if name not in inputs]
-    for sign, cause in _CAUSES.items():
-        if names := [name for name in inputs if sign in lines[name].replace(f"`{name}`", "")]:
+    for phrase, cause in _CAUSES.items():
+        if names := [name for name in inputs if phrase in lines[name].replace(f"`{name}`", "")]:
             grouped.append(f"{cause} ({counted(len(names), 'column')}): {listed(names, _MOST_NAMED)}")
     return [*grouped, "`pricespec inspect` says what is wrong with each of these columns, and when"]
 
@@ -113,10 +127,12 @@ def _by_cause(lines: Mapping[str, str], used: list[str]) -> list[str]:
 def _grouped(lines: Mapping[str, list[str]], loaded: Loaded) -> list[str]:
     """A line that several series share is given once."""
     series_of: dict[str, list[str]] = {}
-    for series, own in lines.items():
-        for line in filter(None, own):
+    for series, series_lines in lines.items():
+        for line in filter(None, series_lines):
             series_of.setdefault(line, []).append(series)
     return [
-        line if len(names) == loaded.count else f"{names[0] if len(names) == 1 else listed(names, 3)}: {line}"
+        line
+        if len(names) == loaded.count
+        else f"{names[0] if len(names) == 1 else listed(names, _MOST_SERIES_NAMED)}: {line}"
         for line, names in series_of.items()
     ]

@@ -1,20 +1,23 @@
 """Forecast one period."""
 
 import datetime
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
+from typing import Unpack
 
+from pricespec.api.options import RunOptions, resources_of, with_run_options
 from pricespec.api.preparation import DataSource, prepare
+from pricespec.api.presentable import ForecastResult
 from pricespec.api.questions import Questions
-from pricespec.api.running import run_study
+from pricespec.api.running import Plan, run_study
 from pricespec.data.grid import Grid
 from pricespec.data.market import Market
 from pricespec.engine.origins import forecast_origin
-from pricespec.engine.schedule import Progress, Resources
 from pricespec.errors import DataError
-from pricespec.report.results import Forecast
+from pricespec.results.phrases import STALE_PRICES
 from pricespec.spec.loader import SpecSource, load_spec
 
 
+@with_run_options
 def forecast(
     spec: SpecSource,
     data: DataSource = None,
@@ -22,36 +25,31 @@ def forecast(
     at: str | datetime.date | None = None,
     why: bool = False,
     what_if: Iterable[str] = (),
-    models: Sequence[str] = (),
-    overrides: Iterable[str] = (),
-    jobs: int | None = None,
-    cache: bool = True,
-    scheduler: str | None = None,
-    progress: Progress | None = None,
-) -> Forecast:
+    **options: Unpack[RunOptions],
+) -> ForecastResult:
     """Forecast the period after the last known price, or the one starting `at`. Otherwise as `evaluate`.
 
     `why` fills the result's `reasons`. `what_if` are changes to the inputs, such as `wind*0.8` or `gas = 50`.
     """
     start = None if at is None else _moment(at)
-    study = prepare(load_spec(spec, overrides), data, models, backtests=False).study
+    study = prepare(load_spec(spec, options["overrides"]), data, options["models"], backtests=False).study
     frame = study.graph.frame
     what_if = (what_if,) if isinstance(what_if, str) else tuple(what_if)
     questions = Questions(study, why, what_if)
 
-    def plan(market: Market, notes: list[str]) -> tuple[list[int], int]:
+    def plan(market: Market, notes: list[str]) -> Plan:
         origin = forecast_origin(market, frame, start)
         if start is None and origin < market.stop:
             last, cut = (frame.grid.label(position) for position in (market.stop - 1, origin))
             notes.append(f"the prices end partway through a delivery period, at {last}; forecasting from {cut}")
         if start is None and not study.data.is_simulated and origin + frame.steps <= _now(frame.grid):
             last = frame.grid.label(market.stop - 1)
-            notes.append(f"the data is stale: its last price is for {last}, so the period forecast is already over")
+            notes.append(f"{STALE_PRICES}: its last price is for {last}, so the period forecast is already over")
         questions.prepare(market, origin, notes)
-        return [origin], origin + frame.steps
+        return Plan([origin], origin + frame.steps)
 
-    resources = Resources(jobs, cache, scheduler, progress)
-    result = Forecast(**run_study(study, plan, resources))
+    resources = resources_of(options)
+    result = ForecastResult(**vars(run_study(study, plan, resources)))
     return questions.answered(result, resources) if why or what_if else result
 
 

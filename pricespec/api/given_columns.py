@@ -1,7 +1,7 @@
 """The columns that only `Given` reads, which need no role."""
 
 from collections.abc import Iterator
-from contextlib import suppress
+from typing import NamedTuple
 
 from pricespec.language.odd_names import is_odd
 from pricespec.language.parser import parse_expression
@@ -10,23 +10,38 @@ from pricespec.spec.loader import Spec
 from pricespec.spec.schema import Data
 
 
-def given_columns(spec: Spec, data: Data) -> dict[str, tuple[str, Span]]:
-    """Each with the first entry that names it, and where."""
-    found: dict[str, tuple[str, Span]] = {}
+class Mention(NamedTuple):
+    """Where a spec names a column."""
+
+    entry: str
+    span: Span
+
+
+def given_columns(spec: Spec, data: Data) -> dict[str, Mention]:
+    """The columns that `Given` names and `data` does not, each with its first mention."""
+    mentions: dict[str, Mention] = {}
     declared = {data.target or "price", "price", *data.known, *data.observed, *data.derived}
-    odd = list(filter(is_odd, [*declared, *spec.settings.models]))
+    odd_names = list(filter(is_odd, [*declared, *spec.settings.models]))
     for entry, text in spec.settings.models.items():
-        with suppress(ExpressionError):  # reported when the graph is built
-            for value in _columns_in(parse_expression(text, names=odd)) if "given" in text.lower() else ():
-                if (name := word_of(value) or text[slice(*value.span)]) not in declared:
-                    found.setdefault(name, (entry, value.span))
-    return found
+        if "given" not in text.lower():
+            continue
+        try:
+            tree = parse_expression(text, names=odd_names)
+        except ExpressionError:  # reported when the graph is built
+            continue
+        for value in _columns_in(tree):
+            name = word_of(value) or text[slice(*value.span)]
+            if name not in declared:
+                mentions.setdefault(name, Mention(entry, value.span))
+    return mentions
 
 
 def _columns_in(tree: Tree) -> Iterator[Tree]:
     for term in walk(tree):
         if isinstance(term, Term) and term.name.lower() == "given":
             values = [argument.values[0] for argument in term.arguments if argument.name in {"", "column"}][:1]
-            values += [value for each in term.arguments if each.name == "quantiles" for value in each.values]
+            values += [
+                value for argument in term.arguments if argument.name == "quantiles" for value in argument.values
+            ]
             for value in values:
                 yield from sum(value.options, ()) if isinstance(value, Alternatives) else [value]

@@ -7,9 +7,9 @@ from pathlib import Path
 
 from pricespec.analysis.first_spec import SCHEMA_FILE, demo_spec, file_spec, zone_spec
 from pricespec.analysis.survey import survey
+from pricespec.api.bare_files import stand_in_spec
 from pricespec.errors import PricespecError, SpecError
 from pricespec.sources.entsoe.zones import zone_named
-from pricespec.spec.loader import load_spec
 from pricespec.spec.schema import json_schema
 
 
@@ -18,21 +18,19 @@ def initialise(
 ) -> list[str]:
     """Write a spec for the files, or for the simulated market if there are none. Returns what was assumed."""
     _refuse_existing(destination)
-    text, notes = demo_spec(), list[str]()
-    if files:
-        spec = load_spec(
-            {"data": {"path": list(files)} | ({"join": list(joins)} if joins else {}), "models": {"naive": "Naive"}},
-            overrides,
-        )
+    if not files:
+        _write(destination, demo_spec())
+        return []
+    data = {"path": list(files)} | ({"join": list(joins)} if joins else {})
+    with stand_in_spec("init", data, overrides) as spec:
         if spec.document.problems:
             raise SpecError(*spec.document.problems)
-        found = survey(spec.settings.data, Path())
-        found.settings["path"] = [_seen_from(destination, file) for file in files]
-        for join in found.settings.get("join", ()):
-            join["path"] = [_seen_from(destination, file) for file in join["path"]]
-        text, notes = file_spec(found), found.notes
-    _write(destination, text)
-    return notes
+        guesses = survey(spec.settings.data, Path())
+    guesses.settings["path"] = [_seen_from(destination, file) for file in files]
+    for join in guesses.settings.get("join", ()):
+        join["path"] = [_seen_from(destination, file) for file in join["path"]]
+    _write(destination, file_spec(guesses))
+    return guesses.notes
 
 
 def initialise_zone(name: str, destination: Path) -> None:
@@ -54,7 +52,8 @@ def _write(destination: Path, text: str) -> None:
     try:
         destination.parent.mkdir(parents=True, exist_ok=True)
         _create(destination, text)
-        if not os.path.lexists(schema := destination.with_name(SCHEMA_FILE)):
+        schema = destination.with_name(SCHEMA_FILE)
+        if not os.path.lexists(schema):
             _create(schema, json.dumps(json_schema(), indent=2) + "\n")
     except OSError as error:
         raise PricespecError(f"cannot write {destination}: {error.strerror}; choose another `--out`") from None

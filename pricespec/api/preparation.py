@@ -5,10 +5,10 @@ import time
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
 from pricespec.api.data_warnings import data_warnings
-from pricespec.api.given_columns import given_columns
+from pricespec.api.given_columns import Mention, given_columns
 from pricespec.data.datasets import with_dataset_defaults
 from pricespec.data.formulas import read_formulas
 from pricespec.data.grid import Grid
@@ -22,7 +22,6 @@ from pricespec.errors import DataError, NoColumnError, Problem, SpecError, sugge
 from pricespec.graph.graph import Graph, build_graph, variable_resolver
 from pricespec.graph.identity import key_of
 from pricespec.language.patterns import covers
-from pricespec.language.tree import Span
 from pricespec.models.frame import Frame
 from pricespec.models.parameters import ALL
 from pricespec.models.variables.deriving import roles_with_derived, with_derived
@@ -38,14 +37,25 @@ if TYPE_CHECKING:
 DataSource: TypeAlias = "pd.DataFrame | pd.Series | str | os.PathLike[str] | None"
 """A path, or a table in memory. Those of polars and Arrow will do too."""
 
-_STAND_IN_GRID = Grid(minutes=60)
+_STAND_IN_GRID = Grid(minutes=60)  # for checking a spec whose data is not read
 
 
 @dataclass(frozen=True)
 class Prepared:
+    """A study, and how its forecasts are to be scored."""
+
     study: Study
     metrics: tuple[str, ...]
     expectations: list[Expectation]
+
+
+class _Reading(NamedTuple):
+    """As much of the data as could be read."""
+
+    settings: Data
+    """With the defaults of a data set or a source filled in."""
+    loaded: Loaded
+    given: dict[str, Mention]
 
 
 def check(
@@ -63,23 +73,11 @@ def prepare(
     read_data: bool = True,
     backtests: bool = True,
 ) -> Prepared:
-    started, problems = time.perf_counter(), list(spec.document.problems)
+    """Read the data and build the graphs. With `backtests`, the test period must suit the data too."""
+    started = time.perf_counter()
+    problems = list(spec.document.problems)
     models = [models] if isinstance(models, str) else models
-    settings, loaded = spec.settings.data, Loaded([], (), {}, [], {})
-    data_is_sound = not any(key[0] == "data" for key in spec.faulty)
-    given: dict[str, tuple[str, Span]] = {}
-    try:
-        settings = with_dataset_defaults(settings)
-        if settings.source and data_is_sound:
-            settings = _with_source(spec, settings, read_data and data is None, problems)
-        given = given_columns(spec, settings)
-        if read_data and data_is_sound:
-            loaded = _load(spec, settings, data, given)
-    except DataError as error:
-        if isinstance(error, NoColumnError) and error.column in given:
-            problems.append(spec.problem(str(error), ("models", given[error.column][0]), given[error.column][1]))
-        else:
-            problems.append(spec.problem(str(error), error.key or ("data",)))
+    settings, loaded, given = _read(spec, data, read_data, problems)
 
     grid = loaded.markets[0].grid if loaded.markets else _STAND_IN_GRID
     roles = Roles.declared(settings, settings.target or "price", grid).with_given(given)
@@ -91,7 +89,8 @@ def prepare(
         problems.append(spec.problem(str(error), error.key))
         loaded = replace(loaded, markets=[])
         frame = replace(frame, roles=replace(roles, known=(*roles.known, *settings.derived)))
-    markets, settings = loaded.outlines, loaded.settings or settings
+    markets = loaded.outlines
+    settings = loaded.settings or settings
     graphs = _graphs(spec, markets, frame, models, problems)
     frame = next(iter(graphs.values())).frame
     if backtests and markets and not any(key[0] == "backtest" for key in spec.faulty):
@@ -102,17 +101,40 @@ def prepare(
     if spec.settings.battery and markets and (not grid.is_intraday or frame.horizon < grid.day):
         message = "a battery is scheduled a day at a time; it needs intraday prices and a horizon of a day or more"
         problems.append(spec.problem(message, ("battery",)))
-    metrics, expectations = _metrics(spec, problems), read_expectations(spec, problems)
+    metrics = _metrics(spec, problems)
+    expectations = read_expectations(spec, problems)
     if problems:
         raise SpecError(*problems)
 
-    warnings = [*dict.fromkeys(each.headline() for graph in graphs.values() for each in graph.warnings), *loaded.notes]
+    warnings = list(dict.fromkeys(warning.headline() for graph in graphs.values() for warning in graph.warnings))
+    warnings += loaded.notes
     warnings += data_warnings(loaded, graphs, settings) if markets else []
     if loaded.count > 1 and "rMAE" not in metrics:
         metrics = (*metrics, "rMAE")  # the summary over series needs it
     resolved = spec.settings.model_copy(update={"data": settings})
     study = Study(spec, resolved, loaded, graphs, tuple(warnings), time.perf_counter() - started)
     return Prepared(study, metrics, expectations)
+
+
+def _read(spec: Spec, data: DataSource, read_data: bool, problems: list[Problem]) -> _Reading:
+    settings = spec.settings.data
+    loaded = Loaded([], (), {}, [], {})
+    given: dict[str, Mention] = {}
+    is_sound = not any(key[0] == "data" for key in spec.faulty)
+    try:
+        settings = with_dataset_defaults(settings)
+        if settings.source and is_sound:
+            settings = _with_source(spec, settings, read_data and data is None, problems)
+        given = given_columns(spec, settings)
+        if read_data and is_sound:
+            loaded = _load(spec, settings, data, given)
+    except DataError as error:
+        if isinstance(error, NoColumnError) and error.column in given:
+            mention = given[error.column]
+            problems.append(spec.problem(str(error), ("models", mention.entry), mention.span))
+        else:
+            problems.append(spec.problem(str(error), error.key or ("data",)))
+    return _Reading(settings, loaded, given)
 
 
 def _with_source(spec: Spec, settings: Data, needs_file: bool, problems: list[Problem]) -> Data:
@@ -128,21 +150,22 @@ def _with_source(spec: Spec, settings: Data, needs_file: bool, problems: list[Pr
 
 
 def _load(spec: Spec, settings: Data, data: DataSource, given: Collection[str]) -> Loaded:
-    """`data` stands in for the spec's own file or data set."""
+    """`data` stands in for the spec's own file or data set. The `given` columns are read as if they were known."""
     from pricespec.data.load import load_data
 
     given = [name for name in given if not covers([*settings.known, *settings.observed], name)]
     changes: dict[str, object] = {"known": settings.known | dict.fromkeys(given)}
     if isinstance(data, str | os.PathLike):
-        changes, data = changes | {"path": (str(Path(data).absolute()),), "dataset": None}, None
+        changes |= {"path": (str(Path(data).absolute()),), "dataset": None}
+        data = None
     loaded = load_data(settings.model_copy(update=changes), spec.folder, data, spec.tables)
     assert loaded.settings
-    found = {name: getattr(loaded.settings, name) for name in ("series", "observed", "derived", "trust")}
-    found["known"] = {name: reach for name, reach in loaded.settings.known.items() if name not in given}
+    resolved = {name: getattr(loaded.settings, name) for name in ("series", "observed", "derived", "trust")}
+    resolved["known"] = {name: reach for name, reach in loaded.settings.known.items() if name not in given}
     markets = loaded.markets
     if given:
-        markets = changed(markets, lambda each: replace(each, roles=each.roles.with_given(given)))
-    return replace(loaded, markets=markets, settings=settings.model_copy(update=found))
+        markets = changed(markets, lambda market: replace(market, roles=market.roles.with_given(given)))
+    return replace(loaded, markets=markets, settings=settings.model_copy(update=resolved))
 
 
 def _derive(spec: Spec, settings: Data, loaded: Loaded, frame: Frame) -> tuple[Loaded, Frame]:
@@ -150,25 +173,31 @@ def _derive(spec: Spec, settings: Data, loaded: Loaded, frame: Frame) -> tuple[L
     if not settings.derived:
         return loaded, frame
     if loaded.markets:
-        markets = changed(loaded.markets, lambda each: with_derived(each, loaded.formulas, frame))
+        markets = changed(loaded.markets, lambda market: with_derived(market, loaded.formulas, frame))
         return replace(loaded, markets=markets), frame
-    forecast = [frame.roles.target, *as_list(settings.series or ())]
-    forecast += [name for name in settings.derived if covers(forecast, name)]
-    roles = roles_with_derived(read_formulas(settings), forecast, variable_resolver(spec, frame, has_data=False))
+    targets = [frame.roles.target, *as_list(settings.series or ())]
+    targets += [name for name in settings.derived if covers(targets, name)]
+    roles = roles_with_derived(read_formulas(settings), targets, variable_resolver(spec, frame, has_data=False))
     return loaded, replace(frame, roles=roles)
 
 
 def _graphs(
     spec: Spec, markets: Sequence[Market], frame: Frame, models: Sequence[str], problems: list[Problem]
 ) -> dict[str, Graph]:
-    """One for each distinct set of roles. A series goes by its own name too where the others have it as an input."""
+    """Each series' graph. Series with the same roles share one.
+
+    Where the other series read a series as an input, its own models may call it by that name too.
+    """
     if not markets:
         return {"": _only(build_graph(spec, frame, False, problems), models, spec, problems)}
-    first, built, graphs = first_origin(spec, markets, frame), dict[str, Graph](), {}
+    first = first_origin(spec, markets, frame)
+    built: dict[str, Graph] = {}
+    graphs = {}
     inputs = {name for market in markets for name in market.roles.columns}
     for market in markets:
         own_name = market.own_name if market.own_name in inputs else None
-        if (key := key_of(market.roles, own_name)) not in built:
+        key = key_of(market.roles, own_name)
+        if key not in built:
             graph = build_graph(spec, replace(frame, roles=market.roles), True, problems, first, own_name)
             built[key] = _only(graph, models, spec, problems)
         graphs[market.name] = built[key]
@@ -189,6 +218,7 @@ def _only(graph: Graph, models: Sequence[str], spec: Spec, problems: list[Proble
 
 
 def _metrics(spec: Spec, problems: list[Problem]) -> tuple[str, ...]:
+    """Those that the spec lists, then those that its battery and its quantiles imply."""
     names = []
     for index, word in enumerate(spec.settings.metrics):
         if name := metric_named(word):

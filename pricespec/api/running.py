@@ -1,30 +1,42 @@
-"""Run a study's series, for `evaluate` and `forecast` alike."""
+"""Run a study's series, for `evaluate`, `forecast` and `track` alike."""
 
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 from pricespec.api.data_warnings import with_consequences
 from pricespec.data.market import Market
 from pricespec.data.shelf import Shelf, taken
 from pricespec.engine.job import Job
+from pricespec.engine.outcome import Outcomes
 from pricespec.engine.records import record_series
 from pricespec.engine.schedule import Resources, scheduler
 from pricespec.engine.study import Study
 from pricespec.errors import DataError, counted
-from pricespec.report.results import SeriesRun
+from pricespec.results.base import Result, SeriesRun, Timings, Work
 from pricespec.scoring.panel import build_panel
 
-Plan = Callable[[Market, list[str]], tuple[list[int], int]]
-"""Gives a series' origins and the position where its deliveries end, and may add notes."""
-
 MOST_DETAILED_SERIES = 50
+"""With more, only the last origin's parameters are recorded and models are not tested against each other.
+The number is a judgement of what memory and time allow."""
+
+
+class Plan(NamedTuple):
+    """What to forecast of one series."""
+
+    origins: list[int]
+    stop: int
+    """The position where its deliveries end."""
+
+
+Planner = Callable[[Market, list[str]], Plan]
+"""May add notes to the list, or reject the series with a `DataError`."""
 
 
 @dataclass(frozen=True)
 class _Jobs(Sequence[Job]):
-    """Each is made when it is asked for, so that only the markets under way are in memory."""
+    """Each job is made when it is asked for, so that only the markets under way are in memory."""
 
     study: Study
     planned: list[tuple[int, list[int]]]
@@ -39,44 +51,54 @@ class _Jobs(Sequence[Job]):
         return Job(market, [entry.node for entry in self.study.graphs[market.name].entries], origins)
 
 
-def run_study(study: Study, plan: Plan, resources: Resources) -> dict[str, Any]:
-    """The fields that every result has."""
+def run_study(study: Study, planner: Planner, resources: Resources) -> Result:
+    """A series that cannot be planned is left out, unless it is the last that remains."""
     started = time.perf_counter()
-    warnings, rejected, planned, stops = list(study.warnings), dict(study.data.rejected), [], {}
+    warnings = list(study.warnings)
+    rejected = dict(study.data.rejected)
+    plans: dict[str, Plan] = {}
+    planned = []
     for index, market in enumerate(study.markets):
         notes: list[str] = []
         try:
-            origins, stops[market.name] = plan(market, notes)
+            plans[market.name] = planner(market, notes)
         except DataError as error:
             rejected[market.name] = str(error)
             if len(rejected) == study.data.count:
                 raise
             continue
         warnings += study.data.about(market.name, notes)
-        planned.append((index, origins))
+        planned.append((index, plans[market.name].origins))
 
-    jobs, places = _Jobs(study, planned), {}
-    is_detailed = len(jobs) <= MOST_DETAILED_SERIES
+    is_detailed = len(plans) <= MOST_DETAILED_SERIES
     finished = Shelf[SeriesRun]() if isinstance(study.markets, Shelf) and not is_detailed else list[SeriesRun]()
+    finishing_order = {}
     with scheduler(resources) as running:
-        for job in running.run(jobs):
-            graph = study.graphs[job.market.name]
-            kept = record_series(graph, job.origins, job.outcomes, keeps_history=is_detailed)
-            panel = build_panel(
-                job.market, graph.frame, job.origins, stops[job.market.name], kept.models, study.settings
-            )
-            places[panel.series] = len(finished)
-            finished.append(SeriesRun(panel, kept))
-    runs = taken(finished, (places[name] for name in stops))
+        for job in running.run(_Jobs(study, planned)):
+            name = job.market.name
+            finishing_order[name] = len(finished)
+            finished.append(series_run(study, job.market, plans[name], job.outcomes, is_detailed))
+    runs = taken(finished, (finishing_order[name] for name in plans))
+
     warnings = with_consequences(warnings, study, ((run.panel.series, run.record) for run in runs))
     for run in runs:
         warnings += study.data.about(run.panel.series, run.record.warnings + _failure_notes(run))
-    warnings += [f"{name} was left out: {reason}" for name, reason in rejected.items()]
-    warnings += [running.cache.trouble] if running.cache and running.cache.trouble else []
-    timings = {"preparing": study.seconds, "running": time.perf_counter() - started}
-    work = {"computed": running.computed, "reused": running.reused}
-    warnings = list(dict.fromkeys(warnings))
-    return {"study": study, "runs": runs, "rejected": rejected, "warnings": warnings, "work": work, "timings": timings}
+    warnings += rejection_warnings(rejected)
+    if running.cache and running.cache.trouble:
+        warnings.append(running.cache.trouble)
+    work = Work(computed=running.computed, reused=running.reused)
+    timings = Timings(preparing=study.seconds, running=time.perf_counter() - started)
+    return Result(study, runs, rejected, list(dict.fromkeys(warnings)), work, timings)
+
+
+def series_run(study: Study, market: Market, plan: Plan, outcomes: Outcomes, is_detailed: bool = True) -> SeriesRun:
+    graph = study.graphs[market.name]
+    record = record_series(graph, plan.origins, outcomes, keeps_history=is_detailed)
+    return SeriesRun(build_panel(market, graph.frame, plan.origins, plan.stop, record.models, study.settings), record)
+
+
+def rejection_warnings(rejected: dict[str, str]) -> list[str]:
+    return [f"{name} was left out: {reason}" for name, reason in rejected.items()]
 
 
 def _failure_notes(run: SeriesRun) -> list[str]:

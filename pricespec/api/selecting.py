@@ -25,7 +25,8 @@ def select(
     selections = []
     origin = scored_period(study.spec, study.data.outlines, study.graph.frame).start - study.graph.frame.gap
     for market in study.markets:
-        frame, catalogue = study.graphs[market.name].frame, study.graphs[market.name].catalogue
+        graph = study.graphs[market.name]
+        frame, catalogue = graph.frame, graph.catalogue
         variables = [pin(entry.variable, frame, frame.steps) for entry in catalogue if entry.variable]
         view = View.cut(market, frame, origin, frozenset(market.columns))
         start = view.window_start(max(backtest_windows(study), default=ALL))

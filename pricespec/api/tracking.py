@@ -2,152 +2,173 @@
 
 import math
 import os
-from collections.abc import Iterable, Iterator, Sequence
-from typing import Any
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple, Unpack
 
 import numpy as np
 import pandas as pd
 
-from pricespec.api.evaluation import judge
+from pricespec.api.against_backtest import against_backtest
+from pricespec.api.options import RunOptions, resources_of, with_run_options
 from pricespec.api.preparation import DataSource, Prepared, prepare
-from pricespec.api.running import run_study
+from pricespec.api.running import rejection_warnings
+from pricespec.api.score_rows import ScoreRow, judge, metrics_to_score, unscored_rows
 from pricespec.data.market import Market, wall_clock
-from pricespec.engine.origins import backtest_origins, scored_period
-from pricespec.engine.schedule import Progress, Resources
 from pricespec.engine.study import Study
-from pricespec.errors import DataError, PricespecError, counted, listed
+from pricespec.errors import PricespecError, counted, listed
 from pricespec.language.printer import show
 from pricespec.models.base import CRITERIA
-from pricespec.report.ledger import ONE_FORECAST, Ledger, read_ledger
-from pricespec.report.tracking import Tracking
-from pricespec.scoring.comparisons import Contest
-from pricespec.scoring.drift import p_value_of_a_rise, verdict
+from pricespec.numerics.arrays import Ints
+from pricespec.results.evaluation import Verdict
+from pricespec.results.ledger import ONE_FORECAST, Ledger, read_ledger
+from pricespec.results.tables import days_covered
+from pricespec.results.tracking import BacktestComparison, Counts, Tracking
 from pricespec.scoring.expectations import COUNTS
-from pricespec.scoring.metrics import METRICS, product_metrics
+from pricespec.scoring.metrics import METRICS
 from pricespec.scoring.panel import Panel
-from pricespec.scoring.scores import leaderboard, score
+from pricespec.scoring.scores import leaderboard
 from pricespec.scoring.stored import has_prices, lacks_quantiles, stored_panel
 from pricespec.spec.loader import SpecSource, load_spec
 
 Folder = str | os.PathLike[str]
 
-_METRIC_OF_LOSS = {"absolute": "MAE", "squared": "RMSE", "pinball": "pinball"}
-_COMPARED = ["series", "model", "window", "metric", "live", "backtest", "first", "last", "p_value", "verdict"]
+_MOST_NAMED = 5
 
 
+class _StoredSeries(NamedTuple):
+    market: Market
+    origins: Ints
+    """Those from which the spec's models forecast it, or failed to."""
+    forecasts: pd.DataFrame
+
+
+@with_run_options
 def track(
     spec: SpecSource,
     runs: Folder | Iterable[Folder],
     data: DataSource = None,
     *,
     backtest: bool = True,
-    models: Sequence[str] = (),
-    overrides: Iterable[str] = (),
-    jobs: int | None = None,
-    cache: bool = True,
-    scheduler: str | None = None,
-    progress: Progress | None = None,
+    **options: Unpack[RunOptions],
 ) -> Tracking:
     """Score the forecasts that `forecast --out` wrote to the folders `runs`, or to folders inside them.
 
     With `backtest`, they are compared with the spec's backtest of the days before them. Otherwise as `evaluate`.
     """
-    prepared = prepare(load_spec(spec, overrides), data, models, backtests=False)
-    study = prepared.study
-    ledger = read_ledger([runs] if isinstance(runs, str | os.PathLike) else runs, study.graph.frame.grid)
-    warnings = [*study.warnings, *(f"{folder} was left out: {why}" for folder, why in ledger.skipped.items())]
+    prepared = prepare(load_spec(spec, options["overrides"]), data, options["models"], backtests=False)
+    study, frame = prepared.study, prepared.study.graph.frame
+    ledger = read_ledger([runs] if isinstance(runs, str | os.PathLike) else runs, frame.grid)
+    warnings = [*study.warnings, *rejection_warnings(ledger.skipped)]
     metrics = _metrics(prepared)
-    counts = {"folders": ledger.folders, "scored": 0, "pending": 0, "superseded": ledger.superseded}
-    panels, rows = {}, []
-    for market, origins, stored in _by_series(study, ledger, warnings):
-        frame, notes = study.graph.frame, list[str]()
+    keys = [entry.key for entry in study.graph.entries]
+    counts = Counts(folders=ledger.folders, scored=0, pending=0, superseded=ledger.superseded)
+    panels: dict[str, Panel] = {}
+    rows: list[ScoreRow] = []
+    for market, origins, forecasts in _by_series(study, ledger, warnings):
         arrived = origins[has_prices(market, frame, origins)]
         counts["scored"] += len(arrived)
         counts["pending"] += len(origins) - len(arrived)
         if len(arrived):
-            keys = [entry.key for entry in study.graph.entries]
-            panels[market.name] = stored_panel(market, frame, arrived, keys, stored, study.settings)
+            notes: list[str] = []
+            panels[market.name] = stored_panel(market, frame, arrived, keys, forecasts, study.settings)
             rows += _scores(panels[market.name], metrics, notes)
-        warnings += study.data.about(market.name, notes)
-    warnings += [f"{name} was left out: {reason}" for name, reason in study.data.rejected.items()]
-    unscored = {"n": 0, "failed": 0, "estimated": 0, **dict.fromkeys(metrics, math.nan)}
-    for series in [name for name in (*study.graphs, *study.data.rejected) if name not in panels]:
-        rows += [
-            {"model": each.name, "series": series, "window": each.window} | unscored for each in study.graph.entries
-        ]
-    resources = Resources(jobs, cache, scheduler, progress)
-    compared = list(_against_backtest(study, panels, metrics[0], resources, warnings)) if backtest and panels else []
+            warnings += study.data.about(market.name, notes + _missed_origins(panels[market.name]))
+    warnings += rejection_warnings(study.data.rejected)
+    rows += unscored_rows(
+        study, [name for name in (*study.graphs, *study.data.rejected) if name not in panels], metrics
+    )
+    comparisons = []
+    if backtest and panels:
+        comparisons = against_backtest(study, panels, metrics[0], resources_of(options), warnings)
     verdicts = _verdicts(prepared, metrics, rows, warnings)
     return Tracking(
-        metrics,
-        pd.DataFrame(rows),
-        pd.DataFrame(compared, columns=_COMPARED),
-        verdicts,
-        {name: _days(panel) for name, panel in panels.items()},
-        counts,
-        ledger.skipped,
-        list(dict.fromkeys(warnings)),
-        study.data.is_simulated,
+        metrics=metrics,
+        scores=pd.DataFrame(rows),
+        against_backtest=pd.DataFrame(comparisons, columns=BacktestComparison._fields),
+        expectations=verdicts,
+        periods={name: days_covered(panel) for name, panel in panels.items()},
+        counts=counts,
+        skipped=ledger.skipped,
+        warnings=list(dict.fromkeys(warnings)),
+        is_simulated=study.data.is_simulated,
     )
 
 
 def _metrics(prepared: Prepared) -> tuple[str, ...]:
-    """Those of `evaluate`, but for the ones that need a fit or the joint distribution."""
-    expected = [metric for line in prepared.expectations for metric, _ in line.references if metric not in COUNTS]
-    names = dict.fromkeys([*prepared.metrics, *product_metrics(prepared.study.settings), *expected])
-    stored = (name for name in names if name not in (*CRITERIA, "energy") and not name.startswith("coverage_"))
-    return tuple(stored) or ("MAE",)
+    """Those of `evaluate`, except the ones that need a fit or the joint distribution, which are not stored."""
+    names = metrics_to_score(prepared)
+    trackable = [name for name in names if name not in (*CRITERIA, "energy") and not name.startswith("coverage_")]
+    return tuple(trackable) or ("MAE",)
 
 
-def _by_series(study: Study, ledger: Ledger, warnings: list[str]) -> Iterator[tuple[Market, Any, pd.DataFrame]]:
-    """Each market, with the origins that it was to be forecast from, and the forecasts of the spec's models."""
-    frame, keys, names = study.graph.frame, [entry.key for entry in study.graph.entries], list(study.graphs)
-    tables = [table for table in (ledger.forecasts, ledger.failures) if len(table)] or [ledger.failures]
-    tried = pd.concat([table[ONE_FORECAST] for table in tables]).drop_duplicates()
-    is_known = tried["series"].isin(names) & pd.MultiIndex.from_frame(tried[["model", "window"]]).isin(keys)
-    is_foreign = ~is_known & (~tried["series"].isin(names) | _may_be_stale(study, tried))
-    strangers = tried.loc[is_foreign if is_known.any() else ~is_known, ["series", "model", "window"]].drop_duplicates()
-    described = listed((f"{model} (window {window}) of {series}" for series, model, window in strangers.to_numpy()), 5)
-    if not is_known.any():
-        raise PricespecError(f"the folders hold no forecast by this spec's models of its series, but {described}")
-    if len(strangers):
-        warnings.append(f"not in the spec, and so not scored: {described}")
-    rows = ledger.forecasts
+def _by_series(study: Study, ledger: Ledger, warnings: list[str]) -> Iterator[_StoredSeries]:
+    frame, rows = study.graph.frame, ledger.forecasts
+    attempts = _attempts(study, ledger, warnings)
     if len(rows):
         steps = frame.grid.positions(wall_clock(pd.DatetimeIndex(rows["timestamp"]))) - rows["origin"].to_numpy()
         if outside := int(((steps < frame.gap) | (steps >= frame.steps)).sum()):
             warnings.append(f"not scored, as they lie outside the spec's horizon: {counted(outside, 'stored period')}")
-    forecasts, origins = dict(list(rows.groupby("series"))), dict(list(tried[is_known].groupby("series")["origin"]))
-    for market in (market for market in study.markets if market.name in origins):
-        yield market, np.unique(origins[market.name].to_numpy(np.int64)), forecasts.get(market.name, rows.iloc[:0])
+    forecasts = dict(list(rows.groupby("series")))
+    origins = dict(list(attempts.groupby("series")["origin"]))
+    for market in study.markets:
+        if market.name in origins:
+            distinct = np.unique(origins[market.name].to_numpy(np.int64))
+            yield _StoredSeries(market, distinct, forecasts.get(market.name, rows.iloc[:0]))
 
 
-def _may_be_stale(study: Study, tried: pd.DataFrame) -> pd.Series:
-    """False for the entries that the user left out on purpose, with `models`."""
+def _attempts(study: Study, ledger: Ledger, warnings: list[str]) -> pd.DataFrame:
+    """A row for each stored forecast or failure of the spec's models and series. Any others get a warning."""
+    tables = [table for table in (ledger.forecasts, ledger.failures) if len(table)] or [ledger.failures]
+    attempts = pd.concat([table[ONE_FORECAST] for table in tables]).drop_duplicates()
+    keys = [entry.key for entry in study.graph.entries]
+    has_series = attempts["series"].isin(list(study.graphs))
+    is_tracked = has_series & pd.MultiIndex.from_frame(attempts[["model", "window"]]).isin(keys)
+    if not is_tracked.any():
+        raise PricespecError(
+            f"the folders hold no forecast by this spec's models of its series, but {_named(attempts)}"
+        )
+    is_unchosen = has_series & attempts["model"].isin(_unchosen(study))
+    foreign = attempts[~is_tracked & ~is_unchosen]
+    if len(foreign):
+        warnings.append(f"not in the spec, and so not scored: {_named(foreign)}")
+    return attempts[is_tracked]
+
+
+def _named(attempts: pd.DataFrame) -> str:
+    distinct = attempts[["series", "model", "window"]].drop_duplicates().to_numpy()
+    return listed((f"{model} (window {window}) of {series}" for series, model, window in distinct), _MOST_NAMED)
+
+
+def _unchosen(study: Study) -> set[str]:
+    """The spec's entries that the user left out on purpose, with `models`."""
     chosen = {name for entry in study.graph.entries for name in (entry.name, entry.owner)}
-    unchosen = {*study.settings.models, *study.graph.alternatives} - chosen
-    return ~tried["model"].isin(unchosen)
+    return {*study.settings.models, *study.graph.alternatives} - chosen
 
 
-def _scores(panel: Panel, metrics: tuple[str, ...], notes: list[str]) -> list[dict[str, Any]]:
-    rows, origins = leaderboard(panel, metrics, notes), np.unique(panel.origins)
+def _scores(panel: Panel, metrics: tuple[str, ...], notes: list[str]) -> list[ScoreRow]:
+    rows = leaderboard(panel, metrics, notes)
     of_bands = [name for name in metrics if METRICS[name].needs in {"quantiles", "interval"}]
     of_bands += [name for name in metrics if name in {"Kupiec", "Christoffersen"}]
     for row in rows:
-        if of_bands and lacks_quantiles(panel, key := (row["model"], row["window"])) and key in panel.working:
+        key = (row["model"], row["window"])
+        if of_bands and lacks_quantiles(panel, key) and key in panel.working:
             row |= dict.fromkeys(of_bands, math.nan)
             notes.append(f"some forecasts of `{panel.label(key)}` lack the spec's quantiles, so its bands are unscored")
-    frame = panel.frame
-    absent = np.setdiff1d(np.arange(origins[0], origins[-1], frame.step), origins)
-    if len(absent := absent[~frame.grid.is_closed(absent + frame.gap)]):
-        first = frame.grid.label(int(absent[0]) + frame.gap)
-        notes.append(f"no forecast was scored at {counted(len(absent), 'origin')} in between, first for {first}")
     return rows
 
 
-def _verdicts(
-    prepared: Prepared, metrics: tuple[str, ...], rows: list[dict[str, Any]], warnings: list[str]
-) -> list[dict[str, Any]]:
+def _missed_origins(panel: Panel) -> list[str]:
+    """A note, if the market was open on a day between the first forecast and the last that has none."""
+    frame, origins = panel.frame, np.unique(panel.origins)
+    missed = np.setdiff1d(np.arange(origins[0], origins[-1], frame.step), origins)
+    missed = missed[~frame.grid.is_closed(missed + frame.gap)]
+    if not len(missed):
+        return []
+    first = frame.grid.label(int(missed[0]) + frame.gap)
+    return [f"no forecast was scored at {counted(len(missed), 'origin')} in between, first for {first}"]
+
+
+def _verdicts(prepared: Prepared, metrics: tuple[str, ...], rows: list[ScoreRow], warnings: list[str]) -> list[Verdict]:
     lines = []
     for line in prepared.expectations:
         if lacking := [name for name, _ in line.references if name not in (*metrics, *COUNTS)]:
@@ -155,54 +176,3 @@ def _verdicts(
         else:
             lines.append(line)
     return judge(lines, rows, warnings)
-
-
-def _against_backtest(
-    study: Study, live: dict[str, Panel], ranking: str, resources: Resources, warnings: list[str]
-) -> Iterator[list[Any]]:
-    frame = study.graph.frame
-
-    def plan(market: Market, notes: list[str]) -> tuple[list[int], int]:
-        if market.name not in live:
-            raise DataError("it has no live forecasts")
-        return backtest_origins(market, frame, period, []), period.stop
-
-    try:
-        period = _period_before(study, min(int(panel.positions.min()) for panel in live.values()))
-        ran = run_study(study, plan, resources)
-    except DataError as error:
-        warnings.append(f"there is no backtest to compare with: {error}")
-        return
-    for past in (run.panel for run in ran["runs"]):
-        now = live[past.series]
-        is_banded = not any(lacks_quantiles(now, key) for key in now.working)
-        metric = _METRIC_OF_LOSS[Contest(now, ranking).loss]
-        metric = metric if is_banded or metric != "pinball" else "MAE"
-        before, after = Contest(past, metric), Contest(now, metric)
-        for key in now.working:
-            figures = [score(panel, key, panel.common, [metric], [])[metric] for panel in (now, past)]
-            p_value = math.nan
-            if key in past.working and past.common.any() and now.common.any():
-                p_value = p_value_of_a_rise(before.losses[key], after.losses[key], after.overlap)
-            yield [past.series, *key, metric, *figures, *_days(past), p_value, verdict(p_value)]
-
-
-def _period_before(study: Study, live_from: int) -> range:
-    """The spec's test period, ended where the live forecasts begin: on the same days it would only repeat them."""
-    frame, period = study.graph.frame, scored_period(study.spec, study.data.outlines, study.graph.frame)
-    if period.stop <= live_from:
-        return period
-    keeps_start = study.spec.settings.backtest.start and period.start < live_from
-    start = period.start if keeps_start else live_from - len(period)
-    earliest = min(market.first for market in study.markets) + frame.gap
-    if not keeps_start:  # at least half of the history is left to train on
-        start = max(start, (earliest + live_from) // 2)
-    start += -start % frame.delivery_spacing
-    if not earliest < start < live_from:
-        raise DataError("the prices begin too shortly before the live forecasts")
-    return range(start, live_from)
-
-
-def _days(panel: Panel) -> tuple[str, str]:
-    first, last = (panel.frame.grid.label(int(at))[:10] for at in (panel.positions.min(), panel.positions.max()))
-    return first, last

@@ -16,10 +16,10 @@ def info(as_json: Json = False) -> None:
     from pricespec.engine.cache import Cache
 
     with terminal(as_json) as screen, closing(Cache()) as cache:
-        found = cache.info()
-        sizes = f"{found['bytes'] / 1024**2:,.1f} MB of at most {cache.cap / 1024**2:,.0f} MB"
-        counts = f"{found['entries']:,} entries, {counted(found['fits'], 'fitted model')}"
-        screen.show(lambda: found, lambda console: say(console, f"{cache.path}\n{counts}, {sizes}"))
+        usage = cache.info()
+        sizes = f"{usage['bytes'] / 1024**2:,.1f} MB of at most {cache.cap / 1024**2:,.0f} MB"
+        counts = f"{usage['entries']:,} entries, {counted(usage['fits'], 'fitted model')}"
+        screen.show(lambda: usage, lambda console: say(console, f"{cache.path}\n{counts}, {sizes}"))
 
 
 @app.command()

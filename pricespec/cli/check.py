@@ -25,14 +25,14 @@ def command(
     with terminal(as_json, quiet) as screen:
         for spec in specs or [DEFAULT_SPEC]:
             try:
-                found = check(spec, data, overrides=overrides or (), read_data=not no_data)
+                of_spec = check(spec, data, overrides=overrides or (), read_data=not no_data)
             except SpecError as error:
                 problems += error.problems
                 continue
-            warnings += found
-            screen.warn(found)
+            warnings += of_spec
+            screen.warn(of_spec)
             if not (quiet or as_json):
                 say(screen.out, f"{spec}: ok")
         if problems:
             raise SpecError(*problems)
-        screen.show(lambda: {"errors": [], "warnings": warnings}, lambda console: None)
+        screen.show(lambda: {"errors": [], "warnings": warnings})

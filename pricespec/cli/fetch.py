@@ -23,7 +23,7 @@ def command(
         result = fetch_on(screen, spec, overrides or ())
         screen.show(lambda: fetch_document(result), lambda console: print_fetch(console, result))
         if not result.ok:
-            screen.fail_with([])
+            screen.fail_with()
 
 
 def fetch_on(screen: Terminal, spec: Path, overrides: Iterable[str]) -> "Fetched":

@@ -5,7 +5,7 @@ from typer import Argument, Option
 
 from pricespec.cli.options import DEFAULT_SPEC, Overrides, Quiet
 from pricespec.cli.streams import terminal
-from pricespec.errors import DataError, PricespecError
+from pricespec.errors import PricespecError
 from pricespec.report.console import say
 
 
@@ -36,8 +36,5 @@ def command(
                 f"Wrote {out}. With your ENTSO-E token in ENTSOE_API_KEY, run: pricespec forecast{named} --fetch",
             )
             return
-        try:
-            screen.warn(initialise(files or (), out, overrides or (), join or ()))
-        except DataError as error:
-            raise DataError(f"{error}. `init` takes a setting as `--set data.KEY=VALUE`") from None
+        screen.warn(initialise(files or (), out, overrides or (), join or ()))
         say(screen.out, f"Wrote {out}. Read its comments, then run: pricespec eval{named}")

@@ -18,14 +18,18 @@ def command(
 ) -> None:
     """Say how the data was read, and describe the prices."""
     from pricespec.api import inspect
+    from pricespec.api.bare_files import is_data_file
     from pricespec.report.analysis_terminal import print_inspection
     from pricespec.report.documents import inspection_document
     from pricespec.report.files import write_analysis
     from pricespec.report.html.analysis_pages import inspection_page
 
     with terminal(as_json, quiet) as screen:
-        found = inspect(source, data, models=model or (), overrides=overrides or ())
-        screen.warn(found["warnings"])
+        inspection = inspect(source, data, models=model or (), overrides=overrides or ())
+        screen.warn(inspection["warnings"])
         if out:
-            write_analysis("inspect", inspection_page(found), inspection_document(found), out)
-        screen.show(lambda: inspection_document(found), lambda console: print_inspection(console, found))
+            write_analysis("inspect", inspection_page(inspection), inspection_document(inspection), out)
+        screen.show(
+            lambda: inspection_document(inspection),
+            lambda console: print_inspection(console, inspection, has_spec=not is_data_file(source)),
+        )

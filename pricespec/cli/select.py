@@ -18,14 +18,14 @@ def command(
     """Rank the variables, on data before the test period."""
     from pricespec.api import select
     from pricespec.report.analysis_terminal import print_selections
+    from pricespec.report.documents import selection_document
     from pricespec.report.files import write_analysis
     from pricespec.report.html.analysis_pages import selection_page
 
     with terminal(as_json, quiet) as screen:
-        found = select(spec, data, size=size, overrides=overrides or ())
-        warnings = list(dict.fromkeys(warning for selection in found for warning in selection.warnings))
-        screen.warn(warnings)
-        document = {"selections": [vars(selection) for selection in found], "warnings": warnings}
+        selections = select(spec, data, size=size, overrides=overrides or ())
+        document = selection_document(selections)
+        screen.warn(document["warnings"])
         if out:
-            write_analysis("select", selection_page(found), document, out)
-        screen.show(lambda: document, lambda console: print_selections(console, found))
+            write_analysis("select", selection_page(selections), document, out)
+        screen.show(lambda: document, lambda console: print_selections(console, selections))

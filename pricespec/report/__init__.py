@@ -1,1 +1,1 @@
-"""Results, and their forms: terminal, files and HTML."""
+"""Results as people and programs read them: terminal, JSON, CSV and HTML."""

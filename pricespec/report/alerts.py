@@ -4,25 +4,28 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import zip_longest
 
-from pricespec.data.column_notes import LEFT_OUT, STALE, SUSPECT
+from pricespec.analysis.leaks import LEAK
+from pricespec.data import column_notes
 from pricespec.errors import listed
-from pricespec.report.results import Forecast
+from pricespec.results import phrases
+from pricespec.results.forecast import Forecast
 
 _MOST_NAMED = 3
+_MOST_COLUMNS = 6
 _KINDS = {
-    "the data is stale": "Stale",
-    STALE: "Stale",
-    "long without a new value": "Stale",
-    SUSPECT: "Suspect",
-    "unlikely zeros or flat lines": "Suspect",
-    "gives the answer away": "Suspect",
-    f"and is {LEFT_OUT}": "Left out",
-    f"and {LEFT_OUT}": "Left out",
-    f"{LEFT_OUT} at": "Left out",
-    "estimated from earlier days": "Gaps",
-    "with gaps": "Gaps",
-    "answered in place of": "Fallback",
-    "the what-if does not move": "What-if",
+    phrases.STALE_PRICES: "Stale",
+    column_notes.STALE: "Stale",
+    phrases.COLUMNS_STALE: "Stale",
+    column_notes.SUSPECT: "Suspect",
+    phrases.COLUMNS_SUSPECT: "Suspect",
+    LEAK: "Suspect",
+    column_notes.IS_LEFT_OUT: "Left out",
+    phrases.COLUMNS_LEFT_OUT: "Left out",
+    phrases.LEFT_OUT_AT: "Left out",
+    column_notes.LONG_GAPS: "Gaps",
+    phrases.COLUMNS_WITH_GAPS: "Gaps",
+    phrases.FALLBACK: "Fallback",
+    phrases.UNMOVED: "What-if",
 }
 """A phrase that marks a warning as one that bears on today's figures, and what it is then called."""
 
@@ -57,14 +60,17 @@ def _kind_of(warning: str) -> str | None:
 
 def _warned(result: Forecast) -> Iterator[Alert]:
     """A warning that several series share is given once."""
-    names, series_of = {run.panel.series for run in result.runs}, dict[tuple[str, str], list[str]]()
+    names = {run.panel.series for run in result.runs} if result.study.data.count > 1 else set()
+    series_of: dict[Alert, list[str]] = {}
     for warning in result.warnings:
         if kind := _kind_of(warning):
-            series, _, rest = warning.partition(": ")
-            is_own = series in names and result.study.data.count > 1
-            series_of.setdefault((kind, rest if is_own else warning), []).extend([series] * is_own)
-    for (kind, text), own in series_of.items():
-        yield Alert(kind, f"{listed(own, _MOST_NAMED)}: {text}" if own else text)
+            prefix, _, rest = warning.partition(": ")
+            if prefix in names:
+                series_of.setdefault(Alert(kind, rest), []).append(prefix)
+            else:
+                series_of.setdefault(Alert(kind, warning), [])
+    for alert, series in series_of.items():
+        yield Alert(alert.kind, f"{listed(series, _MOST_NAMED)}: {alert.text}") if series else alert
 
 
 def _estimates(result: Forecast) -> Iterator[Alert]:
@@ -77,7 +83,8 @@ def _estimates(result: Forecast) -> Iterator[Alert]:
     for (first, readers), columns in columns_of.items():
         lack = "lacks" if len(columns) == 1 else "lack"
         yield Alert(
-            "Estimated", f"{listed(columns, 6)} {lack} values, first at {first}, so estimates were used by {readers}"
+            "Estimated",
+            f"{listed(columns, _MOST_COLUMNS)} {lack} values, first at {first}, so estimates were used by {readers}",
         )
 
 

@@ -1,64 +1,86 @@
 """`select` and `inspect` in the terminal."""
 
 import math
-from typing import Any
+from collections.abc import Mapping, Sequence
 
 from rich.console import Console
 
 from pricespec.analysis.selection import ASSUMPTIONS, Selection
 from pricespec.errors import listed
-from pricespec.report.console import figure, print_table, say
+from pricespec.report.console import Rows, cell_text, print_table, say
+from pricespec.results.inspection import Inspection
 from pricespec.spec.yaml_text import yaml_value
+
+_SUMMARY_FIELDS = ["name", "values", "mean", "min", "max", "zeros", "negatives"]
+_RESIDUAL_FIELDS = ["model", "window", "kind", "n", "ljung_box_p", "jarque_bera_p", "skewness", "kurtosis"]
+
+
+def coefficient_rows(selection: Selection) -> Rows:
+    return Rows(["term", "coefficient"], [[name, f"{value:.6g}"] for name, value in selection.coefficients.items()], 1)
+
+
+def column_rows(inspection: Inspection) -> Rows:
+    return _fields([inspection["target"], *inspection["columns"]], _SUMMARY_FIELDS)
+
+
+def unit_root_rows(inspection: Inspection) -> Rows:
+    return _fields(inspection["stationarity"], ["window", "levels", "differences"])
+
+
+def _fields(records: Sequence[Mapping[str, object]], names: list[str], text_columns: int = 1) -> Rows:
+    return Rows(names, [[record[name] for name in names] for record in records], text_columns)
 
 
 def print_selections(console: Console, selections: list[Selection]) -> None:
-    for found in selections:
-        say(console, f"{found.series}, {found.period[0]} to {found.period[1]}: {found.rows:,} rows\n", "bold")
-        votes = found.votes.rename(columns={"number": "#", "p_value": "p"})
-        print_table(console, list(votes), list(votes.itertuples(index=False)), labels=2)
-        say(console, f"All together: F = {figure(found.anova['F'])}, p = {figure(found.anova['p_value'])}\n")
-        say(console, f"{ASSUMPTIONS}\n")
-        print_table(console, list(found.methods), list(found.methods.itertuples(index=False)), labels=2)
-        print_table(
-            console, ["term", "coefficient"], [(name, f"{value:.6g}") for name, value in found.coefficients.items()]
-        )
-        say(console, f"The lowest AICc, to paste into a model: {found.vars}\n", "bold")
-
-
-def print_inspection(console: Console, found: dict[str, Any]) -> None:
-    target = found["target"]
-    say(console, f"{target['name']}: {target['values']:,} values, one every {found['resolution']}", "bold")
-    say(console, f"from {target['first'].isoformat()} to {target['last'].isoformat()}")
-    say(console, f"time read from: {listed(found['time'])}")
-    say(console, f"clock: {found['timezone'] or 'as written, with no time zone'}\n")
-    for keys in found["files"]:
-        say(console, "Read as follows. To change a line, set it in the spec.", "bold")
-        say(console, "".join(f"  {key}: {yaml_value(value)}\n" for key, value in keys.items()))
-    names = ["name", "values", "mean", "min", "max", "zeros", "negatives"]
-    print_table(console, names, [[column[name] for name in names] for column in [target, *found["columns"]]])
-    if len(found["series"]) > 1:
-        print_table(console, ["series", *names[1:]], [[each[name] for name in names] for each in found["series"]])
-
-    say(
-        console,
-        f"Unit root (ADF p-value; below 0.05 is stationary), windows ending {found['period']['last']}\n",
-        "bold",
-    )
-    print_table(console, ["window", "levels", "differences"], [list(row.values()) for row in found["stationarity"]])
-    if any(math.isnan(row[name]) for row in found["stationarity"] for name in ("levels", "differences")):
-        say(console, "n/a: too short or too flat to test.\n", "dim")
-    if parts := found["decomposition"]:
-        share = f"{parts['strength']:.0%}"
-        say(console, f"A season of {found['season']} periods explains {share} of the variation about the trend.\n")
-    season, longest = found["season"], len(found["acf"]) - 1
-    lags = sorted(lag for lag in {1, 2, 3, season, 2 * season, 7 * season} if lag <= longest)
-    if lags:
-        print_table(console, ["lag", "ACF", "PACF"], [(lag, found["acf"][lag], found["pacf"][lag]) for lag in lags])
-    if found["residuals"]:
+    for selection in selections:
         say(
             console,
-            "Residuals (a small p rejects independence, or normality; n/a is too short or flat to test)\n",
+            f"{selection.series}, {selection.period[0]} to {selection.period[1]}: {selection.rows:,} rows\n",
             "bold",
         )
-        names = ["model", "window", "kind", "n", "ljung_box_p", "jarque_bera_p", "skewness", "kurtosis"]
-        print_table(console, names, [[row[name] for name in names] for row in found["residuals"]], labels=3)
+        votes = selection.votes.rename(columns={"number": "#", "p_value": "p"})
+        print_table(console, list(votes), list(votes.itertuples(index=False)), text_columns=2)
+        say(
+            console,
+            f"All together: F = {cell_text(selection.anova['F'])}, p = {cell_text(selection.anova['p_value'])}\n",
+        )
+        say(console, f"{ASSUMPTIONS}\n")
+        print_table(console, list(selection.methods), list(selection.methods.itertuples(index=False)), text_columns=2)
+        print_table(console, *coefficient_rows(selection))
+        say(console, f"The lowest AICc, to paste into a model: {selection.vars}\n", "bold")
+
+
+def print_inspection(console: Console, inspection: Inspection, has_spec: bool) -> None:
+    target = inspection["target"]
+    say(console, f"{target['name']}: {target['values']:,} values, one every {inspection['resolution']}", "bold")
+    say(console, f"from {target['first'].isoformat()} to {target['last'].isoformat()}")
+    say(console, f"time read from: {listed(inspection['time'])}")
+    say(console, f"clock: {inspection['timezone'] or 'as written, with no time zone'}\n")
+    where = "in the spec" if has_spec else "with `--set data.KEY=VALUE`"
+    for keys in inspection["files"]:
+        say(console, f"Read as follows. To change a line, set it {where}.", "bold")
+        say(console, "".join(f"  {key}: {yaml_value(value)}\n" for key, value in keys.items()))
+    print_table(console, *column_rows(inspection))
+    if len(inspection["series"]) > 1:
+        print_table(console, ["series", *_SUMMARY_FIELDS[1:]], _fields(inspection["series"], _SUMMARY_FIELDS).rows)
+    _print_price_tests(console, inspection)
+    if inspection["residuals"]:
+        title = "Residuals (a small p rejects independence, or normality; n/a is too short or flat to test)"
+        say(console, f"{title}\n", "bold")
+        print_table(console, *_fields(inspection["residuals"], _RESIDUAL_FIELDS, text_columns=3))
+
+
+def _print_price_tests(console: Console, inspection: Inspection) -> None:
+    last = inspection["period"]["last"]
+    say(console, f"Unit root (ADF p-value; below 0.05 is stationary), windows ending {last}\n", "bold")
+    print_table(console, *unit_root_rows(inspection))
+    if any(math.isnan(row["levels"]) or math.isnan(row["differences"]) for row in inspection["stationarity"]):
+        say(console, "n/a: too short or too flat to test.\n", "dim")
+    season = inspection["season"]
+    if parts := inspection["decomposition"]:
+        share = f"{parts['strength']:.0%}"
+        say(console, f"A season of {season} periods explains {share} of the variation about the trend.\n")
+    acf, pacf = inspection["acf"], inspection["pacf"]
+    lags = sorted(lag for lag in {1, 2, 3, season, 2 * season, 7 * season} if lag < len(acf))
+    if lags:
+        print_table(console, ["lag", "ACF", "PACF"], [(lag, acf[lag], pacf[lag]) for lag in lags])

@@ -1,63 +1,27 @@
-"""One model's forecast of one series, in the terms that a desk uses. The terminal and the report both tell it."""
+"""One model's forecast of one series, summed up for a trader. The terminal and the report both show it."""
 
-import datetime
-from collections import Counter
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
-from pricespec.data.grid import Grid
 from pricespec.data.market import Market
 from pricespec.graph.graph import ModelKey
 from pricespec.numerics.arrays import Floats
-from pricespec.report.product_tables import block_table, schedule_table
-from pricespec.report.results import Forecast, SeriesRun
+from pricespec.report.wording import CERTAINTY_MARGIN, band_name, chance, day_name, period_names, price, quantity
+from pricespec.results.base import SeriesRun
+from pricespec.results.forecast import Forecast
+from pricespec.results.tables import block_table, quantile_name, schedule_table
 from pricespec.scoring.panel import Panel
 
+_NO_ENERGY = 1e-6  # MWh; less is the solver's rounding error
+_SPAN_NAMES = {"1d": "day", "7d": "week", "1w": "week", "1mo": "month", "1h": "hour"}
 
-def answering(run: SeriesRun) -> list[ModelKey]:
-    """The models that gave a forecast, in the spec's order. The first leads."""
+
+def models_with_forecast(run: SeriesRun) -> list[ModelKey]:
+    """In the spec's order. The first is the one that is shown in full."""
     return [key for key, record in run.record.models.items() if not record.errors and len(run.panel.actual)]
-
-
-def price(value: float) -> str:
-    return f"{round(value, 2) + 0:.2f}" if np.isfinite(value) else "n/a"  # adding 0 clears the sign of -0.0
-
-
-def signed(value: float) -> str:
-    return f"{round(value, 2) + 0:+.2f}" if np.isfinite(value) else "n/a"
-
-
-def chance(probability: float) -> str:
-    """Past errors cannot show that anything is certain."""
-    if np.isnan(probability):
-        return "n/a"
-    return "<1%" if probability < 0.01 else ">99%" if probability > 0.99 else f"{probability:.0%}"
-
-
-def quantity(value: float) -> str:
-    """An input's value, whose unit and size are anything."""
-    return "" if np.isnan(value) else f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.4g}"
-
-
-def band_name(low: float, high: float) -> str:
-    return f"{100 * (high - low):.3g}% band" if np.isclose(low + high, 1) else f"q{low:g} to q{high:g}"
-
-
-def day_name(time: datetime.date, grid: Grid) -> str:
-    return f"{time:%b %Y}" if grid.months else f"{time:%a} {time.day} {time:%b %Y}"
-
-
-def period_names(times: pd.DatetimeIndex, grid: Grid) -> list[str]:
-    """As short as tells them apart. An hour that the clock repeats has its zone beside it."""
-    if not grid.is_intraday:
-        return [day_name(time, grid) for time in times]
-    days = (times[-1].date() - times[0].date()).days if len(times) else 0
-    names = times.strftime("%H:%M" if not days else "%a %H:%M" if days < 7 else "%Y-%m-%d %H:%M")
-    counts = Counter(names)
-    return [f"{name} {times[row]:%Z}" if counts[name] > 1 else name for row, name in enumerate(names)]
 
 
 @dataclass(frozen=True)
@@ -103,18 +67,21 @@ class Briefing:
 
     def history(self, periods: int) -> pd.Series:
         """The prices of so many periods before the first that is forecast, with NaN for those that are unknown."""
-        market, first = self._market, int(self.panel.positions.min())
+        market = self._market
+        first = int(self.panel.positions.min())
         times, _ = market.grid.intervals(max(first - periods, market.first), first)
         return market.prices.reindex(times)
 
     @property
     def change(self) -> str:
-        """The mean against that of as long a period just before, if all its prices are in."""
-        frame, before = self.panel.frame, self.history(self.panel.frame.horizon)
+        """How the mean compares with that of an equally long period just before; empty if that lacks a price."""
+        frame = self.panel.frame
+        before = self.history(frame.horizon)
         if before.empty or before.isna().any():
             return ""
-        length, move = str(frame.grid.duration(frame.horizon)), round(float(self.values.mean() - before.mean()), 2)
-        span = {"1d": "day", "7d": "week", "1w": "week", "1mo": "month", "1h": "hour"}.get(length, length)
+        move = round(float(self.values.mean() - before.mean()), 2)
+        length = str(frame.grid.duration(frame.horizon))
+        span = _SPAN_NAMES.get(length, length)
         return f"{'up' if move > 0 else 'down'} {abs(move):.2f} on the {span} before" if move else "unchanged"
 
     @property
@@ -132,11 +99,12 @@ class Briefing:
 
     @cached_property
     def blocks(self) -> pd.DataFrame:
-        """`day, block, forecast, band`, the last in words."""
-        rows, levels = block_table([self._alone]), self.panel.frame.quantiles
+        """The columns `day`, `block`, `forecast` and `band`, which is text."""
+        rows = block_table([self._alone])
+        levels = self.panel.frame.quantiles
         if rows.empty:
             return pd.DataFrame(columns=["day", "block", "forecast", "band"])
-        edges = zip(rows[f"q{levels[0]:g}"], rows[f"q{levels[-1]:g}"], strict=True) if self.band else ()
+        edges = zip(rows[quantile_name(levels[0])], rows[quantile_name(levels[-1])], strict=True) if self.band else ()
         bands = [f"{price(low)} to {price(high)}" if np.isfinite(low + high) else "" for low, high in edges]
         return rows[["day", "block", "forecast"]].assign(band=bands or "")
 
@@ -150,8 +118,11 @@ class Briefing:
         if len(self.values) == 1 or np.isnan(event.probabilities).all():
             return chance(event.probabilities[0]), ""
         row = int(np.nanargmax(event.probabilities))
-        highest, at = event.probabilities[row], "at" if self.panel.frame.grid.is_intraday else "for"
-        return chance(highest), "in every period" if highest < 0.01 else f"{at} {self.times[row]}, when it is likeliest"
+        highest = event.probabilities[row]
+        at = "at" if self.panel.frame.grid.is_intraday else "for"
+        return chance(
+            highest
+        ), "in every period" if highest < CERTAINTY_MARGIN else f"{at} {self.times[row]}, when it is likeliest"
 
     @cached_property
     def schedule(self) -> pd.DataFrame:
@@ -163,7 +134,7 @@ class Briefing:
 
     @property
     def earnings(self) -> float:
-        """Of the battery, if prices come in as forecast."""
+        """What the battery earns if prices come in as forecast."""
         return float(((self._energy("discharge") - self._energy("charge")) * self.values).sum())
 
     @property
@@ -172,14 +143,15 @@ class Briefing:
         legs = [
             f"{verb} {quantity(energy.sum())} MWh at {price((energy * self.values).sum() / energy.sum())}"
             for verb, energy in sides.items()
-            if energy.sum() > 1e-6
+            if energy.sum() > _NO_ENERGY
         ]
         return ", ".join(legs) or "stays idle"
 
     @cached_property
     def reasons(self) -> pd.DataFrame:
         """Each input's mean `value`, `usual` and `effect`, and its `effects` by period; the greatest mover first."""
-        if (rows := self.result.reasons).empty:
+        rows = self.result.reasons
+        if rows.empty:
             return rows
         rows = rows[rows["series"] == self.panel.series]
         rows = rows[(rows["model"] == self.key[0]) & (rows["window"] == self.key[1])]
@@ -192,7 +164,7 @@ class Briefing:
     def _market(self) -> Market:
         """Found by its outline, since each of many markets is read from disk."""
         data = self.result.study.data
-        return data.markets[[each.name for each in data.outlines].index(self.panel.series)]
+        return data.markets[[outline.name for outline in data.outlines].index(self.panel.series)]
 
     def _energy(self, side: str) -> pd.Series:
         return self.schedule[side] * self.panel.frame.grid.minutes / 60

@@ -1,6 +1,6 @@
 """What a spec means, with every default filled in."""
 
-from typing import Any
+from typing import TypedDict
 
 from rich.console import Console
 from rich.tree import Tree
@@ -15,13 +15,50 @@ from pricespec.models.combiners.linear import Linear
 from pricespec.report.console import print_table, say
 
 
-def explanation(study: Study) -> dict[str, Any]:
+class VariableText(TypedDict):
+    number: int
+    name: str
+    expression: str | None
+
+
+class EntryText(TypedDict):
+    model: str
+    window: str
+    node: int
+
+
+class NodeText(TypedDict):
+    node: int
+    text: str
+    automatic: list[str]
+    """The arguments that the model chooses when it is fitted."""
+    on: list[str]
+    """The series that it models, where that is not the price."""
+    inputs: list[int]
+
+
+class Explanation(TypedDict):
+    """Nodes are known by their numbers."""
+
+    task: dict[str, object]
+    known: dict[str, str]
+    """How much of each column an origin can see."""
+    variables: list[VariableText]
+    models: list[EntryText]
+    expansions: dict[str, str]
+    """The expression that each composite term stands for."""
+    nodes: list[NodeText]
+    warnings: list[str]
+
+
+def explanation(study: Study) -> Explanation:
+    """Of the first series, which is named if the others' graphs differ."""
     graph, frame, grid = study.graph, study.graph.frame, study.graph.frame.grid
     numbers = {node: number for number, node in enumerate(graph.nodes(), 1)}
-    differs = any(each is not graph for each in study.graphs.values())
-    market, derived = study.markets[0], study.settings.data.derived
+    differs = any(other is not graph for other in study.graphs.values())
+    market = study.markets[0]
     visibility = dict(market.visibility)
-    if formula := derived.get(market.own_name or frame.roles.target):
+    if formula := study.settings.data.derived.get(market.own_name or frame.roles.target):
         visibility[frame.roles.target] = f"as `{formula}`, {visibility[frame.roles.target]}"
     return {
         "task": {
@@ -34,7 +71,7 @@ def explanation(study: Study) -> dict[str, Any]:
         },
         "known": visibility,
         "variables": [
-            {"number": number, "name": entry.name, "expression": entry.variable and entry.variable.text(grid)}
+            {"number": number, "name": entry.name, "expression": entry.variable.text(grid) if entry.variable else None}
             for number, entry in enumerate(graph.catalogue, 1)
         ],
         "models": [
@@ -46,8 +83,9 @@ def explanation(study: Study) -> dict[str, Any]:
     }
 
 
-def _node(node: Node, numbers: dict[Node, int], catalogue: Catalogue) -> dict[str, Any]:
-    model, members = node.model, [numbers[member] for member in node.members]
+def _node(node: Node, numbers: dict[Node, int], catalogue: Catalogue) -> NodeText:
+    model = node.model
+    members = [numbers[member] for member in node.members]
     arguments = argument_texts(model, node.scope.frame.grid)
     if "vars" in arguments:
         listed = {entry.variable: str(number) for number, entry in reversed(list(enumerate(catalogue, 1)))}
@@ -74,12 +112,12 @@ def _node(node: Node, numbers: dict[Node, int], catalogue: Catalogue) -> dict[st
     }
 
 
-def print_explanation(console: Console, document: dict[str, Any]) -> None:
+def print_explanation(console: Console, document: Explanation) -> None:
     say(
         console,
         ", ".join(f"{name} {value}" for name, value in document["task"].items() if value is not None) + "\n",
     )
-    print_table(console, ["column", "is visible at an origin"], list(document["known"].items()), labels=2)
+    print_table(console, ["column", "is visible at an origin"], list(document["known"].items()), text_columns=2)
     rows = [
         (
             item["number"],
@@ -87,14 +125,15 @@ def print_explanation(console: Console, document: dict[str, Any]) -> None:
         )
         for item in document["variables"]
     ]
-    print_table(console, ["#", "variable"], rows, labels=2)
+    print_table(console, ["#", "variable"], rows, text_columns=2)
     print_graph(console, document)
 
 
-def print_graph(console: Console, document: dict[str, Any]) -> None:
+def print_graph(console: Console, document: Explanation) -> None:
     for term, expression in document["expansions"].items():
         say(console, f"{term} stands for\n  {expression}\n")
-    nodes, shown = {node["node"]: node for node in document["nodes"]}, set()
+    nodes = {node["node"]: node for node in document["nodes"]}
+    shown = set()
 
     def add(tree: Tree, number: int) -> None:
         node = nodes[number]

@@ -32,14 +32,14 @@ def fetch_summary(result: Fetched) -> str:
 
 
 def print_fetch(console: Console, result: Fetched) -> None:
-    """The market's own columns; `--json` has the neighbours' too."""
+    """Lists only the essential columns; `--json` has the neighbouring zones' too."""
     if result.minutes is not None:
         rows = [
             (column.name, _time(column.start), _time(column.end), f"{column.new:,}", f"{column.revised:,}")
             for column in result.columns
             if column.essential
         ]
-        print_table(console, ("column", "from", "until", "new", "revised"), rows, labels=3)
+        print_table(console, ("column", "from", "until", "new", "revised"), rows, text_columns=3)
     say(console, fetch_summary(result))
 
 

@@ -1,7 +1,7 @@
 """The model reference, drawn from the registry."""
 
 import inspect
-from typing import Any, Literal, get_args, get_origin
+from typing import Any, Literal, TypedDict, get_args, get_origin
 
 from pydantic.fields import FieldInfo
 from rich.console import Console
@@ -19,17 +19,34 @@ from pricespec.spec.descriptions import field_descriptions
 _DAY_AHEAD = Frame(Grid(minutes=60), Roles("price", (), {}), horizon=24, step=24)
 
 
-def model_reference() -> list[dict[str, Any]]:
+class ArgumentManual(TypedDict):
+    name: str
+    default: str
+    choices: list[str]
+    description: str
+
+
+class ModelManual(TypedDict):
+    name: str
+    usage: str
+    """The name with its members, such as `Mean[a, b, ...]`."""
+    summary: str
+    description: str
+    arguments: list[ArgumentManual]
+
+
+def model_reference() -> list[ModelManual]:
     """Every model with its arguments. Defaults are those for day-ahead forecasts of hourly data."""
     return [_entry(name, kind) for name, kind in registry().items()]
 
 
-def _entry(name: str, kind: type[Model]) -> dict[str, Any]:
+def _entry(name: str, kind: type[Model]) -> ModelManual:
     summary, _, rest = inspect.cleandoc(kind.__doc__ or name).partition("\n\n")
     least, most = kind.members
     members = "" if most == 0 else "[a]" if most == 1 else f"[{', '.join('ab'[:least])}, ...]"
-    own, descriptions = list(inspect.get_annotations(kind)), field_descriptions(kind)
-    fields = sorted(kind.model_fields.items(), key=lambda item: item[0] not in own)
+    descriptions = field_descriptions(kind)
+    declared = inspect.get_annotations(kind)  # these come before the inherited ones
+    fields = sorted(kind.model_fields.items(), key=lambda item: item[0] not in declared)
     return {
         "name": name,
         "usage": name + members,
@@ -54,18 +71,18 @@ def _default(value: Any, field: FieldInfo) -> str:
     return ",".join(value_text(item, kind_of(field), _DAY_AHEAD.grid) for item in values)
 
 
-def _meaning(argument: dict[str, Any]) -> str:
+def _meaning(argument: ArgumentManual) -> str:
     choices = ", ".join(f"`{choice}`" for choice in argument["choices"])
     return argument["description"] + (f" One of {choices}." if choices else "")
 
 
-def print_reference(console: Console, entries: list[dict[str, Any]]) -> None:
+def print_reference(console: Console, entries: list[ModelManual]) -> None:
     if len(entries) > 1:
         print_table(
             console,
             ["model", "what it is"],
             [(entry["usage"], entry["summary"]) for entry in entries],
-            labels=2,
+            text_columns=2,
         )
         say(console, "`pricespec models NAME` shows a model's arguments.")
         return
@@ -74,10 +91,10 @@ def print_reference(console: Console, entries: list[dict[str, Any]]) -> None:
     console.print(f"{entry['summary']} {entry['description']}\n")
     if entry["arguments"]:
         rows = [(argument["name"], argument["default"], _meaning(argument)) for argument in entry["arguments"]]
-        print_table(console, ["argument", "default", "meaning"], rows, labels=3)
+        print_table(console, ["argument", "default", "meaning"], rows, text_columns=3)
 
 
-def reference_markdown(entries: list[dict[str, Any]]) -> str:
+def reference_markdown(entries: list[ModelManual]) -> str:
     lines = [
         "# Models",
         "",

@@ -6,15 +6,18 @@ import pandas as pd
 from rich.console import Console
 
 from pricespec.errors import counted
-from pricespec.report.console import print_table, say
-from pricespec.report.results import Evaluation, Result, SeriesRun
+from pricespec.report.console import Rows, print_table, say
+from pricespec.report.wording import series_title
+from pricespec.results.base import Result, SeriesRun
+from pricespec.results.evaluation import Evaluation, Verdict
+from pricespec.results.tables import days_covered
 from pricespec.scoring.comparisons import Contest
 from pricespec.scoring.panel import Panel
 from pricespec.scoring.scores import block_scores
 
-_MOST_LISTED_SERIES = 12
+MOST_LISTED_SERIES = 12
 
-SUMMARY = "Over the series on which every model was scored; rMAE is the geometric mean."
+SUMMARY_CAPTION = "Over the series on which every model was scored; rMAE is the geometric mean."
 
 
 def standing_note(panel: Panel, metric: str, scores: pd.DataFrame) -> str:
@@ -27,14 +30,28 @@ def standing_note(panel: Panel, metric: str, scores: pd.DataFrame) -> str:
     return f"* in the 95% model confidence set for {contest.loss} loss. Differences in {metric} are not tested."
 
 
-def leaderboard_rows(scores: pd.DataFrame, metrics: Sequence[str]) -> tuple[list[str], list[list[object]], int]:
-    """The headers, the rows, and how many of the columns are labels."""
-    labels = ["model", "window"] if scores["window"].nunique() > 1 else ["model"]
-    headers = [*labels, *metrics, "n", "failed", *["estimated"] * bool(scores["estimated"].any())]
-    rows = scores[headers].astype(object).to_numpy().tolist()
-    for row, is_tied in zip(rows, scores["tied_with_best"], strict=True):
-        row[0] += " *" if is_tied is True and len(rows) > 1 else ""
-    return headers, rows, len(labels)
+def model_columns(table: pd.DataFrame) -> list[str]:
+    """The columns that tell a table's models apart."""
+    return ["model", "window"] if table["window"].nunique() > 1 else ["model"]
+
+
+def rows_of(table: pd.DataFrame, text_columns: int) -> Rows:
+    return Rows(list(table), table.astype(object).to_numpy().tolist(), text_columns)
+
+
+def score_rows(scores: pd.DataFrame, metrics: Sequence[str]) -> Rows:
+    names = model_columns(scores)
+    counts = ["n", "failed", "estimated"] if scores["estimated"].any() else ["n", "failed"]
+    return rows_of(scores[[*names, *metrics, *counts]], len(names))
+
+
+def leaderboard_rows(scores: pd.DataFrame, metrics: Sequence[str]) -> Rows:
+    """The scores, with a star on each model that cannot be told from the best."""
+    table = score_rows(scores, metrics)
+    for row, is_tied in zip(table.rows, scores["tied_with_best"], strict=True):
+        if is_tied is True and len(scores) > 1:
+            row[0] = f"{row[0]} *"
+    return table
 
 
 def block_title(panel: Panel) -> str:
@@ -43,31 +60,31 @@ def block_title(panel: Panel) -> str:
     return f"Each block's mean price, day by day{band}."
 
 
-def block_rows(panel: Panel) -> tuple[list[str], list[list[object]], int]:
-    """As `leaderboard_rows`; block by block, best first."""
-    table, places = pd.DataFrame(block_scores(panel)), {name: place for place, name in enumerate(panel.blocks)}
-    labels = ["block", "model", "window"] if table["window"].nunique() > 1 else ["block", "model"]
-    headers = [*labels, *(name for name in ("MAE", "coverage", "n") if name in table)]
+def block_rows(panel: Panel) -> Rows:
+    """Block by block, the best model first."""
+    table = pd.DataFrame(block_scores(panel))
+    places = {name: place for place, name in enumerate(panel.blocks)}
     table = table.assign(place=table["block"].map(places)).sort_values(["place", "MAE"])
-    return headers, table[headers].astype(object).to_numpy().tolist(), len(labels)
+    names = ["block", *model_columns(table)]
+    return rows_of(table[[*names, *(name for name in ("MAE", "coverage", "n") if name in table)]], len(names))
 
 
-def summary_rows(result: Evaluation) -> tuple[list[str], list[list[object]], int]:
-    several_windows = result.summary["window"].nunique() > 1
-    table = result.summary if several_windows else result.summary.drop(columns="window")
-    return [name.replace("_", " ") for name in table], table.astype(object).to_numpy().tolist(), 1 + several_windows
+def summary_rows(result: Evaluation) -> Rows:
+    names = model_columns(result.summary)
+    table = result.summary if "window" in names else result.summary.drop(columns="window")
+    return rows_of(table.rename(columns=lambda name: name.replace("_", " ")), len(names))
 
 
 def describe_run(result: Result, run: SeriesRun) -> str:
-    panel, grid = run.panel, run.panel.frame.grid
-    first, last = (grid.label(int(position))[:10] for position in (panel.positions.min(), panel.positions.max()))
+    frame = run.panel.frame
+    name = series_title(run.panel.series, result.study.data.is_simulated)
+    first, last = days_covered(run.panel)
     origins = counted(len(run.record.origins), "origin")
-    name = f"{panel.series} (simulated)" if result.study.data.is_simulated else panel.series
-    return f"{name}, {first} to {last}: {origins}, each {grid.duration(panel.frame.horizon)} ahead"
+    return f"{name}, {first} to {last}: {origins}, each {frame.grid.duration(frame.horizon)} ahead"
 
 
 def print_evaluation(console: Console, result: Evaluation, steps: bool = False, correlations: bool = False) -> None:
-    for run in result.runs if len(result.runs) <= _MOST_LISTED_SERIES else ():
+    for run in result.runs if len(result.runs) <= MOST_LISTED_SERIES else ():
         say(console, describe_run(result, run) + "\n", "bold")
         scores = result.scores[result.scores["series"] == run.panel.series]
         print_table(console, *leaderboard_rows(scores, result.metrics), best=0)
@@ -77,22 +94,26 @@ def print_evaluation(console: Console, result: Evaluation, steps: bool = False, 
             say(console, f"{block_title(run.panel)}\n", "bold")
             print_table(console, *block_rows(run.panel))
     if len(result.summary):
-        say(console, f"{SUMMARY}\n", "bold")
+        say(console, f"{SUMMARY_CAPTION}\n", "bold")
         print_table(console, *summary_rows(result), best=0)
-        if len(result.runs) > _MOST_LISTED_SERIES:
+        if len(result.runs) > MOST_LISTED_SERIES:
             say(console, "`--out DIR` or `--json` gives the scores of each series.", "dim")
     if steps:
         _print_steps(console, result)
     if correlations:
         _print_correlations(console, result)
-    several = len({(verdict["series"], verdict["window"]) for verdict in result.expectations}) > 1
-    for verdict in result.expectations:
-        where = f" [{verdict['series']}, window {verdict['window']}]" if several else ""
+    print_verdicts(console, result.expectations)
+
+
+def print_verdicts(console: Console, verdicts: list[Verdict], only_failed: bool = False) -> None:
+    are_several = len({(verdict["series"], verdict["window"]) for verdict in verdicts}) > 1
+    for verdict in verdicts:
+        where = f" [{verdict['series']}, window {verdict['window']}]" if are_several else ""
         line = f"{verdict['expect']}: {verdict['figures']}{where}"
-        if verdict["holds"]:
-            say(console, f"holds   {line}", "green")
-        else:
+        if not verdict["holds"]:
             say(console, f"FAILED  {line} ({verdict['place']})", "bold red")
+        elif not only_failed:
+            say(console, f"holds   {line}", "green")
 
 
 def _print_steps(console: Console, result: Evaluation) -> None:

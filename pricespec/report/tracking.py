@@ -1,81 +1,59 @@
-"""What `track` returns, and its forms."""
-
-from dataclasses import dataclass
-from typing import Any
+"""`track` in the terminal."""
 
 import pandas as pd
 from rich.console import Console
 
 from pricespec.errors import counted
 from pricespec.report.console import print_table, say
-
-_MOST_LISTED_SERIES = 12
-
-
-@dataclass(frozen=True, repr=False)
-class Tracking:
-    metrics: tuple[str, ...]
-    scores: pd.DataFrame
-    """A row for each series, model and window, as in `evaluate`."""
-    against_backtest: pd.DataFrame
-    """`series, model, window, metric, live, backtest, first, last, p_value, verdict`; the dates are the backtest's."""
-    expectations: list[dict[str, Any]]
-    periods: dict[str, tuple[str, str]]
-    """The first and the last day scored of each series."""
-    counts: dict[str, int]
-    """The `folders` read, and the forecasts `scored`, `pending` and `superseded`: one for each series and origin."""
-    skipped: dict[str, str]
-    """The folders that were left out, with the reason."""
-    warnings: list[str]
-    is_simulated: bool
-
-    @property
-    def ok(self) -> bool:
-        """Whether every line under `expect` holds."""
-        return all(expectation["holds"] for expectation in self.expectations)
-
-    def __repr__(self) -> str:
-        return repr(self.scores)
-
-
-def tracking_document(result: Tracking) -> dict[str, Any]:
-    names = ("scores", "against_backtest", "expectations", "periods", "counts", "skipped", "warnings")
-    return {name: getattr(result, name) for name in names}
+from pricespec.report.terminal import MOST_LISTED_SERIES, model_columns, print_verdicts, rows_of, score_rows
+from pricespec.report.wording import series_title
+from pricespec.results.tracking import Tracking
 
 
 def print_tracking(console: Console, result: Tracking) -> None:
-    counts, scores, compared = result.counts, result.scores, result.against_backtest
-    parts = [f"{counted(counts['scored'], 'forecast')} scored from {counted(counts['folders'], 'folder')}"]
-    parts += [f"{counts['pending']:,} waiting for prices"] * bool(counts["pending"])
-    parts += [f"{counts['superseded']:,} replaced by a later one"] * bool(counts["superseded"])
-    parts += [f"{counted(len(result.skipped), 'folder')} left out"] * bool(result.skipped)
-    say(console, "; ".join(parts) + "\n")
-    labels = ["model", "window"] if scores["window"].nunique() > 1 else ["model"]
-    headers = [*labels, *result.metrics, "n", "failed", *["estimated"] * bool(scores["estimated"].any())]
-    is_brief = len(result.periods) > _MOST_LISTED_SERIES
-    for series, (first, last) in () if is_brief else result.periods.items():
-        say(console, f"{series}{' (simulated)' * result.is_simulated}, {first} to {last}: live forecasts\n", "bold")
-        rows = scores.loc[scores["series"] == series, headers].astype(object).to_numpy().tolist()
-        print_table(console, headers, rows, len(labels), best=0)
-        _print_comparison(console, compared[compared["series"] == series], labels)
+    say(console, f"{_counts(result)}\n")
+    is_brief = len(result.periods) > MOST_LISTED_SERIES
     if is_brief:
-        worse = compared[compared["verdict"] == "worse"].sort_values("p_value")
-        if len(compared):
-            say(console, f"Some model is worse than its backtest on {worse['series'].nunique():,} of the series.\n")
-        _print_comparison(console, worse.head(_MOST_LISTED_SERIES), ["series", *labels])
-        say(console, "`--json` gives the scores of each series.", "dim")
-    several = len({(each["series"], each["window"]) for each in result.expectations}) > 1
-    for each in result.expectations:
-        line = f"{each['expect']}: {each['figures']}" + f" [{each['series']}, window {each['window']}]" * several
-        if not each["holds"]:
-            say(console, f"FAILED  {line} ({each['place']})", "bold red")
-        elif not is_brief:
-            say(console, f"holds   {line}", "green")
+        _print_worst(console, result)
+    else:
+        _print_each_series(console, result)
+    print_verdicts(console, result.expectations, only_failed=is_brief)
 
 
-def _print_comparison(console: Console, rows: pd.DataFrame, labels: list[str]) -> None:
+def _counts(result: Tracking) -> str:
+    counts = result.counts
+    parts = [f"{counted(counts['scored'], 'forecast')} scored from {counted(counts['folders'], 'folder')}"]
+    if counts["pending"]:
+        parts.append(f"{counts['pending']:,} waiting for prices")
+    if counts["superseded"]:
+        parts.append(f"{counts['superseded']:,} replaced by a later one")
+    if result.skipped:
+        parts.append(f"{counted(len(result.skipped), 'folder')} left out")
+    return "; ".join(parts)
+
+
+def _print_each_series(console: Console, result: Tracking) -> None:
+    scores, compared = result.scores, result.against_backtest
+    table = score_rows(scores, result.metrics)
+    for series, (first, last) in result.periods.items():
+        say(console, f"{series_title(series, result.is_simulated)}, {first} to {last}: live forecasts\n", "bold")
+        rows = [row for row, name in zip(table.rows, scores["series"], strict=True) if name == series]
+        print_table(console, table.headers, rows, table.text_columns, best=0)
+        _print_comparison(console, compared[compared["series"] == series], model_columns(scores))
+
+
+def _print_worst(console: Console, result: Tracking) -> None:
+    compared = result.against_backtest
+    worse = compared[compared["verdict"] == "worse"].sort_values("p_value")
+    if len(compared):
+        say(console, f"Some model is worse than its backtest on {worse['series'].nunique():,} of the series.\n")
+    _print_comparison(console, worse.head(MOST_LISTED_SERIES), ["series", *model_columns(result.scores)])
+    say(console, "`--json` gives the scores of each series.", "dim")
+
+
+def _print_comparison(console: Console, rows: pd.DataFrame, names: list[str]) -> None:
     if len(rows):
-        first = rows.iloc[0]
-        say(console, f"{first['metric']} against the backtest of {first['first']} to {first['last']}\n", "bold")
-        table = rows[[*labels, "verdict", "live", "backtest", "p_value"]].rename(columns={"p_value": "p"})
-        print_table(console, list(table), table.astype(object).to_numpy().tolist(), len(labels) + 1)
+        top = rows.iloc[0]
+        say(console, f"{top['metric']} against the backtest of {top['first']} to {top['last']}\n", "bold")
+        table = rows[[*names, "verdict", "live", "backtest", "p_value"]].rename(columns={"p_value": "p"})
+        print_table(console, *rows_of(table, len(names) + 1))

@@ -114,3 +114,10 @@ def test_only_the_simulated_market_is_called_simulated(tmp_path):
     spec = write_project(tmp_path, "data: {dataset: demo, known: []}\nmodels: {a: Naive}")
     assert run("forecast", spec).stdout.startswith("price (simulated), 2025-01-01")
     assert run("forecast", spec, "--data", tmp_path / "prices.csv").stdout.startswith("price, 2024-03-01")
+
+
+@pytest.mark.parametrize("command", ["eval", "forecast", "track", "diff"])
+def test_help_lists_the_flags_that_commands_share(command):
+    text = run(command, "--help").stdout
+    for flag in ("--model", "--data", "--set", "--jobs", "--no-cache", "--scheduler", "--json", "--quiet"):
+        assert f" {flag} " in text

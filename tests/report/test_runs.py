@@ -7,7 +7,7 @@ import pytest
 
 import pricespec
 from pricespec.report.files import write_files
-from pricespec.report.runs import FORMAT_VERSION
+from pricespec.results.stored import FORMAT_VERSION
 from tests.helpers import git, run, simulated, write_project
 
 SPEC = """\

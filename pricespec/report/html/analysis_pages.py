@@ -1,15 +1,28 @@
 """The pages of `select` and `inspect`."""
 
-from typing import Any
-
 import numpy as np
 
+from pricespec.analysis.diagnostics import Correlogram
 from pricespec.analysis.selection import ASSUMPTIONS, Selection
-from pricespec.report.html.figures import DATES, NAMES, Figure, Listing, Section, bars, label, line, milliseconds
+from pricespec.report.analysis_terminal import coefficient_rows, column_rows, unit_root_rows
+from pricespec.report.html.figures import (
+    DATES,
+    NAMES_DOWNWARDS,
+    Figure,
+    Listing,
+    Section,
+    Trace,
+    bars,
+    label,
+    line,
+    milliseconds,
+)
 from pricespec.report.html.page import render_page
+from pricespec.results.inspection import Inspection
 
 _MOST_SERIES = 20
 _CRITERIA = {"adjr2": "adjusted R²", "aicc": "AICc", "bic": "BIC"}
+_UNTESTABLE = "n/a is too short or flat to test."
 
 
 def selection_page(selections: list[Selection]) -> str:
@@ -17,18 +30,18 @@ def selection_page(selections: list[Selection]) -> str:
     answer = f"For {first.series}, the lowest AICc comes from {first.vars}."
     subtitle = f"{first.rows:,} rows from {first.period[0]} to {first.period[1]}, all before the test period."
     return render_page(
-        "pricespec: variables", answer, subtitle, [_selection(found) for found in selections[:_MOST_SERIES]]
+        "pricespec: variables", answer, subtitle, [_selection(selection) for selection in selections[:_MOST_SERIES]]
     )
 
 
-def _selection(found: Selection) -> Section:
-    votes = found.votes
+def _selection(selection: Selection) -> Section:
+    votes = selection.votes
     names = [label(f"{number}. {name}") for number, name in zip(votes["number"], votes["variable"], strict=True)]
 
-    def across(name: str) -> dict[str, list[dict[str, Any]]]:
+    def across(name: str) -> dict[str, list[Trace]]:
         return {"": [bars(name, votes[name].to_numpy(float), names) | {"orientation": "h"}]}
 
-    down = NAMES | {"autorange": "reversed", "dtick": 1}
+    down = NAMES_DOWNWARDS | {"dtick": 1}
     figures = [
         Figure("Votes", "The sum over the selection methods.", across("total"), "votes", down),
         Figure(
@@ -39,77 +52,58 @@ def _selection(found: Selection) -> Section:
             down,
         ),
     ]
-    if len(found.by_size):
+    if len(selection.by_size):
         views = {
-            title: [line(title, found.by_size["size"].to_numpy(), found.by_size[name].to_numpy(), 0)]
+            title: [line(title, selection.by_size["size"].to_numpy(), selection.by_size[name].to_numpy(), 0)]
             for name, title in _CRITERIA.items()
         }
         figures.append(Figure("The best subset of each size", "", views, "variables", is_wide=True))
     listings = [
         Listing("Votes and F-tests", ASSUMPTIONS, list(votes), list(votes.itertuples(index=False)), 2),
-        Listing("What each method keeps", "", list(found.methods), list(found.methods.itertuples(index=False)), 2),
         Listing(
-            "Coefficients",
-            "",
-            ["term", "coefficient"],
-            [(name, f"{value:.6g}") for name, value in found.coefficients.items()],
+            "What each method keeps", "", list(selection.methods), list(selection.methods.itertuples(index=False)), 2
         ),
+        Listing("Coefficients", "", *coefficient_rows(selection)),
     ]
-    return Section(found.series, figures, listings)
+    return Section(selection.series, figures, listings)
 
 
-def inspection_page(found: dict[str, Any]) -> str:
-    target, times, parts = found["target"], milliseconds(found["times"]), found["decomposition"]
-    answer = f"{target['name']} has {target['values']:,} values, one every {found['resolution']}, "
+def inspection_page(inspection: Inspection) -> str:
+    target = inspection["target"]
+    answer = f"{target['name']} has {target['values']:,} values, one every {inspection['resolution']}, "
     answer += f"with a mean of {target['mean']:.2f}."
     subtitle = f"From {target['first'].isoformat()} to {target['last'].isoformat()}."
-    names = ["name", "values", "mean", "min", "max", "zeros", "negatives"]
-    columns = Listing("", "", names, [[column[name] for name in names] for column in [target, *found["columns"]]])
-    series = {"price": found["prices"]} | (
-        {name: parts[name] for name in ("trend", "seasonal", "remainder")} if parts else {}
-    )
-    traces = [line(name, times, values, index) for index, (name, values) in enumerate(series.items())]
-    figures = [
-        Figure("The price and its trend", "The longest window that was tested.", {"": traces[:2]}, DATES, is_wide=True)
-    ]
-    figures += [
-        Figure(f"The {name} part", "", {"": [trace]}, DATES)
-        for name, trace in zip(list(series)[2:], traces[2:], strict=True)
-    ]
-    roots = [list(row.values()) for row in found["stationarity"]]
+    warnings = {"Warnings": "\n".join(inspection["warnings"])} if inspection["warnings"] else {}
+    unit_roots = Listing("Unit root", f"ADF p-values; {_UNTESTABLE}", *unit_root_rows(inspection))
     sections = [
-        Section(
-            "As read", listings=[columns], texts={"Warnings": "\n".join(found["warnings"])} if found["warnings"] else {}
-        ),
-        Section("Decomposition", figures),
-        Section(
-            "Memory",
-            _correlograms(found),
-            [
-                Listing(
-                    "Unit root",
-                    "ADF p-values; n/a is too short or flat to test.",
-                    ["window", "levels", "differences"],
-                    roots,
-                )
-            ],
-        ),
+        Section("As read", listings=[Listing("", "", *column_rows(inspection))], texts=warnings),
+        Section("Decomposition", _decomposition(inspection)),
+        Section("Memory", _correlograms(inspection), [unit_roots]),
     ]
-    for row in found["residuals"]:
+    for row in inspection["residuals"]:
         tests = [(name, value) for name, value in row.items() if name not in {"model", "window", "acf", "pacf"}]
-        sections.append(
-            Section(
-                f"Residuals of {row['model']} ({row['window']})",
-                _correlograms(row),
-                [Listing("", "n/a is too short or flat to test.", ["figure", "value"], tests)],
-            )
-        )
+        listing = Listing("", _UNTESTABLE, ["figure", "value"], tests)
+        sections.append(Section(f"Residuals of {row['model']} ({row['window']})", _correlograms(row), [listing]))
     return render_page(f"pricespec: {target['name']}", answer, subtitle, sections)
 
 
-def _correlograms(found: dict[str, Any]) -> list[Figure]:
+def _decomposition(inspection: Inspection) -> list[Figure]:
+    times = milliseconds(inspection["times"])
+    level = [line("price", times, inspection["prices"], 0)]
+    others = []
+    if parts := inspection["decomposition"]:
+        level.append(line("trend", times, parts["trend"], 1))
+        others = [
+            Figure("The seasonal part", "", {"": [line("seasonal", times, parts["seasonal"], 2)]}, DATES),
+            Figure("The remainder part", "", {"": [line("remainder", times, parts["remainder"], 3)]}, DATES),
+        ]
+    caption = "The longest window that was tested."
+    return [Figure("The price and its trend", caption, {"": level}, DATES, is_wide=True), *others]
+
+
+def _correlograms(correlogram: Correlogram) -> list[Figure]:
     return [
-        Figure(name.upper(), "", {"": [bars(name.upper(), np.arange(1, len(found[name])), found[name][1:])]}, "lag")
-        for name in ("acf", "pacf")
-        if len(found[name])
+        Figure(name, "", {"": [bars(name, np.arange(1, len(values)), values[1:])]}, "lag")
+        for name, values in (("ACF", correlogram["acf"]), ("PACF", correlogram["pacf"]))
+        if len(values)
     ]

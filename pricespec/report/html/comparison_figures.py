@@ -1,25 +1,37 @@
-"""The figures that set models against each other, and quantiles against what happened."""
+"""The figures that set models against sample other, and quantiles against what happened."""
 
 import numpy as np
 
 from pricespec.graph.graph import ModelKey
-from pricespec.report.html.figures import BLUE_ORANGE, DATES, NAMES, Figure, line, matrix, milliseconds, reference
-from pricespec.report.results import SeriesRun
+from pricespec.report.html.figures import (
+    BLUE_ORANGE,
+    DATES,
+    NAMES,
+    NAMES_DOWNWARDS,
+    Figure,
+    line,
+    matrix,
+    milliseconds,
+    reference,
+)
+from pricespec.results.base import SeriesRun
 from pricespec.scoring.comparisons import Contest
 from pricespec.scoring.panel import Panel
 from pricespec.scoring.scores import error_correlations
 from pricespec.scoring.significance import FEWEST_FOR_A_PAIR, diebold_mariano
 
-_DOWNWARDS = NAMES | {"autorange": "reversed"}
+_BLUE_IF_SIGNIFICANT = [[0, "#0072B2"], [0.05, "#56B4E9"], [0.0501, "#EEF1F4"], [1, "#EEF1F4"]]
 
 
 def cumulative_loss(contest: Contest, keys: list[ModelKey], baseline: ModelKey | None) -> Figure:
     """Against a naive model of the spec, or else against the weekly naive."""
     panel = contest.panel
-    known = panel.common & np.isfinite(panel.forecasts[baseline] if baseline else panel.naive)
+    baseline_forecasts = panel.forecasts[baseline] if baseline else panel.naive
+    known = panel.common & np.isfinite(baseline_forecasts)
     days, day = np.unique(panel.positions[known] // panel.frame.grid.day, return_inverse=True)
-    base = np.abs((panel.forecasts[baseline] if baseline else panel.naive) - panel.actual)[known]
-    times, traces = milliseconds(panel.frame.grid.wall(days * panel.frame.grid.day)), []
+    base = np.abs(baseline_forecasts - panel.actual)[known]
+    times = milliseconds(panel.frame.grid.wall(days * panel.frame.grid.day))
+    traces = []
     for index, key in enumerate(keys):
         excess = np.abs(panel.forecasts[key] - panel.actual)[known] - base
         traces.append(line(panel.label(key), times, np.cumsum(np.bincount(day, excess) / np.bincount(day)), index))
@@ -29,12 +41,13 @@ def cumulative_loss(contest: Contest, keys: list[ModelKey], baseline: ModelKey |
 
 
 def matrices(contest: Contest, keys: list[ModelKey]) -> list[Figure]:
-    panel, names = contest.panel, [contest.panel.label(key) for key in keys]
+    """The significance and the error correlation of each pair of models."""
+    panel = contest.panel
+    names = [panel.label(key) for key in keys]
     p_values = np.full((len(keys), len(keys)), np.nan)
     for row, column in zip(*np.triu_indices(len(keys), 1), strict=True):
         differences = contest.losses[keys[row]] - contest.losses[keys[column]]
         p_values[row, column] = p_values[column, row] = diebold_mariano(differences, contest.overlap)
-    shades = [[0, "#0072B2"], [0.05, "#56B4E9"], [0.0501, "#EEF1F4"], [1, "#EEF1F4"]]
     order = [panel.working.index(key) for key in keys]
     caption = f"Diebold-Mariano p-values on daily {contest.loss} loss. Blue pairs differ at the 5% level."
     if np.isnan(p_values).all():
@@ -46,12 +59,16 @@ def matrices(contest: Contest, keys: list[ModelKey]) -> list[Figure]:
         Figure(
             "Significance",
             caption,
-            {"": [matrix(names, p_values, colorscale=shades, zmin=0, zmax=1)]},
+            {"": [matrix(names, p_values, colorscale=_BLUE_IF_SIGNIFICANT, zmin=0, zmax=1)]},
             NAMES,
-            _DOWNWARDS,
+            NAMES_DOWNWARDS,
         ),
         Figure(
-            "Error correlations", "Models whose errors differ combine best.", {"": [correlations]}, NAMES, _DOWNWARDS
+            "Error correlations",
+            "Models whose errors differ combine best.",
+            {"": [correlations]},
+            NAMES,
+            NAMES_DOWNWARDS,
         ),
     ]
 
@@ -59,10 +76,11 @@ def matrices(contest: Contest, keys: list[ModelKey]) -> list[Figure]:
 def calibration(panel: Panel, keys: list[ModelKey]) -> list[Figure]:
     if not panel.frame.quantiles:
         return []
-    levels, scored = 100 * np.array(panel.frame.quantiles), [panel.scored(key, panel.common) for key in keys]
+    levels = 100 * np.array(panel.frame.quantiles)
+    scored = [panel.scored(key, panel.common) for key in keys]
     below = [
-        line(panel.label(key), levels, 100 * (each.actual <= each.quantiles).mean(axis=1), index)
-        for index, (key, each) in enumerate(zip(keys, scored, strict=True))
+        line(panel.label(key), levels, 100 * (sample.actual <= sample.quantiles).mean(axis=1), index)
+        for index, (key, sample) in enumerate(zip(keys, scored, strict=True))
     ]
     ideal = reference("ideal", [0, 100], [0, 100], "dot")
     figures = [
@@ -77,9 +95,11 @@ def calibration(panel: Panel, keys: list[ModelKey]) -> list[Figure]:
     if len(levels) > 1:
         steps, step = np.unique(scored[0].steps, return_inverse=True)
         traces = [reference("ideal", steps, np.full(len(steps), levels[-1] - levels[0]), "dot")]
-        for index, (key, each) in enumerate(zip(keys, scored, strict=True)):
+        for index, (key, sample) in enumerate(zip(keys, scored, strict=True)):
             traces.append(
-                line(panel.label(key), steps, 100 * np.bincount(step, ~each.band().outside) / np.bincount(step), index)
+                line(
+                    panel.label(key), steps, 100 * np.bincount(step, ~sample.band().outside) / np.bincount(step), index
+                )
             )
         figures.append(
             Figure("Coverage by step", "Of the widest interval.", {"": traces}, "step of the horizon", "coverage, %")

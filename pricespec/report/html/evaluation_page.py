@@ -1,4 +1,4 @@
-"""`report.html`."""
+"""The `report.html` of a backtest."""
 
 import io
 from typing import Any
@@ -12,43 +12,54 @@ from pricespec.graph.graph import ModelKey
 from pricespec.graph.joint import forecast_of
 from pricespec.models.baselines.naive import Naive
 from pricespec.models.combiners.conformal import Conformal
-from pricespec.report.console import figure
+from pricespec.report.console import cell_text
 from pricespec.report.explanation import explanation, print_graph
 from pricespec.report.html.comparison_figures import calibration, combiner_weights, cumulative_loss, matrices
 from pricespec.report.html.error_figures import Errors
 from pricespec.report.html.figures import Listing, Section
-from pricespec.report.html.page import render
+from pricespec.report.html.page import render_page
 from pricespec.report.html.product_sections import product_sections
 from pricespec.report.html.series_figures import Overview
-from pricespec.report.results import Evaluation, SeriesRun
-from pricespec.report.terminal import SUMMARY, describe_run, leaderboard_rows, standing_note, summary_rows
+from pricespec.report.terminal import SUMMARY_CAPTION, describe_run, leaderboard_rows, standing_note, summary_rows
+from pricespec.report.wording import spec_as_run
+from pricespec.results.base import SeriesRun
+from pricespec.results.evaluation import Evaluation
 from pricespec.scoring.comparisons import Contest
 from pricespec.scoring.metrics import METRICS
 from pricespec.scoring.scores import interval_scores
 
 _MOST_DRAWN = 14
 _MOST_SCORES = 2000
-_FEW_VERDICTS, _MOST_VERDICTS = 5, 200
+_FEW_VERDICTS = 5  # more are folded away
+_MOST_VERDICTS = 200
+_MOST_WARNINGS = 200
+_MOST_RIVALS = 3
+_MOST_PARAMETER_VALUES = 48
+_GRAPH_WIDTH = 130  # characters
+_SAME_SCORE = 1e-9  # a smaller relative difference is rounding error
 
 
 def evaluation_page(result: Evaluation) -> str:
     overview = Overview(result) if result.study.data.count > 1 else None
     run = overview.opened[0] if overview and overview.opened else result.runs[0]
-    panel, scores = run.panel, result.scores[result.scores["series"] == run.panel.series]
+    panel = run.panel
+    scores = result.scores[result.scores["series"] == run.panel.series]
     ranked = [key for key in zip(scores["model"], scores["window"], strict=True) if key in panel.working]
     keys = ranked[:_MOST_DRAWN] if panel.common.any() else []
     subtitle = describe_run(result, run) + "."
     subtitle += f" The figures show the best {_MOST_DRAWN} models." if len(ranked) > _MOST_DRAWN else ""
-    own, verdicts = _leaderboard(result, run, scores), _expectations(result)
+    leaderboard = _leaderboard(result, run, scores)
+    verdicts = _expectations(result)
     if overview and overview.opened:
         subtitle = f"The last sections look closely at the worst series, {subtitle}"
         sections = [Section("Leaderboard", listings=[*_summaries(result), *verdicts]), *overview.sections()]
-        sections.append(Section(f"The worst: {panel.series}", listings=[own]))
+        sections.append(Section(f"The worst: {panel.series}", listings=[leaderboard]))
     else:
-        sections = [Section("Leaderboard", listings=[own, *verdicts])]
+        sections = [Section("Leaderboard", listings=[leaderboard, *verdicts])]
     if keys:
-        errors, contest = Errors(panel, keys), Contest(panel, result.metrics[0])
-        rivalry = matrices(contest, keys) if len(keys) > 1 else []
+        errors = Errors(panel, keys)
+        contest = Contest(panel, result.metrics[0])
+        pairwise = matrices(contest, keys) if len(keys) > 1 else []
         intervals = pd.DataFrame(interval_scores(panel))
         caption = (
             "The last two columns are the percentage of the horizon's steps at which each test accepts the interval; "
@@ -57,7 +68,7 @@ def evaluation_page(result: Evaluation) -> str:
         sections += [
             Section("Forecasts", [errors.forecasts()]),
             Section("Errors", errors.breakdowns(), [errors.worst_days()]),
-            Section("Comparison", [cumulative_loss(contest, keys, _baseline(result, ranked)), *rivalry]),
+            Section("Comparison", [cumulative_loss(contest, keys, _baseline(result, ranked)), *pairwise]),
             Section(
                 "Uncertainty",
                 calibration(panel, keys),
@@ -67,12 +78,11 @@ def evaluation_page(result: Evaluation) -> str:
         ]
     sections += [_models(result, run), _provenance(result)]
     title = f"pricespec: {result.study.data.count:,} series" if overview else f"pricespec: {panel.series}"
-    filled = [section for section in sections if section.figures or section.listings or section.texts]
-    answer = _answer(result, run, scores, keys)
-    return render("evaluation.html", title=title, answer=answer, subtitle=subtitle, sections=filled)
+    return render_page(title, _answer(result, run, scores, keys), subtitle, sections, "evaluation.html")
 
 
 def _answer(result: Evaluation, run: SeriesRun, scores: pd.DataFrame, keys: list[ModelKey]) -> str:
+    """The headline: which model is best, and whether its lead is significant."""
     if not keys:
         return "No model could be scored; the reasons are under Spec and data."
     if len(result.summary):
@@ -84,11 +94,11 @@ def _answer(result: Evaluation, run: SeriesRun, scores: pd.DataFrame, keys: list
         )
     panel, best = run.panel, scores.iloc[0]
     metric = next((name for name in result.metrics if np.isfinite(best[name])), result.metrics[0])
-    score = f"{metric} {figure(float(best[metric]))}"
+    score = f"{metric} {cell_text(float(best[metric]))}"
     if len(keys) == 1:
         return f"{panel.label(keys[0])} scores {score}."
-    second = f"{figure(float(scores.iloc[1][metric]))} for {panel.label(keys[1])}"
-    if np.isclose(best[metric], scores.iloc[1][metric], rtol=1e-9, atol=0):
+    second = f"{cell_text(float(scores.iloc[1][metric]))} for {panel.label(keys[1])}"
+    if np.isclose(best[metric], scores.iloc[1][metric], rtol=_SAME_SCORE, atol=0):
         return f"{panel.label(keys[0])} and {panel.label(keys[1])} are level, with {score}."
     lead = f"{_wins(panel.label(keys[0]))}, with {score} against {second}"
     if not Contest(panel, result.metrics[0]).tests(metric):
@@ -96,7 +106,9 @@ def _answer(result: Evaluation, run: SeriesRun, scores: pd.DataFrame, keys: list
     if scores["tied_with_best"].isna().all():
         return f"{lead}, but the test is too short to tell whether that lead is real."
     tied = [panel.label((row.model, row.window)) for row in scores[1:].itertuples() if row.tied_with_best is True]
-    rivals = ", ".join(tied[:3]) + (f" and {len(tied) - 3} more" if len(tied) > 3 else "")
+    rivals = ", ".join(tied[:_MOST_RIVALS]) + (
+        f" and {len(tied) - _MOST_RIVALS} more" if len(tied) > _MOST_RIVALS else ""
+    )
     return f"{lead}, but it cannot be told from {rivals}." if tied else f"{lead}, and its lead is significant."
 
 
@@ -112,35 +124,41 @@ def _leaderboard(result: Evaluation, run: SeriesRun, scores: pd.DataFrame) -> Li
 
 
 def _summaries(result: Evaluation) -> list[Listing]:
-    each = result.scores[:_MOST_SCORES][["series", "model", "window", *result.metrics, "n", "failed"]]
-    beyond = f"The first {_MOST_SCORES:,} rows; scores.csv has them all." if len(result.scores) > len(each) else ""
-    scores = Listing("Every score", beyond, list(each), list(each.itertuples(index=False)), 3, is_folded=True)
-    return [Listing("", SUMMARY, *summary_rows(result)), scores] if len(result.summary) else [scores]
+    shown = result.scores[:_MOST_SCORES][["series", "model", "window", *result.metrics, "n", "failed"]]
+    beyond = f"The first {_MOST_SCORES:,} rows; scores.csv has them all." if len(result.scores) > len(shown) else ""
+    scores = Listing("Every score", beyond, list(shown), list(shown.itertuples(index=False)), 3, is_folded=True)
+    return [Listing("", SUMMARY_CAPTION, *summary_rows(result)), scores] if len(result.summary) else [scores]
 
 
 def _expectations(result: Evaluation) -> list[Listing]:
     """Of several series, the failures come first."""
     is_several = result.study.data.count > 1
-    verdicts = sorted(result.expectations, key=lambda each: is_several and each["holds"])
+    verdicts = sorted(result.expectations, key=lambda verdict: is_several and verdict["holds"])
     headers = ["expectation", *["series"] * is_several, "verdict", "figures"]
     rows = [
-        (each["expect"], *[each["series"]] * is_several, "holds" if each["holds"] else "FAILED", each["figures"])
-        for each in verdicts[:_MOST_VERDICTS]
+        (
+            verdict["expect"],
+            *[verdict["series"]] * is_several,
+            "holds" if verdict["holds"] else "FAILED",
+            verdict["figures"],
+        )
+        for verdict in verdicts[:_MOST_VERDICTS]
     ]
     beyond = f"The first {_MOST_VERDICTS}; run.json has them all." if len(verdicts) > len(rows) else ""
-    title = f"Expectations: {sum(not each['holds'] for each in verdicts):,} of {len(verdicts):,} failed"
+    title = f"Expectations: {sum(not verdict['holds'] for verdict in verdicts):,} of {len(verdicts):,} failed"
     is_long = is_several and len(rows) > _FEW_VERDICTS
     return [Listing(title if is_long else "Expectations", beyond, headers, rows, len(headers), is_long)] if rows else []
 
 
-def _listing(title: str, caption: str, table: pd.DataFrame, labels: int) -> Listing:
+def _listing(title: str, caption: str, table: pd.DataFrame, text_columns: int) -> Listing:
     shown = table.drop(columns=[name for name in ("series", "window") if name in table and table[name].nunique() == 1])
     return Listing(
-        title, caption, [name.replace("_", " ") for name in shown], list(shown.itertuples(index=False)), labels
+        title, caption, [name.replace("_", " ") for name in shown], list(shown.itertuples(index=False)), text_columns
     )
 
 
 def _baseline(result: Evaluation, ranked: list[ModelKey]) -> ModelKey | None:
+    """The spec's first naive model that was scored."""
     for entry in result.study.graph.entries:
         node = forecast_of(entry.node)
         node = node.members[0] if isinstance(node.model, Conformal) else node
@@ -150,35 +168,35 @@ def _baseline(result: Evaluation, ranked: list[ModelKey]) -> ModelKey | None:
 
 
 def _models(result: Evaluation, run: SeriesRun) -> Section:
-    console = Console(file=io.StringIO(), width=130, markup=False, emoji=False, highlight=False, record=True)
+    console = Console(file=io.StringIO(), width=_GRAPH_WIDTH, markup=False, emoji=False, highlight=False, record=True)
     print_graph(console, explanation(result.study))
     listings = []
     for key, record in run.record.models.items():
-        rows = [(part, name, _parameter(value)) for part, said in record.parts for name, value in said.items()]
+        rows = [(part, name, _parameter(value)) for part, details in record.parts for name, value in details.items()]
         if rows:
             title = f"Fitted parameters of {run.panel.label(key)}, at the last origin"
-            listings.append(Listing(title, "", ["term", "parameter", "value"], rows, labels=3, is_folded=True))
+            listings.append(Listing(title, "", ["term", "parameter", "value"], rows, text_columns=3, is_folded=True))
     return Section("Models", combiner_weights(run), listings, {"The model graph": console.export_text()})
 
 
 def _parameter(value: Any) -> str:
     if not isinstance(value, np.ndarray):
         return value if isinstance(value, str) else f"{value:.5g}"
-    if value.size > 48:
+    if value.size > _MOST_PARAMETER_VALUES:
         return f"{' x '.join(map(str, value.shape))} values; `details` in the Python result has them"
     return "; ".join(", ".join(f"{item:.4g}" for item in row) for row in value.reshape(-1, value.shape[-1]))
 
 
 def _provenance(result: Evaluation) -> Section:
     study, market = result.study, result.study.markets[0]
-    grid, source = market.grid, study.spec.source
+    grid = market.grid
     read = (
         f"Read {len(market.prices):,} prices, one every {grid.duration(1)}, from {grid.label(market.first)} to "
         f"{grid.label(market.stop - 1)}, on the clock of {grid.timezone or 'the file'}."
     )
     texts = {
-        "What was done to the data, and other warnings": "\n".join([read, *result.warnings[:200]]),
-        "The spec": "\n".join([source.text.rstrip(), *(f"# --set {override}" for override in study.spec.overrides)]),
+        "What was done to the data, and other warnings": "\n".join([read, *result.warnings[:_MOST_WARNINGS]]),
+        "The spec": spec_as_run(study.spec),
     }
     known = explanation(study)["known"]
     return Section(

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from pricespec.models.frame import Frame
 from pricespec.numerics.arrays import Floats, Times
 
 Trace = dict[str, Any]
@@ -15,6 +16,15 @@ Trace = dict[str, Any]
 _COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#555555")
 _DASHES = ("solid", "dash", "dot", "dashdot")
 BLUE_ORANGE = [[0, "#0072B2"], [0.5, "#F7F7F7"], [1, "#D55E00"]]
+
+# Kinds of axis.
+DATES = {"type": "date"}
+NAMES = {"type": "category", "showgrid": False}
+NAMES_DOWNWARDS = NAMES | {"autorange": "reversed"}
+
+_MOST_MARKERS = 31  # on a line
+_MOST_NUMBERED = 12  # rows of a heat map whose cells still have room for their numbers
+_HORIZONS_BEFORE = 3
 
 
 @dataclass(frozen=True)
@@ -33,11 +43,13 @@ class Figure:
 
 @dataclass(frozen=True)
 class Listing:
+    """A table."""
+
     title: str
     caption: str
     headers: Sequence[str]
     rows: Sequence[Sequence[object]]
-    labels: int = 1
+    text_columns: int = 1
     is_folded: bool = False
 
 
@@ -61,7 +73,7 @@ def colour(index: int) -> str:
 
 def line(name: str, x: Any, y: Any, index: int, **settings: Any) -> Trace:
     style = {"color": colour(index), "dash": _DASHES[index // len(_COLOURS) % len(_DASHES)], "width": 1.6}
-    mode = "lines+markers" if len(y) <= 31 else "lines"
+    mode = "lines+markers" if len(y) <= _MOST_MARKERS else "lines"
     return {"name": label(name), "x": x, "y": y, "mode": mode, "line": style, "marker": {"size": 4}, **settings}
 
 
@@ -77,7 +89,7 @@ def bars(name: str, x: Any, y: Any, index: int = 0) -> Trace:
 def matrix(names: Sequence[str], values: Floats, **settings: Any) -> Trace:
     ticks = [label(name) for name in names]
     cells = [[float(value) if np.isfinite(value) else None for value in row] for row in values]
-    numbers = {"texttemplate": "%{z:.2f}"} if len(names) <= 12 else {}
+    numbers = {"texttemplate": "%{z:.2f}"} if len(names) <= _MOST_NUMBERED else {}
     return (
         {"type": "heatmap", "x": ticks, "y": ticks, "z": cells, "xgap": 2, "ygap": 2, "showscale": not numbers}
         | numbers
@@ -90,5 +102,6 @@ def milliseconds(wall: Times) -> Floats:
     return wall.astype("datetime64[ms]").astype(float)
 
 
-DATES = {"type": "date"}
-NAMES = {"type": "category", "showgrid": False}
+def history_length(frame: Frame, horizon: int) -> int:
+    """How many periods of prices to draw before a forecast: at least a day, or twelve coarser periods."""
+    return max(_HORIZONS_BEFORE * horizon, frame.span(1, 12))

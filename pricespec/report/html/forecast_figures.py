@@ -6,27 +6,35 @@ import numpy as np
 import pandas as pd
 
 from pricespec.data.grid import Grid
-from pricespec.report.briefing import Briefing, answering, band_name, period_names
-from pricespec.report.html.figures import Figure, Trace, bars, colour, line, reference
+from pricespec.report.briefing import Briefing, models_with_forecast
+from pricespec.report.html.figures import Figure, Trace, bars, colour, history_length, line, reference
+from pricespec.report.wording import band_name, period_names
 
-_HORIZONS_BEFORE, _MOST_BEFORE = 3, 2_500
-_MOST_BANDS, _MOST_TICKS, _MOST_LINES = 3, 4, 14
+_MOST_BEFORE = 2_500  # periods of past prices
+_MOST_BANDS = 3
+_MOST_TICKS = 4
+_MOST_LINES = 14
 MOST_REASONS = 7  # as many as there are colours
-_PAST_SHARE, _PAST_SHARE_OF_ONE = 0.36, 0.8
-"""Of the fan chart's width. The period being forecast gets the most, unless it is a single point."""
+# The past's share of the fan chart's width. The period being forecast gets the most, unless it is a single point.
+_PAST_SHARE = 0.36
+_PAST_SHARE_OF_ONE = 0.8
+_OUTER_OPACITY = 0x24  # of a band, out of 0xff
+_OPACITY_STEP = 0x20
+_TICK_MINUTES = (1, 15, 60, 180, 360, 720)
 _PRICES = {"hoverformat": ".2f"}
 
 
-def fan_chart(brief: Briefing) -> Figure:
-    panel, frame, times = brief.panel, brief.panel.frame, np.array(brief.times)
-    past = brief.history(min(max(_HORIZONS_BEFORE * frame.horizon, frame.span(1, 12)), _MOST_BEFORE))
+def fan_chart(briefing: Briefing) -> Figure:
+    panel, frame = briefing.panel, briefing.panel.frame
+    times = np.array(briefing.times)
+    past = briefing.history(min(history_length(frame, frame.horizon), _MOST_BEFORE))
     before = pd.DatetimeIndex(past.index)
     traces = [reference("actual", np.array(period_names(before, frame.grid)), past.to_numpy()) | {"xaxis": "x2"}]
-    traces += _bands(brief)
+    traces += _bands(briefing)
     dot = {"mode": "markers", "marker": {"size": 9}} if len(times) == 1 else {}
     if np.isfinite(panel.actual).any():
         traces.append(reference("actual", times, panel.actual) | {"showlegend": False} | dot)
-    traces.append(line("forecast", times, brief.values, 0, line={"color": colour(0), "width": 2.6}) | dot)
+    traces.append(line("forecast", times, briefing.values, 0, line={"color": colour(0), "width": 2.6}) | dot)
     share = _PAST_SHARE if len(times) > 1 else _PAST_SHARE_OF_ONE
     layout = {
         "barmode": "overlay",
@@ -40,15 +48,19 @@ def fan_chart(brief: Briefing) -> Figure:
     return Figure("The last prices, and the forecast", "", {"": traces}, x, _PRICES | {"anchor": "x2"}, True, layout)
 
 
-def _bands(brief: Briefing) -> list[Trace]:
-    levels, times, traces = brief.panel.frame.quantiles, np.array(brief.times), []
-    quantiles, pairs = brief.panel.quantiles[brief.key], len(levels) // 2
+def _bands(briefing: Briefing) -> list[Trace]:
+    times = np.array(briefing.times)
+    levels = briefing.panel.frame.quantiles
+    quantiles = briefing.panel.quantiles[briefing.key]
+    pairs = len(levels) // 2
+    traces = []
     if len(levels) == 1:
         return [line(f"q{levels[0]:g}", times, quantiles[0], 5, mode="lines" if len(times) > 1 else "markers")]
     for depth, inward in enumerate(np.linspace(0, pairs - 1, min(pairs, _MOST_BANDS)).astype(int)):
-        name, low, high = band_name(levels[inward], levels[-1 - inward]), quantiles[inward], quantiles[-1 - inward]
+        name = band_name(levels[inward], levels[-1 - inward])
+        low, high = quantiles[inward], quantiles[-1 - inward]
         edge: dict[str, Any] = {"mode": "lines", "line": {"width": 0}, "legendgroup": name}
-        fill = {"fill": "tonexty", "fillcolor": f"{colour(0)}{0x24 + 0x20 * depth:x}"}
+        fill = {"fill": "tonexty", "fillcolor": f"{colour(0)}{_OUTER_OPACITY + _OPACITY_STEP * depth:x}"}
         hover = {"customdata": low, "hovertemplate": "%{customdata:.2f} to %{y}"}
         if len(times) == 1:  # an area needs two points
             bar = {
@@ -65,19 +77,20 @@ def _bands(brief: Briefing) -> list[Trace]:
     return traces
 
 
-def probabilities(brief: Briefing) -> Figure:
-    times = np.array(brief.times)
+def probabilities(briefing: Briefing) -> Figure:
+    times = np.array(briefing.times)
     traces = [
         line(event.name, times, event.probabilities, index + 1, fill="tozeroy", fillcolor=colour(index + 1) + "22")
-        for index, event in enumerate(brief.events)
+        for index, event in enumerate(briefing.events)
     ]
     y = {"range": [-0.02, 1.02], "tickformat": ".0%", "hoverformat": ".0%"}
     caption = "The chance of each event in each period."
-    return Figure("Probabilities", caption, {"": traces}, _periods(brief), y, layout={"showlegend": True})
+    return Figure("Probabilities", caption, {"": traces}, _periods(briefing), y, layout={"showlegend": True})
 
 
-def battery(brief: Briefing) -> Figure:
-    times, plan = np.array(brief.times), brief.schedule
+def battery(briefing: Briefing) -> Figure:
+    times = np.array(briefing.times)
+    plan = briefing.schedule
     stored = reference("stored", times, plan["stored"].to_numpy(), "dot")
     traces = [
         bars("charge", times, plan["charge"].to_numpy(), 2),
@@ -85,41 +98,46 @@ def battery(brief: Briefing) -> Figure:
     ]
     caption = "Power in MW, and what is stored at the end of each period in MWh."
     y = {"hoverformat": ".2f", "rangemode": "tozero"}
-    return Figure("Battery", caption, {"": [*traces, stored]}, _periods(brief), y, layout={"barmode": "overlay"})
+    return Figure("Battery", caption, {"": [*traces, stored]}, _periods(briefing), y, layout={"barmode": "overlay"})
 
 
-def effects(brief: Briefing) -> Figure:
-    times, rows = np.array(brief.times), brief.reasons[:MOST_REASONS]
+def effects(briefing: Briefing) -> Figure:
+    times = np.array(briefing.times)
+    rows = briefing.reasons[:MOST_REASONS]
     traces = [
-        bars(name, times, np.array(each), index) for index, (name, each) in enumerate(rows[["input", "effects"]].values)
+        bars(name, times, np.array(moves), index)
+        for index, (name, moves) in enumerate(rows[["input", "effects"]].values)
     ]
     layout = {"barmode": "relative", "showlegend": True}
     caption = "How far each input moves the price in each period."
     return Figure(
-        "Why, period by period", caption, {"": traces}, _periods(brief), {"hoverformat": "+.2f"}, layout=layout
+        "Why, period by period", caption, {"": traces}, _periods(briefing), {"hoverformat": "+.2f"}, layout=layout
     )
 
 
-def all_models(brief: Briefing) -> Figure:
-    panel, times = brief.panel, np.array(brief.times)
+def all_models(briefing: Briefing) -> Figure:
+    panel = briefing.panel
+    times = np.array(briefing.times)
     traces = [
         line(panel.label(key), times, panel.forecasts[key], index)
-        for index, key in enumerate(answering(brief.run)[:_MOST_LINES])
+        for index, key in enumerate(models_with_forecast(briefing.run)[:_MOST_LINES])
     ]
-    return Figure("Every model", "", {"": traces}, _periods(brief), _PRICES)
+    return Figure("Every model", "", {"": traces}, _periods(briefing), _PRICES)
 
 
-def _periods(brief: Briefing) -> dict[str, Any]:
-    return _axis(brief.panel.timestamps, brief.panel.frame.grid)
+def _periods(briefing: Briefing) -> dict[str, Any]:
+    return _axis(briefing.panel.timestamps, briefing.panel.frame.grid)
 
 
 def _axis(times: pd.DatetimeIndex, grid: Grid, most_ticks: int = _MOST_TICKS) -> dict[str, Any]:
     """Ticks fall on midnights where there are several, and otherwise on round hours. A phone has room for few."""
-    names, minutes = period_names(times, grid), np.asarray(times.hour * 60 + times.minute)
+    names = period_names(times, grid)
+    minutes = np.asarray(times.hour * 60 + times.minute)
     midnights = np.flatnonzero(minutes == 0)
     if grid.is_intraday and len(midnights) < 2:
-        steps = (np.flatnonzero(minutes % step == 0) for step in (1, 15, 60, 180, 360, 720))
-        rows, form = next((each for each in steps if len(each) <= most_ticks), midnights), "%H:%M"
+        candidates = (np.flatnonzero(minutes % step == 0) for step in _TICK_MINUTES)
+        rows = next((rows for rows in candidates if len(rows) <= most_ticks), midnights)
+        form = "%H:%M"
     else:
         rows = midnights if grid.is_intraday else np.arange(len(times))
         is_week = len(times) <= grid.week and grid.week > 1

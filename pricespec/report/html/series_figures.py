@@ -1,4 +1,4 @@
-"""Of a run with several series: all of them at a glance, worst first, and each on its own."""
+"""The figures of a run with several series: all at a glance, worst first, and then one at a time."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -23,11 +23,12 @@ from pricespec.report.html.figures import (
     milliseconds,
     reference,
 )
-from pricespec.report.results import Evaluation, SeriesRun
+from pricespec.results.base import SeriesRun
+from pricespec.results.evaluation import Evaluation
 from pricespec.scoring.panel import Panel
 
-MOST_LISTED = 10_000
-MOST_OPENED = 500
+MOST_LISTED = 10_000  # series in the table
+MOST_OPENED = 500  # series that can be drawn
 
 _MOST_MODELS = 4
 _MOST_NAMED = 30  # more names than this do not fit along an axis
@@ -77,7 +78,8 @@ class Overview:
         return self.opened[0].panel
 
     def _spread(self) -> Figure:
-        table, is_named = self.ratios, len(self.ratios) <= _MOST_NAMED
+        table = self.ratios
+        is_named = len(table) <= _MOST_NAMED
         x = [label(name) for name in table.index] if is_named else np.arange(1.0, len(table) + 1)
         dots = {"mode": "markers", "marker": {"size": 8 if is_named else 3}}
         traces = [line(self._name(key), x, table[key].to_numpy(float), at, **dots) for at, key in enumerate(self.keys)]
@@ -113,10 +115,13 @@ class Overview:
         return listings
 
     def _forecasts(self) -> Figure:
-        most, views, is_cut = MOST_VALUES // (len(self.opened) * (len(self.keys) + 1)), {}, False
+        most = MOST_VALUES // (len(self.opened) * (len(self.keys) + 1))
+        views = {}
+        is_cut = False
         for panel in (run.panel for run in self.opened):
             rows = panel.freshest()
-            rows, is_cut = rows[-most:], is_cut or len(rows) > most
+            is_cut = is_cut or len(rows) > most
+            rows = rows[-most:]
             times = milliseconds(wall_clock(panel.timestamps[rows]))
             views[panel.series] = [
                 reference("actual", times, panel.actual[rows]),
@@ -134,9 +139,9 @@ class Overview:
             errors = Errors(run.panel, self.keys)
             figures = [errors.by_time()[0], errors.by_price()]
             first = first or figures
-            for own, each in zip(views, figures, strict=True):
-                own[run.panel.series] = [trace | {"y": np.round(trace["y"], 4)} for trace in each.views[""]]
+            for by_series, figure in zip(views, figures, strict=True):
+                by_series[run.panel.series] = [trace | {"y": np.round(trace["y"], 4)} for trace in figure.views[""]]
         return [
-            Figure(f"{each.title} in one series", "", own, each.x, each.y)
-            for each, own in zip(first, views, strict=True)
+            Figure(f"{figure.title} in one series", "", by_series, figure.x, figure.y)
+            for figure, by_series in zip(first, views, strict=True)
         ]

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -13,17 +14,18 @@ import pandas as pd
 from pricespec.data.grid import Grid
 from pricespec.data.market import wall_clock
 from pricespec.errors import PricespecError
-from pricespec.report.runs import Run, load_run
+from pricespec.results.stored import FORECASTS, RECORD, Run, load_run
 
 ONE_FORECAST = ["series", "model", "window", "origin"]
+"""The columns that together identify a forecast."""
 
-_FILES = ("forecasts.csv", "run.json")
+_MOST_REASONS = 5  # in the error for folders of which none can be read
 _NOT_FIGURES = {*ONE_FORECAST, "timestamp", "actual"}
 
 
 @dataclass(frozen=True)
 class Ledger:
-    """Origins are positions on the grid."""
+    """All the stored forecasts. Origins are positions on the grid."""
 
     forecasts: pd.DataFrame
     """The rows of forecasts.csv, with whether each forecast was `estimated`."""
@@ -37,55 +39,69 @@ class Ledger:
     """The folders that were left out, with the reason."""
 
 
-def read_ledger(folders: Iterable[str | os.PathLike[str]], grid: Grid) -> Ledger:
-    """Of several forecasts from one origin, the latest made is kept."""
-    read, skipped = [], {}
-    for folder in _run_folders(folders):
+class _Folder(NamedTuple):
+    created: float
+    forecasts: pd.DataFrame
+    failures: pd.DataFrame | None
+    estimates: pd.DataFrame | None
+
+
+def read_ledger(paths: Iterable[str | os.PathLike[str]], grid: Grid) -> Ledger:
+    """Of several forecasts from one origin, the one that was made last counts."""
+    folders: list[_Folder] = []
+    skipped: dict[str, str] = {}
+    for path in _run_folders(paths):
         try:
-            run = load_run(folder)
-            if run.command != "forecast":
-                skipped[str(folder)] = "it holds a backtest, not live forecasts"
-            elif run.what_if:
-                skipped[str(folder)] = "it holds a what-if"
-            else:
-                tables = _checked(run, grid), _events(run, "failures"), _events(run, "estimates")
-                read.append((_made(run, folder), tables))
+            folders.append(_read_folder(path, grid))
         except (PricespecError, OSError, ValueError, KeyError, TypeError) as error:
-            skipped[str(folder)] = str(error)
-    if not read:
-        reasons = "".join(f"\n  {folder}: {reason}" for folder, reason in list(skipped.items())[:5])
+            skipped[str(path)] = str(error)
+    if not folders:
+        reasons = "".join(f"\n  {path}: {reason}" for path, reason in list(skipped.items())[:_MOST_REASONS])
         raise PricespecError(f"there are no forecasts to track; name folders that `forecast --out` wrote{reasons}")
-    read.sort(key=lambda pair: pair[0])
-    forecasts, failures, estimates = (_joined(each, grid) for each in zip(*(own for _, own in read), strict=True))
+
+    folders.sort(key=lambda folder: folder.created)
+    forecasts = _joined((folder.forecasts for folder in folders), grid)
+    failures = _joined((folder.failures for folder in folders), grid)
+    estimates = _joined((folder.estimates for folder in folders), grid)
     attempts = forecasts[["series", "origin", "made"]].drop_duplicates()
+    superseded = int(attempts.duplicated(["series", "origin"]).sum())
     latest = forecasts[forecasts["made"] == forecasts.groupby(ONE_FORECAST)["made"].transform("max")]
-    keys = [pd.MultiIndex.from_frame(table[[*ONE_FORECAST, "made"]]) for table in (latest, estimates)]
-    latest = latest.assign(estimated=keys[0].isin(keys[1]))
-    return Ledger(latest, failures, len(read), int(attempts.duplicated(["series", "origin"]).sum()), skipped)
+    keys, estimated = (pd.MultiIndex.from_frame(table[[*ONE_FORECAST, "made"]]) for table in (latest, estimates))
+    return Ledger(latest.assign(estimated=keys.isin(estimated)), failures, len(folders), superseded, skipped)
+
+
+def _read_folder(path: Path, grid: Grid) -> _Folder:
+    run = load_run(path)
+    if run.command != "forecast":
+        raise ValueError("it holds a backtest, not live forecasts")
+    if run.what_if:
+        raise ValueError("it holds a what-if")
+    return _Folder(_created(run, path), _checked(run, grid), _listed(run, "failures"), _listed(run, "estimates"))
 
 
 def _run_folders(folders: Iterable[str | os.PathLike[str]]) -> Iterator[Path]:
-    """Each once. A folder of runs stands for those in it."""
+    """The run folders, without repeats. A folder of runs stands for those inside it."""
     seen = set()
     for given in map(Path, folders):
         inside = []
         with suppress(OSError):  # reported when it is read as a run
-            if not any((given / name).exists() for name in _FILES):
-                inside = sorted(each for each in given.iterdir() if each.is_dir() and not each.name.startswith("."))
+            if not any((given / name).exists() for name in (FORECASTS, RECORD)):
+                inside = sorted(path for path in given.iterdir() if path.is_dir() and not path.name.startswith("."))
         for folder in inside or [given]:
             if (real := os.path.realpath(folder)) not in seen:
                 seen.add(real)
                 yield folder
 
 
-def _made(run: Run, folder: Path) -> float:
+def _created(run: Run, folder: Path) -> float:
     """Without a record, the file's own time is all there is."""
     if "created" in run.record:
         return datetime.datetime.fromisoformat(run.record["created"]).timestamp()
-    return (folder / "forecasts.csv").stat().st_mtime
+    return (folder / FORECASTS).stat().st_mtime
 
 
 def _checked(run: Run, grid: Grid) -> pd.DataFrame:
+    """The run's forecasts on the market's clock. The file may have been edited since it was written."""
     table = run.forecasts
     if table.empty:
         if not run.record:
@@ -106,7 +122,7 @@ def _checked(run: Run, grid: Grid) -> pd.DataFrame:
     return table
 
 
-def _events(run: Run, field: str) -> pd.DataFrame | None:
+def _listed(run: Run, field: str) -> pd.DataFrame | None:
     """The failures or the estimates in a run's record. Their origins are on the market's wall clock."""
     rows = [
         (
@@ -121,7 +137,7 @@ def _events(run: Run, field: str) -> pd.DataFrame | None:
 
 
 def _joined(tables: Iterable[pd.DataFrame | None], grid: Grid) -> pd.DataFrame:
-    """`made` is the place of a row's folder in the order of making."""
+    """One table, in which `made` numbers the folders from the oldest to the newest."""
     filled = {made: table for made, table in enumerate(tables) if table is not None and len(table)}
     if not filled:
         return pd.DataFrame(columns=[*ONE_FORECAST, "timestamp", "forecast", "made"])

@@ -1,10 +1,8 @@
-"""`run.json`, and reading a run's folder back."""
+"""A folder that `--out` wrote, read back."""
 
-import datetime
 import json
 import os
-import platform
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
@@ -13,20 +11,20 @@ from typing import Any
 
 import pandas as pd
 
-from pricespec.engine.fingerprints import code_version, data_fingerprint, package_versions
 from pricespec.errors import PricespecError
-from pricespec.report.documents import evaluation_document
-from pricespec.report.explanation import explanation
-from pricespec.report.results import Evaluation, Forecast
-from pricespec.spec.revisions import commit_of
 
 FORMAT_VERSION = 2
-_OLDEST_FORMAT = {"eval": 1, "forecast": 2}
-"""A folder claims the oldest format whose readers understand it. Those of format 1 take any run.json for `eval`'s."""
+"""The newest format that can be read."""
+RECORD = "run.json"
+FORECASTS = "forecasts.csv"
+SCORES = "scores.csv"
 
-_LABELS, _TIMES = ("series", "model", "window", "block", "input"), ("origin", "timestamp")
+RunRecord = dict[str, Any]
+"""The content of run.json. Its keys depend on the command and on the release that wrote it."""
+
+_LABELS = ("series", "model", "window", "block", "input")
+_TIMES = ("origin", "timestamp")
 _FORECAST_COLUMNS = ("series", "origin", "timestamp", "model", "window", "forecast")
-_FORECAST_FIELDS = ("warnings", "failures", "estimates", "rejected", "work", "timings")
 
 
 @dataclass(frozen=True)
@@ -35,7 +33,7 @@ class Run:
 
     scores: pd.DataFrame
     forecasts: pd.DataFrame
-    record: dict[str, Any]
+    record: RunRecord
     folder: Path | None = None
 
     @property
@@ -75,48 +73,24 @@ class Run:
             return _read_table(self.folder / name, self.record)
 
 
-def run_record(result: Evaluation | Forecast, digests: Mapping[str, str]) -> dict[str, Any]:
-    """`digests` are those of the run's other files."""
-    study, spec, now = result.study, result.study.spec, datetime.datetime.now(datetime.UTC)
-    written = {"name": spec.source.name, "text": spec.source.text, "overrides": spec.overrides}
-    if isinstance(result, Forecast):  # its time keeps the microseconds, which put two runs for one day in order
-        command, what_if, outcome = "forecast", result.what_if, {key: getattr(result, key) for key in _FORECAST_FIELDS}
-    else:
-        command, what_if, outcome, now = "eval", (), evaluation_document(result), now.replace(microsecond=0)
-    return {
-        "format_version": _OLDEST_FORMAT[command],
-        "command": command,
-        "created": now,
-        "what_if": what_if,
-        "files": dict(digests),
-        "spec": written | {"settings": study.settings.model_dump(mode="json"), "resolved": explanation(study)},
-        "data": [data_fingerprint(market) for market in study.markets],
-        "versions": {"python": platform.python_version(), **package_versions(), "code": code_version().hex()},
-        "seed": spec.settings.seed,
-        "git": commit_of(spec.path),
-        "forecast_rows": sum(run.panel.forecast_count for run in result.runs),
-        **outcome,
-    }
-
-
 def load_run(folder: str | os.PathLike[str]) -> Run:
     """Read what `--out` wrote."""
     path = Path(folder)
     with _reading(path):
-        record = _migrated(json.loads((path / "run.json").read_text("utf-8"))) if (path / "run.json").exists() else {}
+        record = _migrated(json.loads((path / RECORD).read_text("utf-8"))) if (path / RECORD).exists() else {}
         if record.get("format_version", FORMAT_VERSION) > FORMAT_VERSION:
             raise PricespecError(f"{path} has format version {record['format_version']}; upgrade pricespec to read it")
-        forecasts = _read_table(path / "forecasts.csv", record)
+        forecasts = _read_table(path / FORECASTS, record)
         if missing := [name for name in _FORECAST_COLUMNS if name not in forecasts]:
             raise ValueError(f"forecasts.csv has no `{missing[0]}`")
-        scores = _read_table(path / "scores.csv", record) if record.get("command") == "eval" else pd.DataFrame()
+        scores = _read_table(path / SCORES, record) if record.get("command") == "eval" else pd.DataFrame()
         if record and record["forecast_rows"] != len(forecasts):
-            raise PricespecError(f"{path / 'forecasts.csv'} is not the one that this run wrote; run it again")
+            raise PricespecError(f"{path / FORECASTS} is not the one that this run wrote; run it again")
     return Run(scores, forecasts, record, path.absolute())
 
 
-def _migrated(record: dict[str, Any]) -> dict[str, Any]:
-    """At first only `eval` kept a record, which did not name its command."""
+def _migrated(record: RunRecord) -> RunRecord:
+    """Fill in the keys that the first release lacked. It wrote a record only for `eval`."""
     return {"command": "eval", "what_if": [], "files": {}} | record
 
 
@@ -128,8 +102,8 @@ def _reading(folder: Path) -> Iterator[None]:
         raise PricespecError(f"{folder} is not a whole run folder ({error}); write one with `--out`") from None
 
 
-def _read_table(path: Path, record: dict[str, Any]) -> pd.DataFrame:
-    """By Arrow, which reads every digit back exactly."""
+def _read_table(path: Path, record: RunRecord) -> pd.DataFrame:
+    """Arrow reads every digit back exactly. A label loses the apostrophe that guarded it from spreadsheets."""
     from pyarrow import csv
 
     texts = csv.ConvertOptions(column_types=dict.fromkeys((*_LABELS, *_TIMES), "string"), null_values=[""])
@@ -142,5 +116,6 @@ def _read_table(path: Path, record: dict[str, Any]) -> pd.DataFrame:
 
 def _times(texts: pd.Series, zone: str | None) -> pd.Series:
     """On the market's clock if the run recorded it; otherwise in UTC, or as written if there are no offsets."""
-    times = pd.to_datetime(texts, format="ISO8601", utc=bool(len(texts)) and len(texts.iloc[0]) > 19)
+    has_offsets = len(texts) > 0 and len(texts.iloc[0]) > len("YYYY-MM-DDThh:mm:ss")
+    times = pd.to_datetime(texts, format="ISO8601", utc=has_offsets)
     return times.dt.tz_convert(zone) if zone and times.dt.tz else times

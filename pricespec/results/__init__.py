@@ -1,0 +1,1 @@
+"""What the calls compute, and run folders read back. Nothing here formats or writes."""
