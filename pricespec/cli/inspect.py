@@ -18,7 +18,6 @@ def command(
 ) -> None:
     """Say how the data was read, and describe the prices."""
     from pricespec.api import inspect
-    from pricespec.api.bare_files import is_data_file
     from pricespec.report.analysis_terminal import print_inspection
     from pricespec.report.documents import inspection_document
     from pricespec.report.files import write_analysis
@@ -31,5 +30,5 @@ def command(
             write_analysis("inspect", inspection_page(inspection), inspection_document(inspection), out)
         screen.show(
             lambda: inspection_document(inspection),
-            lambda console: print_inspection(console, inspection, has_spec=not is_data_file(source)),
+            lambda console: print_inspection(console, inspection),
         )

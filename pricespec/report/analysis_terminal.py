@@ -50,15 +50,14 @@ def print_selections(console: Console, selections: list[Selection]) -> None:
         say(console, f"The lowest AICc, to paste into a model: {selection.vars}\n", "bold")
 
 
-def print_inspection(console: Console, inspection: Inspection, has_spec: bool) -> None:
+def print_inspection(console: Console, inspection: Inspection) -> None:
     target = inspection["target"]
     say(console, f"{target['name']}: {target['values']:,} values, one every {inspection['resolution']}", "bold")
     say(console, f"from {target['first'].isoformat()} to {target['last'].isoformat()}")
     say(console, f"time read from: {listed(inspection['time'])}")
     say(console, f"clock: {inspection['timezone'] or 'as written, with no time zone'}\n")
-    where = "in the spec" if has_spec else "with `--set data.KEY=VALUE`"
     for keys in inspection["files"]:
-        say(console, f"Read as follows. To change a line, set it {where}.", "bold")
+        say(console, "Read as follows. To change a line, use `--set data.KEY=VALUE` or set it in the spec.", "bold")
         say(console, "".join(f"  {key}: {yaml_value(value)}\n" for key, value in keys.items()))
     print_table(console, *column_rows(inspection))
     if len(inspection["series"]) > 1:

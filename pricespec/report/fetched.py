@@ -2,7 +2,6 @@
 
 from dataclasses import asdict
 from datetime import datetime
-from typing import Any
 
 from rich.console import Console
 
@@ -11,7 +10,7 @@ from pricespec.report.console import print_table, say
 from pricespec.sources.outcome import Fetched
 
 
-def fetch_document(result: Fetched) -> dict[str, Any]:
+def fetch_document(result: Fetched) -> dict[str, object]:
     columns = [
         asdict(column)
         | {"start": column.start and column.start.isoformat(), "end": column.end and column.end.isoformat()}

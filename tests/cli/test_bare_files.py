@@ -28,7 +28,7 @@ def test_following_the_hint_works():
     assert (error["file"], error["line"], "where" in error["message"]) == (None, None, True)
     done = run("inspect", "nodes.csv", "--set", "data.where={node: n1}")
     assert done.exit_code == 0
-    assert "To change a line, set it with `--set data.KEY=VALUE`" in done.stdout
+    assert "To change a line, use `--set data.KEY=VALUE`" in done.stdout
 
 
 @pytest.mark.parametrize("command", ["inspect", "init"])

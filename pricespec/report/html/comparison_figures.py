@@ -1,4 +1,4 @@
-"""The figures that set models against sample other, and quantiles against what happened."""
+"""The figures that set models against each other, and quantiles against what happened."""
 
 import numpy as np
 
