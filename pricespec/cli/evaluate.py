@@ -2,11 +2,7 @@ from typing import Annotated
 
 from typer import Option
 
-from pricespec.cli.options import (
-    DEFAULT_SPEC,
-    Out,
-    SpecPath,
-)
+from pricespec.cli.options import DEFAULT_SPEC, Out, SpecPath
 from pricespec.cli.run_flags import RunFlags, with_run_flags
 from pricespec.cli.streams import first_errors, terminal
 

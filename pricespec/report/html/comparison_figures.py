@@ -52,24 +52,13 @@ def matrices(contest: Contest, keys: list[ModelKey]) -> list[Figure]:
     caption = f"Diebold-Mariano p-values on daily {contest.loss} loss. Blue pairs differ at the 5% level."
     if np.isnan(p_values).all():
         caption = f"The test is too short for Diebold-Mariano: {contest.shortfall(FEWEST_FOR_A_PAIR)}."
-    correlations = matrix(
-        names, error_correlations(panel)[np.ix_(order, order)], colorscale=BLUE_ORANGE, zmin=-1, zmax=1
-    )
+    significance = matrix(names, p_values, colorscale=_BLUE_IF_SIGNIFICANT, zmin=0, zmax=1)
+    correlations = error_correlations(panel)[np.ix_(order, order)]
+    likeness = matrix(names, correlations, colorscale=BLUE_ORANGE, zmin=-1, zmax=1)
+    advice = "Models whose errors differ combine best."
     return [
-        Figure(
-            "Significance",
-            caption,
-            {"": [matrix(names, p_values, colorscale=_BLUE_IF_SIGNIFICANT, zmin=0, zmax=1)]},
-            NAMES,
-            NAMES_DOWNWARDS,
-        ),
-        Figure(
-            "Error correlations",
-            "Models whose errors differ combine best.",
-            {"": [correlations]},
-            NAMES,
-            NAMES_DOWNWARDS,
-        ),
+        Figure("Significance", caption, {"": [significance]}, NAMES, NAMES_DOWNWARDS),
+        Figure("Error correlations", advice, {"": [likeness]}, NAMES, NAMES_DOWNWARDS),
     ]
 
 
@@ -83,24 +72,14 @@ def calibration(panel: Panel, keys: list[ModelKey]) -> list[Figure]:
         for index, (key, sample) in enumerate(zip(keys, scored, strict=True))
     ]
     ideal = reference("ideal", [0, 100], [0, 100], "dot")
-    figures = [
-        Figure(
-            "Calibration",
-            "How often the price fell below each quantile.",
-            {"": [ideal, *below]},
-            "level, %",
-            "observed, %",
-        )
-    ]
+    caption = "How often the price fell below each quantile."
+    figures = [Figure("Calibration", caption, {"": [ideal, *below]}, "level, %", "observed, %")]
     if len(levels) > 1:
         steps, step = np.unique(scored[0].steps, return_inverse=True)
         traces = [reference("ideal", steps, np.full(len(steps), levels[-1] - levels[0]), "dot")]
         for index, (key, sample) in enumerate(zip(keys, scored, strict=True)):
-            traces.append(
-                line(
-                    panel.label(key), steps, 100 * np.bincount(step, ~sample.band().outside) / np.bincount(step), index
-                )
-            )
+            coverage = 100 * np.bincount(step, ~sample.band().outside) / np.bincount(step)
+            traces.append(line(panel.label(key), steps, coverage, index))
         figures.append(
             Figure("Coverage by step", "Of the widest interval.", {"": traces}, "step of the horizon", "coverage, %")
         )
