@@ -1,1 +1,1 @@
-"""Runs a graph over origins: what each node needs, in what order, and on which worker."""
+"""Runs a graph over origins: what each node depends on, in what order it runs, and on which worker."""

@@ -1,4 +1,4 @@
-"""Outcomes and fits on disk, in SQLite for its atomic writes and its locking. Trouble here never stops a run."""
+"""Outcomes and fits on disk, in SQLite for its atomic writes and its locking. A fault here never stops a run."""
 
 import os
 import sqlite3
@@ -7,19 +7,24 @@ import zlib
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Any
+from typing import TypedDict
 
 from pricespec.data.datasets import cache_folder
 from pricespec.engine.fingerprints import digest_of
 from pricespec.engine.outcome import Outcome
-from pricespec.engine.packing import pack, unpack
+from pricespec.engine.outcome_bytes import pack_outcome, unpack_outcome
 from pricespec.errors import PricespecError
 
+_LARGEST_FIT = 900_000_000  # bytes; SQLite refuses a row of a billion
+_KEYS_PER_QUERY = 500  # older builds of SQLite take at most 999 parameters
+# The rest were chosen by judgement.
 _DEFAULT_MEGABYTES = 1024
 _SHARE_FOR_FITS = 0.5  # of the cap; a fit can be as large as years of forecasts, and must not crowd them out
-_LARGEST_FIT = 900_000_000  # bytes; SQLite refuses a row of a billion
-_BATCH = 500
 _WAIT_SECONDS = 20  # for a lock, and only once in a run
+_TOUCH_AFTER_SECONDS = 3600  # a hit renews an entry's time of use only this often, so that most reads write nothing
+
+_LOCKED = ("SQLITE_BUSY", "SQLITE_LOCKED")
+_DAMAGED = ("SQLITE_CORRUPT", "SQLITE_NOTADB", "SQLITE_ERROR")
 _SCHEMA = """
     PRAGMA auto_vacuum = INCREMENTAL;
     PRAGMA synchronous = OFF;
@@ -33,6 +38,14 @@ _DROP_OUTCOMES = """
     DELETE FROM outcomes WHERE rowid IN
     (SELECT rowid FROM outcomes ORDER BY used, rowid LIMIT (SELECT count(*) / 5 + 1 FROM outcomes))
 """
+
+
+class CacheInfo(TypedDict):
+    path: str
+    entries: int
+    fits: int
+    bytes: int
+    cap_bytes: int
 
 
 def cache_file() -> Path:
@@ -61,37 +74,45 @@ def _fit_checksum(key: bytes, packed: bytes) -> int:
 
 
 class Cache:
+    """One run's connection. After a fault it does what it still can, and `trouble` holds a warning for the user."""
+
     def __init__(self) -> None:
-        self.path, self.cap = cache_file(), size_cap()
+        self.path = cache_file()
+        self.cap = size_cap()
         self.trouble: str | None = None
         self._connection: sqlite3.Connection | None = None
-        self._is_writable = self._may_restart = True
+        self._is_writable = True
+        self._may_restart = True
         self._is_locked = False
         self._fits_in_use: set[bytes] = set()
 
     def get(self, keys: Sequence[bytes]) -> dict[bytes, Outcome]:
         """An entry whose checksum is wrong counts as absent, and is written again."""
-        found, now = dict[bytes, Outcome](), int(time.time())
+        outcomes: dict[bytes, Outcome] = {}
         if self._is_locked:
-            return found
+            return outcomes
+        now = int(time.time())
         with self._guarded():
-            connection, stale = self._open(), []
-            for start in range(0, len(keys), _BATCH):
-                batch = keys[start : start + _BATCH]
+            connection = self._open()
+            to_touch = []
+            for start in range(0, len(keys), _KEYS_PER_QUERY):
+                batch = keys[start : start + _KEYS_PER_QUERY]
                 query = f"SELECT key, used, checksum, packed FROM outcomes WHERE key IN ({','.join('?' * len(batch))})"
                 for key, used, checksum, packed in connection.execute(query, batch).fetchall():
                     if isinstance(packed, bytes) and checksum == digest_of(key, packed):
-                        found[key] = unpack(packed)
-                        stale += [] if isinstance(used, int) and used > now - 3600 else [(now, key)]
-            if stale and self._is_writable:
+                        outcomes[key] = unpack_outcome(packed)
+                        if not isinstance(used, int) or used <= now - _TOUCH_AFTER_SECONDS:
+                            to_touch.append((now, key))
+            if to_touch and self._is_writable:
                 with connection:
-                    connection.executemany("UPDATE outcomes SET used = ? WHERE key = ?", stale)
-        return found
+                    connection.executemany("UPDATE outcomes SET used = ? WHERE key = ?", to_touch)
+        return outcomes
 
     def put(self, outcomes: Mapping[bytes, Outcome]) -> None:
         if not (outcomes and self._is_writable):
             return
-        packed, now = {key: pack(outcome) for key, outcome in outcomes.items()}, int(time.time())
+        packed = {key: pack_outcome(outcome) for key, outcome in outcomes.items()}
+        now = int(time.time())
         with self._guarded(), self._open() as connection:
             rows = ((key, now, digest_of(key, value), value) for key, value in packed.items())
             connection.executemany("INSERT OR REPLACE INTO outcomes VALUES (?, ?, ?, ?)", rows)
@@ -115,23 +136,23 @@ class Cache:
         return None
 
     def put_fit(self, key: bytes, packed: bytes, superseded: Sequence[bytes]) -> None:
-        """The oldest fits make room, but not this run's own: with many series, each would push out the next."""
+        """Older fits make room, except those that this run uses: with many series, each would evict the next."""
         if not self._is_writable or len(packed) > _LARGEST_FIT:
             return
         with self._guarded(), self._open() as connection:
-            connection.executemany("DELETE FROM fits WHERE key = ?", [[each] for each in (key, *superseded)])
+            connection.executemany("DELETE FROM fits WHERE key = ?", [[old] for old in (key, *superseded)])
             sizes = dict(connection.execute("SELECT key, coalesce(length(packed), 0) FROM fits ORDER BY rowid"))
-            spare = [each for each in sizes if each not in self._fits_in_use]
+            evictable = [old for old in sizes if old not in self._fits_in_use]
             excess = sum(sizes.values()) + len(packed) - self.cap * _SHARE_FOR_FITS
-            if excess <= sum(sizes[each] for each in spare):
+            if excess <= sum(sizes[old] for old in evictable):
                 while excess > 0:
-                    connection.execute("DELETE FROM fits WHERE key = ?", [spare[0]])
-                    excess -= sizes[spare.pop(0)]
+                    connection.execute("DELETE FROM fits WHERE key = ?", [evictable[0]])
+                    excess -= sizes[evictable.pop(0)]
                 connection.execute("INSERT INTO fits VALUES (?, ?, ?)", [key, _fit_checksum(key, packed), packed])
                 self._fits_in_use.add(key)
         self._trim()
 
-    def info(self) -> dict[str, Any]:
+    def info(self) -> CacheInfo:
         entries = fits = 0
         if self.path.exists():
             with self._guarded():
@@ -146,7 +167,7 @@ class Cache:
         self._connection = None
 
     def _trim(self) -> None:
-        """Past the cap, let go of fits beyond their share, then of the least recently used fifth of the outcomes."""
+        """Past the cap, evict the fits beyond their share, then the least recently used fifth of the outcomes."""
         with self._guarded():
             while self._is_writable and self.path.stat().st_size > self.cap:
                 self._open().executescript("PRAGMA incremental_vacuum")
@@ -160,7 +181,8 @@ class Cache:
     def _open(self) -> sqlite3.Connection:
         if self._connection is None:
             self.path.parent.mkdir(parents=True, exist_ok=True)
-            if not (ignore := self.path.with_name(".gitignore")).exists():
+            ignore = self.path.with_name(".gitignore")
+            if not ignore.exists():
                 ignore.write_text("*\n", encoding="utf-8")
             self._connection = sqlite3.connect(self.path, timeout=_WAIT_SECONDS, isolation_level="IMMEDIATE")
             self._connection.executescript(_SCHEMA)
@@ -172,20 +194,21 @@ class Cache:
             yield
         except (sqlite3.Error, OSError, UnicodeDecodeError) as error:
             self.close()
-            cause = getattr(error, "sqlite_errorname", "SQLITE_CORRUPT")
-            if cause.startswith(("SQLITE_BUSY", "SQLITE_LOCKED")):
-                self._is_locked, self._is_writable = True, False
-                self.trouble = f"the cache at {self.path} is locked by another program, so this run went on without it"
-                return
-            if (
-                isinstance(error, OSError)
-                or not cause.startswith(("SQLITE_CORRUPT", "SQLITE_NOTADB", "SQLITE_ERROR"))
-                or not self._may_restart
-            ):
-                self._is_writable = False
-                self.trouble = f"the cache at {self.path} cannot be written ({error}), so this run was not all saved"
-                return
+            self._recover_from(error)
+
+    def _recover_from(self, error: Exception) -> None:
+        """Do without a locked cache, start a damaged one afresh once, and otherwise stop writing."""
+        cause = getattr(error, "sqlite_errorname", "SQLITE_CORRUPT")
+        is_damaged = not isinstance(error, OSError) and cause.startswith(_DAMAGED)
+        if cause.startswith(_LOCKED):
+            self._is_locked = True
+            self._is_writable = False
+            self.trouble = f"the cache at {self.path} is locked by another program, so this run went on without it"
+        elif is_damaged and self._may_restart:
             self._may_restart = False
             self.trouble = f"the cache at {self.path} was damaged, and has been started afresh"
             with suppress(PricespecError):
                 clear_cache()
+        else:
+            self._is_writable = False
+            self.trouble = f"the cache at {self.path} cannot be written ({error}), so this run was not all saved"

@@ -1,11 +1,13 @@
-"""Digests of the code and of the data that a forecast depends on."""
+"""Hashes of the code and of the data that a forecast depends on."""
 
 import hashlib
 import importlib.metadata
 import sys
 from collections.abc import Iterable, Iterator
+from datetime import datetime
 from functools import cache
 from pathlib import Path
+from typing import TypedDict
 
 import numpy as np
 
@@ -21,6 +23,7 @@ PACKAGES = (
 
 
 def digest_of(*parts: bytes) -> bytes:
+    """A hash in which each part's length counts, so that parts cannot run into each other."""
     return hashlib.blake2b(b"".join(len(part).to_bytes(8) + part for part in parts), digest_size=16).digest()
 
 
@@ -39,7 +42,8 @@ def code_version() -> bytes:
 def _source_digest(package: str) -> bytes:
     """Empty for code that is in no file, such as a notebook's."""
     module = sys.modules.get(package)
-    if not (file := getattr(module, "__file__", None)) or not Path(file).is_file():
+    file = getattr(module, "__file__", None)
+    if not file or not Path(file).is_file():
         return b""
     is_package = hasattr(module, "__path__")
     paths = sorted(Path(file).parent.rglob("*.py"), key=Path.as_posix) if is_package else [Path(file)]
@@ -51,38 +55,54 @@ def cache_keys(market: Market, node: Node, origins: Iterable[int]) -> dict[int, 
 
     There are none if the code of some model cannot be identified.
     """
-    nodes, frame = reachable([node]), node.scope.root.frame
-    sources = [
-        _source_digest(name) for name in sorted({type(each.model).__module__.partition(".")[0] for each in nodes})
-    ]
+    nodes = reachable([node])
+    packages = sorted({type(part.model).__module__.partition(".")[0] for part in nodes})
+    sources = [_source_digest(package) for package in packages]
     if not all(sources):
         return {}
-    used = sorted(frozenset().union(*(each.columns for each in nodes)) & set(market.columns))
-    names = [member.label for each in nodes if getattr(each.model, "quotes_names", False) for member in each.members]
-    fixed = digest_of(code_version(), *sources, key_of(node, names, used, market.start, market.first).encode())
+    columns = sorted(frozenset().union(*(part.columns for part in nodes)) & set(market.columns))
+    labels = [member.label for part in nodes if getattr(part.model, "quotes_names", False) for member in part.members]
+    fixed = digest_of(code_version(), *sources, key_of(node, labels, columns, market.start, market.first).encode())
     origins = sorted(origins)
-    digests = [_column_digests(market, name, frame.steps, origins) for name in used]
+    digests = [_column_digests(market, name, node.scope.root.frame.steps, origins) for name in columns]
     return {
-        origin: digest_of(fixed, origin.to_bytes(8), *seen) for origin, *seen in zip(origins, *digests, strict=True)
+        origin: digest_of(fixed, origin.to_bytes(8), *data) for origin, *data in zip(origins, *digests, strict=True)
     }
 
 
 def _column_digests(market: Market, name: str, steps: int, origins: list[int]) -> Iterator[bytes]:
-    """For each origin in order: every field of the column, and of each array the entries that it can depend on."""
+    """For each origin in order, a running hash of the column's settings and of the records that it can see."""
     column = market.columns[name]
     fields = fields_of(column)
     arrays = [value for value in fields.values() if isinstance(value, np.ndarray)]
     settings = key_of({field: value for field, value in fields.items() if not isinstance(value, np.ndarray)})
     records = np.rec.fromarrays(arrays).tobytes()
-    width, hasher, done = sum(array.itemsize for array in arrays), hashlib.sha256(settings.encode()), 0
+    record_size = sum(array.itemsize for array in arrays)
+    hasher = hashlib.sha256(settings.encode())
+    hashed = 0
     for origin in origins:
-        count = column.records_by(market.cut(name, origin, steps))
-        hasher.update(records[done * width : count * width])
-        done = count
+        visible = column.records_by(market.cut(name, origin, steps))
+        hasher.update(records[hashed * record_size : visible * record_size])
+        hashed = visible
         yield hasher.digest()
 
 
-def data_fingerprint(market: Market) -> dict[str, object]:
-    columns = {name: digest_of(market.hindsight(name).tobytes()).hex() for name in market.columns}
-    span = {"first": market.prices.index[0], "last": market.prices.index[-1], "values": len(market.prices)}
-    return {"series": market.name, **span, "columns": columns}
+class DataFingerprint(TypedDict):
+    """Stands beside a stored result, to tell whether another run had the same data."""
+
+    series: str
+    first: datetime
+    last: datetime
+    values: int
+    columns: dict[str, str]
+    """The hash of each column's values."""
+
+
+def data_fingerprint(market: Market) -> DataFingerprint:
+    return {
+        "series": market.name,
+        "first": market.prices.index[0],
+        "last": market.prices.index[-1],
+        "values": len(market.prices),
+        "columns": {name: digest_of(market.hindsight(name).tobytes()).hex() for name in market.columns},
+    }

@@ -1,4 +1,4 @@
-"""One series' share of a run: what is wanted, what the cache has, and the tasks for the rest."""
+"""One series' share of a run: which forecasts are wanted, which the cache has, and the tasks for the rest."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -7,15 +7,15 @@ from itertools import groupby
 
 from pricespec.data.market import Market
 from pricespec.engine.cache import Cache
+from pricespec.engine.dependencies import needed_origins, needing_in_sample
 from pricespec.engine.fingerprints import cache_keys
-from pricespec.engine.needs import needs, with_in_sample
 from pricespec.engine.outcome import Outcomes
 from pricespec.engine.refits import PackedFits, fit_dates
 from pricespec.engine.stored_fits import StoredFits
-from pricespec.engine.tasks import Done, Task
+from pricespec.engine.tasks import TASKS_PER_WORKER, Task, TaskResult
 from pricespec.graph.nodes import Node, reachable
 
-_LARGEST_BLOCK = 16
+_LARGEST_BLOCK = 16  # origins; by judgement, so that progress is shown and saved often
 
 
 @dataclass
@@ -29,57 +29,58 @@ class Job:
     missing: dict[Node, list[int]] = field(default_factory=dict, init=False)
     """The origins still to compute for each node, inputs first."""
     reused: int = field(default=0, init=False)
+    """How many outcomes came from the cache."""
     _keys: dict[Node, dict[int, bytes]] = field(default_factory=dict, init=False)
     _fits: dict[Node, StoredFits] = field(default_factory=dict, init=False)
 
     def plan(self, cache: Cache | None) -> None:
+        """Fill `outcomes` from the cache, and `missing` with the rest."""
         nodes = reachable(self.roots)
         wanted: dict[Node, set[int]] = defaultdict(set, {root: set(self.origins) for root in self.roots})
         for node in reversed(nodes):
-            for source, needed in needs(node, wanted[node], self.market.first).items():
+            for source, needed in needed_origins(node, wanted[node], self.market.first).items():
                 wanted[source] |= needed
         in_sample = self._in_sample()
         for node in nodes:
-            keys = self._keys[node] = (
-                cache_keys(self.market, node, wanted[node]) if cache and not node.model.instant else {}
-            )
-            stored = cache.get(list(keys.values())) if cache and keys else {}
-            self.outcomes[node] = {
-                origin: outcome
-                for origin, key in keys.items()
-                if (outcome := stored.get(key))
-                and (node not in in_sample or outcome.error or outcome.fitted is not None)
-            }
+            self._keys[node], self.outcomes[node] = {}, {}
+            if cache and not node.model.instant:
+                self._read_cache(node, wanted[node], cache, needs_fitted=node in in_sample)
             self.missing[node] = sorted(wanted[node] - self.outcomes[node].keys())
             self.reused += len(self.outcomes[node])
-            if cache and keys and self.missing[node]:
-                self._fits[node] = StoredFits.of(self.market, node, self.missing[node], max(keys), cache)
+            if cache and self._keys[node] and self.missing[node]:
+                self._fits[node] = StoredFits.of(self.market, node, self.missing[node], max(self._keys[node]), cache)
 
-    def fits(self) -> int:
-        """How many forecasts that take real time are missing."""
-        return sum(len(self.missing[node]) for node in self.missing if not node.model.instant)
+    def count_missing(self) -> int:
+        """How many forecasts are still to compute, not counting those of instant models."""
+        return sum(len(origins) for node, origins in self.missing.items() if not node.model.instant)
 
     def count_with_stored_fit(self, node: Node) -> int:
         """How many of a node's missing forecasts start from a fit that is in the cache."""
         return self._fits[node].count_served(self.missing[node]) if node in self._fits else 0
 
     def task(self, work: dict[Node, list[int]], cache: Cache | None) -> Task:
-        given: Outcomes = defaultdict(dict)
+        """A task for these origins of these nodes, with the outcomes and stored fits that they depend on."""
+        inputs: Outcomes = defaultdict(dict)
         for node, origins in work.items():
-            for source, needed in needs(node, origins, self.market.first).items():
+            for source, needed in needed_origins(node, origins, self.market.first).items():
                 known = self.outcomes[source]
-                given[source] |= {origin: known[origin] for origin in needed if origin in known}
-        stored, to_store = PackedFits(), dict[Node, int]()
+                inputs[source] |= {origin: known[origin] for origin in needed if origin in known}
+        stored_fits: PackedFits = {}
+        fits_to_store = {}
         for node, origins in work.items():
-            if cache and (fits := self._fits.get(node)):
-                stored |= fits.load(origins, cache)
-                to_store |= {} if fits.lasting is None else {node: fits.lasting}
-        return Task(replace(self.market, prices=None), work, dict(given), self._in_sample(), stored, to_store)
+            if cache and node in self._fits:
+                fits = self._fits[node]
+                stored_fits |= fits.load(origins, cache)
+                if fits.next_date is not None:
+                    fits_to_store[node] = fits.next_date
+        market = replace(self.market, prices=None)
+        return Task(market, work, dict(inputs), self._in_sample(), stored_fits, fits_to_store)
 
     def blocks(self, node: Node, workers: int) -> Iterator[list[int]]:
         """Runs of origins, small enough to keep every worker busy, that never split one fit between two tasks."""
-        origins, block = self.missing[node], list[int]()
-        size = min(_LARGEST_BLOCK, max(1, len(origins) // (4 * workers)))
+        origins = self.missing[node]
+        size = min(_LARGEST_BLOCK, max(1, len(origins) // (TASKS_PER_WORKER * workers)))
+        block: list[int] = []
         for _, sharing_a_fit in groupby(origins, key=lambda origin: fit_dates(node, origin, self.market.first).full):
             block += sharing_a_fit
             if len(block) >= size:
@@ -88,20 +89,35 @@ class Job:
         if block:
             yield block
 
-    def accept(self, done: Done, cache: Cache | None) -> int:
-        """Keep a task's outcomes, and save them at once so that an interrupted run resumes. Returns the fits."""
-        for node, outcomes in done.outcomes.items():
+    def accept(self, result: TaskResult, cache: Cache | None) -> int:
+        """Take a task's outcomes, and save them at once so that an interrupted run resumes.
+
+        Returns how many they were, not counting those of instant models.
+        """
+        for node, outcomes in result.outcomes.items():
             self.outcomes[node] |= outcomes
             if not all(outcome.is_repeatable for outcome in outcomes.values()):
-                self._keys |= {each: {} for each in self._keys if node in reachable([each])}
-                self._fits = {each: fits for each, fits in self._fits.items() if self._keys[each]}
+                self._stop_caching(node)
         if cache:
-            keyed = [(self._keys[node], outcomes) for node, outcomes in done.outcomes.items() if self._keys[node]]
+            keyed = [(self._keys[node], outcomes) for node, outcomes in result.outcomes.items() if self._keys[node]]
             cache.put({keys[origin]: outcome for keys, outcomes in keyed for origin, outcome in outcomes.items()})
-            for (node, _), packed in done.fits.items():
+            for (node, _), packed in result.fits.items():
                 if node in self._fits:
                     self._fits[node].save(packed, cache)
-        return sum(len(outcomes) for node, outcomes in done.outcomes.items() if not node.model.instant)
+        return sum(len(outcomes) for node, outcomes in result.outcomes.items() if not node.model.instant)
+
+    def _read_cache(self, node: Node, origins: set[int], cache: Cache, needs_fitted: bool) -> None:
+        keys = self._keys[node] = cache_keys(self.market, node, origins)
+        stored = cache.get(list(keys.values())) if keys else {}
+        for origin, key in keys.items():
+            outcome = stored.get(key)
+            if outcome and (not needs_fitted or outcome.error or outcome.fitted is not None):
+                self.outcomes[node][origin] = outcome
+
+    def _stop_caching(self, failed: Node) -> None:
+        """After a failure of the machine, store nothing more of that node or of those that depend on it."""
+        self._keys |= {node: {} for node in self._keys if failed in reachable([node])}
+        self._fits = {node: fits for node, fits in self._fits.items() if self._keys[node]}
 
     def _in_sample(self) -> frozenset[Node]:
-        return with_in_sample(reachable(self.roots), self.roots if self.keeps_in_sample else [])
+        return needing_in_sample(reachable(self.roots), self.roots if self.keeps_in_sample else [])

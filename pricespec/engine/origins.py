@@ -1,8 +1,7 @@
-"""The backtest's settings as a frame and a list of origins."""
+"""From the backtest's settings to a frame, a test period and a list of origins."""
 
 import datetime
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 
@@ -16,12 +15,15 @@ from pricespec.language.duration import Duration
 from pricespec.models.frame import Frame
 from pricespec.spec.loader import Spec
 
+# The default test period, by judgement: four whole weeks, but no more than a quarter of the data.
 _DEFAULT_DAYS = 28
+_MOST_TEST_SHARE = 0.25
 
 
 def build_frame(
     spec: Spec, grid: Grid, roles: Roles, holidays: str | None, has_data: bool, problems: list[Problem]
 ) -> Frame:
+    """Mistakes are added to `problems`, and defaults stand in for them."""
     backtest = spec.settings.backtest
 
     def length(key: str, duration: Duration | None, default: int) -> int:
@@ -35,25 +37,34 @@ def build_frame(
         return periods
 
     horizon = length("horizon", backtest.horizon, grid.day)
-    gap, step = length("gap", backtest.gap, 0), length("step", backtest.step, horizon)
     settings = spec.settings
     frame = Frame(
-        grid, roles, horizon, gap, step, holidays, settings.seed, settings.quantiles, settings.data.missing != "fail"
+        grid,
+        roles,
+        horizon,
+        gap=length("gap", backtest.gap, 0),
+        step=length("step", backtest.step, horizon),
+        holidays=holidays,
+        seed=settings.seed,
+        quantiles=settings.quantiles,
+        estimates=settings.data.missing != "fail",
+        is_joint=any([settings.events, settings.scenarios, settings.blocks and settings.quantiles]),
     )
     problems += product_problems(spec, frame, has_data)
-    return replace(frame, is_joint=any([settings.events, settings.scenarios, settings.blocks and settings.quantiles]))
+    return frame
 
 
 def scored_period(spec: Spec, markets: Sequence[Market], frame: Frame) -> range:
     """The delivery periods to score, the same for every series."""
     backtest, grid = spec.settings.backtest, frame.grid
-    market = replace(markets[0], first=min(each.first for each in markets), stop=max(each.stop for each in markets))
-    prices = f"the prices run from {grid.label(market.first)} to {grid.label(market.stop - 1)}"
+    first_price = min(market.first for market in markets)
+    prices_stop = max(market.stop for market in markets)
+    prices = f"the prices run from {grid.label(first_price)} to {grid.label(prices_stop - 1)}"
     # A day of which only the first hours are known is not a delivery day yet.
-    stop = market.stop - market.stop % frame.delivery_spacing
+    stop = prices_stop - prices_stop % frame.delivery_spacing
     if backtest.end:
         stop = grid.first_from(backtest.end + datetime.timedelta(days=1))
-        if not market.first < stop < market.stop + grid.day:
+        if not first_price < stop < prices_stop + grid.day:
             raise DataError(f"`end` is {backtest.end}, but {prices}; choose a day among them", ("backtest", "end"))
     if backtest.start:
         start, key = grid.first_from(backtest.start), "start"
@@ -64,9 +75,9 @@ def scored_period(spec: Spec, markets: Sequence[Market], frame: Frame) -> range:
             raise DataError(str(error), ("backtest", "last")) from None
     else:
         usual = max(frame.span(_DEFAULT_DAYS, _DEFAULT_DAYS), frame.horizon)
-        start, key = stop - max(min(usual, (stop - market.first) // 4), 1), "last"
+        start, key = stop - max(min(usual, int((stop - first_price) * _MOST_TEST_SHARE)), 1), "last"
     start -= start % frame.delivery_spacing
-    if not market.first < start - frame.gap or start >= stop:
+    if not first_price < start - frame.gap or start >= stop:
         raise DataError(
             f"the test would start on {grid.label(max(start, 0))}, but {prices}; "
             "choose a test period within them that leaves history to train on",
@@ -84,7 +95,7 @@ def first_origin(spec: Spec, markets: Sequence[Market], frame: Frame) -> int | N
 
 
 def backtest_origins(market: Market, frame: Frame, period: range, notes: list[str]) -> list[int]:
-    """An origin for each step through the period, but for those that could not be run or scored."""
+    """An origin for each step through the period, except those that could not be run or scored."""
     priced = frame.grid.positions(wall_clock(market.prices.index))
     priced.sort()
     deliveries = np.array(period[:: frame.step])

@@ -1,4 +1,4 @@
-"""What one node gives at one origin."""
+"""The result of one node at one origin."""
 
 from dataclasses import dataclass, field
 
@@ -34,3 +34,4 @@ class Outcome:
 
 
 Outcomes = dict[Node, dict[int, Outcome]]
+"""By node, and then by origin."""

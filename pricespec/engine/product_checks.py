@@ -1,4 +1,4 @@
-"""The blocks and events that a task cannot deliver."""
+"""Find the spec's blocks and events that cannot be forecast with its data and horizon."""
 
 from collections.abc import Iterator
 
@@ -27,10 +27,11 @@ def _objection(block: Block, frame: Frame) -> str | None:
     if any(edge % grid.minutes for hours in block.hours for edge in hours):
         return f"this block cuts through the data's {grid.duration(1)} periods; start and end it where they do"
     slots = np.arange(grid.day)
-    days = [own for weekday in grid.weekdays if len(own := slots[block.holds(slots * grid.minutes, weekday)])]
-    if not days:
+    by_weekday = [slots[block.holds(slots * grid.minutes, weekday)] for weekday in grid.weekdays]
+    extents = [(periods[0], periods[-1]) for periods in by_weekday if len(periods)]
+    if not extents:
         return "this block holds no period that is traded; change its hours or days"
-    # The latest that a delivery can start and still hold the block's first period.
-    if all(own[-1] >= own[0] - own[0] % frame.delivery_spacing + frame.horizon for own in days):
+    # The best chance is the latest delivery that still holds the block's first period.
+    if all(last >= first - first % frame.delivery_spacing + frame.horizon for first, last in extents):
         return f"no horizon of {grid.duration(frame.horizon)} holds the whole of this block; lengthen `horizon`"
     return None

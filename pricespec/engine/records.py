@@ -1,38 +1,41 @@
-"""What is kept of one series' outcomes once its run is over."""
+"""The record of one series' run: the forecasts, details and warnings that outlive the engine's outcomes."""
 
-from dataclasses import dataclass, replace
+from collections import defaultdict
+from dataclasses import dataclass
 
 import numpy as np
 
+from pricespec.engine.distributions import OriginDistribution, distributions_of
 from pricespec.engine.outcome import Outcome, Outcomes
-from pricespec.engine.spreads import Spread, spreads_of
 from pricespec.errors import counted
 from pricespec.graph.graph import Entry, Graph, ModelKey
 from pricespec.graph.joint import forecast_of
 from pricespec.graph.nodes import Node, reachable
 from pricespec.models.base import CRITERIA, Details
 from pricespec.models.combiners.conformal import Conformal
+from pricespec.models.frame import Frame
 from pricespec.numerics.arrays import Floats
 
-_NO_SPREAD = "probabilities, block quantiles and scenarios need past forecasts; start later or supply more data"
+_NO_DISTRIBUTION = "probabilities, block quantiles and scenarios need past forecasts; start later or supply more data"
 
 
 @dataclass(frozen=True)
 class ModelRecord:
-    """One model over the origins."""
+    """One model's results at all the origins."""
 
     values: Floats
     """origins x steps, NaN where the model failed."""
     quantiles: Floats
     """origins x levels x steps."""
     errors: dict[int, str]
+    """The message of each origin that failed."""
     estimated: dict[int, dict[str, int]]
     """For each origin that was forecast on estimates: the columns, and the first position that each lacked."""
     details: list[Details]
-    """What the outermost term said at each origin, or only at the last."""
+    """The outermost term's details at each origin; without `keeps_history`, only at the last."""
     parts: list[tuple[str, Details]]
-    """What each term said at the last origin."""
-    spreads: dict[int, Spread]
+    """Each term's label and details at the last origin."""
+    distributions: dict[int, OriginDistribution]
     """For each origin that has a joint distribution."""
     without_spread: list[int]
     """The origins that have a forecast, but not the joint distribution that the spec needs."""
@@ -46,6 +49,8 @@ class ModelRecord:
 
 @dataclass(frozen=True)
 class SeriesRecord:
+    """Every model's results on one series."""
+
     origins: list[int]
     models: dict[ModelKey, ModelRecord]
     weights: dict[Node, Floats]
@@ -56,47 +61,60 @@ class SeriesRecord:
 
 
 def record_series(graph: Graph, origins: list[int], outcomes: Outcomes, keeps_history: bool) -> SeriesRecord:
-    """Without `keeps_history`, details of all but the last origin are let go, so that many series fit in memory."""
+    """Without `keeps_history`, details of all but the last origin are dropped, so that many series fit in memory."""
     records = {entry.key: _record(entry, origins, outcomes, keeps_history) for entry in graph.entries}
-    weights, warnings, seen, left_out = {}, [], set(), dict[str, set[int]]()
+    weights = {}
+    warnings = []
+    left_out: dict[str, set[int]] = defaultdict(set)
+    visited = set()  # a node that entries share is reported under the first of them
     for entry in graph.entries:
         if lacking := records[entry.key].without_spread:
-            first = graph.frame.grid.label(lacking[0] + graph.frame.gap)
-            warnings.append(f"`{entry.name}` at {counted(len(lacking), 'origin')}, first for {first}: {_NO_SPREAD}")
-        for node in [node for node in reachable([forecast_of(entry.node)]) if node not in seen]:
-            seen.add(node)
-            own = [outcomes[node].get(origin, Outcome()) for origin in origins]
-            for origin, outcome in zip(origins, own, strict=True):
+            warnings.append(_warning(graph.frame, entry, lacking, _NO_DISTRIBUTION))
+        for node in reachable([forecast_of(entry.node)]):
+            if node in visited:
+                continue
+            visited.add(node)
+            history = [outcomes[node].get(origin, Outcome()) for origin in origins]
+            messages = {}
+            for origin, outcome in zip(origins, history, strict=True):
                 for column in outcome.left_out:
-                    left_out.setdefault(column, set()).add(origin)
-            if keeps_history and len(node.members) > 1 and any("weights" in outcome.details for outcome in own):
-                weights[node] = np.array([_mean_weights(outcome, len(node.members)) for outcome in own])
-            if warned := [
-                (origin, each.warnings[0]) for origin, each in zip(origins, own, strict=True) if each.warnings
-            ]:
-                first = graph.frame.grid.label(warned[0][0] + graph.frame.gap)
-                warnings.append(
-                    f"`{entry.name}` at {counted(len(warned), 'origin')}, first for {first}: {warned[0][1]}"
-                )
+                    left_out[column].add(origin)
+                if outcome.warnings:
+                    messages[origin] = outcome.warnings[0]
+            if messages:
+                warnings.append(_warning(graph.frame, entry, list(messages), next(iter(messages.values()))))
+            if keeps_history and len(node.members) > 1 and any("weights" in outcome.details for outcome in history):
+                weights[node] = np.array([_mean_weights(outcome, len(node.members)) for outcome in history])
     return SeriesRecord(origins, records, weights, warnings, {name: sorted(at) for name, at in left_out.items()})
 
 
+def _warning(frame: Frame, entry: Entry, origins: list[int], message: str) -> str:
+    first = frame.grid.label(origins[0] + frame.gap)
+    return f"`{entry.name}` at {counted(len(origins), 'origin')}, first for {first}: {message}"
+
+
 def _record(entry: Entry, origins: list[int], outcomes: Outcomes, keeps_history: bool) -> ModelRecord:
-    spreads, entry = spreads_of(entry.node, origins, outcomes), replace(entry, node=forecast_of(entry.node))
-    own, frame = [outcomes[entry.node][origin] for origin in origins], entry.node.scope.root.frame
-    failed = np.full((len(frame.quantiles), frame.steps), np.nan)
-    last = [(node, outcomes[node].get(origins[-1], Outcome()).details) for node in reachable([entry.node])]
+    node = forecast_of(entry.node)
+    frame = node.scope.root.frame
+    history = [outcomes[node][origin] for origin in origins]
+    errors = {origin: outcome.error for origin, outcome in zip(origins, history, strict=True) if outcome.error}
+    distributions = distributions_of(entry.node, origins, outcomes)
+    no_values = np.full(frame.steps, np.nan)
+    no_quantiles = np.full((len(frame.quantiles), frame.steps), np.nan)
+    last_details = {part: outcomes[part].get(origins[-1], Outcome()).details for part in reachable([node])}
     return ModelRecord(
-        values=np.array([np.full(frame.steps, np.nan) if each.values is None else each.values for each in own]),
-        quantiles=np.array([failed if each.quantiles is None else each.quantiles for each in own]),
-        errors={origin: each.error for origin, each in zip(origins, own, strict=True) if each.error},
-        estimated={origin: each.estimated for origin, each in zip(origins, own, strict=True) if each.estimated},
-        details=[each.details for each in (own if keeps_history else own[-1:])],
-        parts=[(node.label, said) for node, said in last if said and not isinstance(node.model, Conformal)],
-        spreads=spreads,
-        without_spread=[
-            at for at, each in zip(origins, own, strict=True) if frame.is_joint and not (each.error or at in spreads)
+        values=np.array([no_values if outcome.values is None else outcome.values for outcome in history]),
+        quantiles=np.array([no_quantiles if outcome.quantiles is None else outcome.quantiles for outcome in history]),
+        errors=errors,
+        estimated={at: outcome.estimated for at, outcome in zip(origins, history, strict=True) if outcome.estimated},
+        details=[outcome.details for outcome in (history if keeps_history else history[-1:])],
+        parts=[
+            (part.label, details)
+            for part, details in last_details.items()
+            if details and not isinstance(part.model, Conformal)  # which only repeats its member's
         ],
+        distributions=distributions,
+        without_spread=[at for at in origins if frame.is_joint and at not in errors and at not in distributions],
     )
 
 

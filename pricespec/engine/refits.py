@@ -1,12 +1,11 @@
 """When a model is estimated, and the state that it forecasts from in between."""
 
-from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
-from pricespec.engine.admission import Admission, admit
-from pricespec.engine.states import UnstorableError, pack_state, unpack_state
+from pricespec.engine.input_choice import InputChoice, choose_inputs
+from pricespec.engine.state_bytes import UnstorableError, pack_state, unpack_state
 from pricespec.engine.views import Viewer
 from pricespec.errors import ModelError
 from pricespec.graph.nodes import Node
@@ -38,7 +37,7 @@ def fit_dates(node: Node, origin: int, first: int) -> FitDates:
 
 
 def _last_date(origin: int, interval: int | None, frame: Frame, first: int) -> int:
-    """The latest refit date at or before an origin. The dates hang on the calendar, not on the backtest.
+    """The latest refit date at or before an origin. The dates depend on the calendar, not on the backtest.
 
     The interval is halved while the history before that date would be shorter than two intervals.
     """
@@ -52,87 +51,92 @@ def _last_date(origin: int, interval: int | None, frame: Frame, first: int) -> i
 
 @dataclass(frozen=True)
 class Fit:
-    admission: Admission
+    inputs: InputChoice
     state: Any
+    """Whatever the model's `fit` or `update` returned."""
 
 
 PackedFits = dict[tuple[Node, int], bytes]
 """Full fits, by their node and date."""
 
 
+class _DatedFit(NamedTuple):
+    node: Node
+    date: int
+    fit: Fit
+
+
 @dataclass
 class Fitter:
-    """The latest full fit and the latest update are kept, because the next origins share them."""
+    """Gives the fit for each origin. It remembers the last full fit and the last update, which later origins share."""
 
     viewer: Viewer
     stored: PackedFits = field(default_factory=dict)
     """Used in place of fitting. One that cannot be read is dropped."""
-    _kept: dict[str, tuple[Node, int, Fit]] = field(default_factory=dict, init=False)
+    _full: _DatedFit | None = field(default=None, init=False)
+    _update: _DatedFit | None = field(default=None, init=False)
 
     def fit_for(self, node: Node, origin: int, view: View) -> Fit:
         """`view` is the node's at that origin."""
         dates = fit_dates(node, origin, self.viewer.market.first)
 
-        def view_at(at: int) -> View:
-            return view if at == origin else self.viewer.view_for(node, at)
-
-        def kept(slot: str, at: int, compute: Callable[[], Fit]) -> Fit:
-            if slot not in self._kept or self._kept[slot][:2] != (node, at):
-                self._kept[slot] = node, at, compute()
-            return self._kept[slot][2]
+        def view_at(date: int) -> View:
+            return view if date == origin else self.viewer.view_for(node, date)
 
         try:
-            fit = kept(
-                "full", dates.full, lambda: self._restored(node, dates.full) or _fitted(node, view_at(dates.full))
-            )
+            if self._full is None or (self._full.node, self._full.date) != (node, dates.full):
+                fit = self._restored(node, dates.full) or _fitted(node, view_at(dates.full))
+                self._full = _DatedFit(node, dates.full, fit)
             if dates.latest == dates.full:
-                return fit
-            return kept("latest", dates.latest, lambda: _updated(fit, view_at(dates.latest)))
+                return self._full.fit
+            if self._update is None or (self._update.node, self._update.date) != (node, dates.latest):
+                self._update = _DatedFit(node, dates.latest, _updated(self._full.fit, view_at(dates.latest)))
+            return self._update.fit
         except ModelError:
             if dates.full == origin:
                 raise
-            # A refit date that was too early in the data, or in a hole, costs no later origin.
+            # A refit date that was too early in the data, or in a hole, must not fail the origins after it.
             return _fitted(node, view)
 
     def packed(self, node: Node, date: int) -> bytes | None:
         """The full fit of that date, if it is the one just made and its state can be stored."""
-        if (node, date) in self.stored or "full" not in self._kept or self._kept["full"][:2] != (node, date):
+        if (node, date) in self.stored or self._full is None or (self._full.node, self._full.date) != (node, date):
             return None
-        fit = self._kept["full"][2]
-        changes = {name: value for name, value in fit.admission.model if value is not getattr(node.model, name)}
-        decisions = {name: value for name, value in vars(fit.admission).items() if name != "model"}
+        inputs = self._full.fit.inputs
+        changed_fields = {name: value for name, value in inputs.model if value is not getattr(node.model, name)}
         with suppress(UnstorableError):
-            return pack_state((changes, decisions, fit.state))
+            return pack_state((changed_fields, inputs.left_out, inputs.imputed, self._full.fit.state))
         return None
 
     def _restored(self, node: Node, date: int) -> Fit | None:
         if (node, date) not in self.stored:
             return None
         try:
-            changes, decisions, state = unpack_state(self.stored[node, date])
+            changed_fields, left_out, imputed, state = unpack_state(self.stored[node, date])
         except UnstorableError:
             del self.stored[node, date]
             return None
         assert isinstance(node.model, Forecaster)
-        return Fit(Admission(node.model.model_copy(update=changes), **decisions), state)
+        return Fit(InputChoice(node.model.model_copy(update=changed_fields), left_out, imputed), state)
 
 
 def _fitted(node: Node, view: View) -> Fit:
     assert isinstance(node.model, Forecaster)
-    admission = admit(node.model, view)
-    admission = replace(admission, model=_with_levels(admission.model, view))
-    return Fit(admission, admission.model.fit(admission.applied_to(view)))
+    inputs = choose_inputs(node.model, view)
+    inputs = replace(inputs, model=_with_levels(inputs.model, view))
+    return Fit(inputs, inputs.model.fit(inputs.applied_to(view)))
 
 
 def _with_levels(model: Forecaster, view: View) -> Forecaster:
     """A category keeps the levels of the full fit, whatever words arrive before the next."""
-    if not view.frame.roles.categories or not (variables := getattr(model, "vars", ())):
+    variables = getattr(model, "vars", ())
+    if not view.frame.roles.categories or not variables:
         return model
     start = view.window_start(getattr(model, "window", ALL))
     return model.model_copy(update={"vars": tuple(with_levels(variable, view, start) for variable in variables)})
 
 
 def _updated(fit: Fit, view: View) -> Fit:
-    model = fit.admission.model
+    model = fit.inputs.model
     assert isinstance(model, Estimator)
-    return replace(fit, state=model.update(fit.state, fit.admission.applied_to(view)))
+    return replace(fit, state=model.update(fit.state, fit.inputs.applied_to(view)))

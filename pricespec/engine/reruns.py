@@ -1,11 +1,11 @@
-"""One origin forecast again with some columns changed. Every fit, scale and earlier forecast stays as it was."""
+"""Forecast one origin again with some columns changed. Every fit, scale and earlier forecast stays as it was."""
 
 from dataclasses import dataclass, field, replace
 
 from pricespec.engine.cache import Cache
+from pricespec.engine.dependencies import needing_in_sample
 from pricespec.engine.evaluator import Evaluator
 from pricespec.engine.job import Job
-from pricespec.engine.needs import with_in_sample
 from pricespec.engine.outcome import Outcomes
 from pricespec.engine.refits import Fit, Fitter
 from pricespec.engine.stored_fits import StoredFits
@@ -19,11 +19,12 @@ from pricespec.models.view import View
 
 
 class EarlierOrigins(Job):
-    """Computes all but the last origin, which `Reruns` gets from the fits that it needs anyway."""
+    """A job that leaves out its last origin. `Reruns` computes that one, since it needs the fits anyway."""
 
     def plan(self, cache: Cache | None) -> None:
         super().plan(cache)
-        self.missing = {node: [at for at in own if at != self.origins[-1]] for node, own in self.missing.items()}
+        last = self.origins[-1]
+        self.missing = {node: [at for at in origins if at != last] for node, origins in self.missing.items()}
 
 
 @dataclass
@@ -40,11 +41,13 @@ class _HeldFits(Fitter):
 
 @dataclass(frozen=True, kw_only=True)
 class _ChangedViewer(Viewer):
+    """Gives views of the changed columns, but the transforms of the unchanged ones."""
+
     unchanged: Viewer
     changes: Changes
 
     def view_for(self, node: Node, origin: int) -> View:
-        if isinstance(node.model, Combiner) and not node.model.columns():  # it reads only its members' record
+        if isinstance(node.model, Combiner) and not node.model.columns():  # it reads only its members' forecasts
             return self.unchanged.view_for(node, origin)
         variables = getattr(node.model, "vars", ())
         market = with_changes(self.unchanged.market, node.scope.root.frame, origin, self.changes, variables)
@@ -55,17 +58,19 @@ class _ChangedViewer(Viewer):
 
 
 class Reruns:
-    """For the last origin of a job that has been run. The cache is read for stored fits, and never written."""
+    """Forecasts the last origin of a finished job again. It reads stored fits from the cache, and never writes."""
 
     def __init__(self, job: Job, cache: Cache | None) -> None:
-        self.market, self.origin = job.market, job.origins[-1]
-        self._nodes, self._viewer = reachable(job.roots), Viewer(job.market, job.outcomes)
+        self.market = job.market
+        self.origin = job.origins[-1]
+        self._nodes = reachable(job.roots)
+        self._viewer = Viewer(job.market, job.outcomes)
         self._fits = _HeldFits(self._viewer)
         for node in self._nodes:
             if cache and not node.model.instant:
                 stored = StoredFits.of(self.market, node, [self.origin], self.origin, cache)
                 self._fits.stored |= stored.load([self.origin], cache)
-        evaluator = self._evaluator(self._viewer, with_in_sample(self._nodes, []))
+        evaluator = self._evaluator(self._viewer, needing_in_sample(self._nodes, []))
         with one_blas_thread(self._nodes):
             for node in self._nodes:
                 if self.origin not in job.outcomes[node]:
@@ -73,11 +78,12 @@ class Reruns:
 
     def columns_behind(self, node: Node) -> set[str]:
         """Every column that a node's forecast can depend on."""
-        return with_ingredients(self.market, (name for each in reachable([node]) for name in each.columns))
+        return with_ingredients(self.market, (name for part in reachable([node]) for name in part.columns))
 
     def outcomes(self, changes: Changes) -> Outcomes:
-        """The job's, with new ones at the origin for the nodes that the changes reach."""
-        outcomes, reached = dict(self._viewer.outcomes), set[Node]()
+        """The job's outcomes, with new ones at the origin for the nodes that the changes reach."""
+        outcomes = dict(self._viewer.outcomes)
+        reached: set[Node] = set()
         viewer = _ChangedViewer(self.market, outcomes, unchanged=self._viewer, changes=changes)
         evaluator = self._evaluator(viewer, frozenset())
         with one_blas_thread(self._nodes):

@@ -1,7 +1,7 @@
 """A model's residuals, for diagnostics."""
 
 import math
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -21,7 +21,7 @@ _SMOOTHING_WEIGHTS = ("alpha", "beta", "gamma", "phi")
 
 
 class Residuals(NamedTuple):
-    kind: str
+    kind: Literal["in-sample", "out-of-sample"]
     values: Floats
     fitted_parameters: int
     """How many parameters were fitted to the autocorrelations of these same periods."""
@@ -35,13 +35,15 @@ def residuals_of(market: Market, node: Node, origins: list[int]) -> Residuals:
     with scheduler(Resources()) as running:
         (job,) = running.run([Job(market, [node], origins, keeps_in_sample=in_sample)])
     outcomes = job.outcomes[node]
-    prices, gap, parts = market.target, frame.gap, []
+    prices = market.target
+    parts = []
     for origin in origins:
-        outcome, at = outcomes[origin], origin - market.start
+        outcome = outcomes[origin]
+        at = origin - market.start
         if outcome.fitted is not None:
             parts.append(padded(prices, at - len(outcome.fitted), at) - outcome.fitted)
         elif outcome.values is not None:
-            parts.append((padded(prices, at, at + len(outcome.values)) - outcome.values)[gap:])
+            parts.append((padded(prices, at, at + len(outcome.values)) - outcome.values)[frame.gap :])
     if not parts:
         raise ModelError(f"`{node.label}` has no residuals: {outcomes[origins[0]].error}")
     residuals = np.concatenate(parts)

@@ -14,17 +14,17 @@ from pricespec.spec.schema import Settings
 class Study:
     spec: Spec
     settings: Settings
-    """The spec's, with a data set's defaults filled in."""
+    """The spec's settings, with a data set's defaults filled in."""
     data: Loaded
     graphs: Mapping[str, Graph]
     """For each series. Those with the same roles share one, and all have the same entries and the same task."""
     warnings: tuple[str, ...]
     seconds: float
-    """How long all this took."""
+    """How long loading and building took."""
 
     @property
     def graph(self) -> Graph:
-        """The first series'."""
+        """The graph of the first series."""
         return next(iter(self.graphs.values()))
 
     @property

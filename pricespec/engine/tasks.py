@@ -17,6 +17,9 @@ from pricespec.engine.views import Viewer
 from pricespec.graph.nodes import Node
 from pricespec.startup import OWN_PROCESS
 
+TASKS_PER_WORKER = 4
+"""By judgement: with this many tasks each, workers finish at about the same time."""
+
 # Thread limits and warning filters belong to the whole process, and a Dask worker can have several threads.
 _ONE_AT_A_TIME = threading.RLock()
 
@@ -27,40 +30,43 @@ class Task:
     """Without the prices as read, which would have every worker import pandas."""
     work: dict[Node, list[int]]
     """The origins to compute for each node, inputs first."""
-    given: Outcomes
+    inputs: Outcomes
+    """The outcomes that the work depends on."""
     in_sample: frozenset[Node]
-    stored: PackedFits
-    to_store: dict[Node, int]
+    """The nodes whose fitted values are wanted too."""
+    stored_fits: PackedFits
+    fits_to_store: dict[Node, int]
     """The date of each full fit to hand back."""
 
 
-class Done(NamedTuple):
+class TaskResult(NamedTuple):
     outcomes: Outcomes
     fits: PackedFits
 
 
-def run_task(task: Task) -> Done:
-    done = Done({}, {})
+def run_task(task: Task) -> TaskResult:
+    result = TaskResult({}, {})
     if not any(task.work.values()):
-        return done
-    known = {node: dict(outcomes) for node, outcomes in task.given.items()}
+        return result
+    known = {node: dict(outcomes) for node, outcomes in task.inputs.items()}
     evaluator = Evaluator(Viewer(task.market, known), task.in_sample)
-    fitter = evaluator.fitter
-    fitter.stored |= task.stored
+    evaluator.fitter.stored |= task.stored_fits
     with one_blas_thread(task.work):
         for node, origins in task.work.items():
-            outcomes = done.outcomes[node] = {origin: evaluator.evaluate(node, origin) for origin in origins}
+            outcomes = {origin: evaluator.evaluate(node, origin) for origin in origins}
+            result.outcomes[node] = outcomes
             known.setdefault(node, {}).update(outcomes)
-            # A library's warning would not be heard again from a stored fit.
-            if node in task.to_store and not any(outcome.warnings for outcome in outcomes.values()):
-                date = task.to_store[node]
-                done.fits.update({(node, date): packed} if (packed := fitter.packed(node, date)) else {})
-    return done
+            # A fit that drew a warning is not stored, since a run that loaded it would not repeat the warning.
+            if node in task.fits_to_store and not any(outcome.warnings for outcome in outcomes.values()):
+                date = task.fits_to_store[node]
+                if packed := evaluator.fitter.packed(node, date):
+                    result.fits[node, date] = packed
+    return result
 
 
 @contextmanager
 def one_blas_thread(nodes: Iterable[Node]) -> Iterator[None]:
-    """So that workers do not oversubscribe the cores, and sums round alike for any `--jobs`."""
+    """Limit BLAS, so that workers do not oversubscribe the cores and sums round alike for any `--jobs`."""
     if not (OWN_PROCESS.is_set() or all(node.model.instant for node in nodes)):
         import scipy.linalg  # noqa: F401  (SciPy brings its own BLAS, which in a host must be loaded to be limited)
 
@@ -70,7 +76,7 @@ def one_blas_thread(nodes: Iterable[Node]) -> Iterator[None]:
 
 @lru_cache(maxsize=1)
 def _thread_pools(modules_loaded: int) -> Any:
-    """Searched for again only after an import, since the search is slow."""
+    """The loaded libraries' thread pools. The search is slow, so it is repeated only after an import."""
     from threadpoolctl import ThreadpoolController
 
     with ThreadPoolExecutor(1) as aside:  # on the main thread, its ctypes callback would swallow a Ctrl-C

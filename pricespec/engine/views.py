@@ -8,13 +8,14 @@ from pricespec.data.columns import Provenance
 from pricespec.data.market import Market
 from pricespec.engine.outcome import Outcome, Outcomes
 from pricespec.errors import ModelError
-from pricespec.graph.nodes import Driven, Errors, ForColumn, Node, Reading, Residuals, Scope, Stacked, Transformed
+from pricespec.graph.nodes import Dependency, Driven, Errors, ForColumn, Node, Residuals, Scope, Stacked, Transformed
 from pricespec.models.transforms.transform import Mapping
 from pricespec.models.view import View
 from pricespec.numerics.arrays import Floats, ending_with, padded
 
 _BEFORE_THE_DATA = Outcome(error="there is no data before this origin; start later")
-_MOST_MAPPINGS = 64
+_MOST_MAPPINGS = 64  # remembered at once; by judgement, to bound memory
+_MOSTLY_HOLES = 0.5  # by judgement: a driver that fails on a column with more holes than this lacks history
 
 
 class InputFailedError(ModelError):
@@ -23,7 +24,7 @@ class InputFailedError(ModelError):
 
 @dataclass(frozen=True)
 class Viewer:
-    """The only door between the market and the models."""
+    """Models see the market, and each other's outcomes, only through this."""
 
     market: Market
     outcomes: Outcomes
@@ -33,6 +34,7 @@ class Viewer:
         return self.outcomes[node][origin] if origin > self.market.first else _BEFORE_THE_DATA
 
     def success(self, node: Node, origin: int) -> Outcome:
+        """An outcome that the caller cannot do without."""
         outcome = self.outcome(node, origin)
         if outcome.error:
             raise InputFailedError(outcome.error)
@@ -45,43 +47,44 @@ class Viewer:
         if scope.parent is None:
             return View.cut(self.market, scope.frame, origin, columns)
         if isinstance(scope, ForColumn):
-            column = scope.frame.roles.target
-            view = self._view(scope.parent, origin, columns | {column})
-            delay, holes = scope.frame.gap - view.frame.gap, view.provenance_of(column).holes
-            provenance = {name: _earlier(own, delay) for name, own in view.provenance.items()}
-            view = replace(view, frame=scope.frame, origin=origin - delay, provenance=provenance)
-            target = view.measured.columns[column] if holes is not None else view.columns[column]
-            return replace(view, target=target).with_target(target)
+            return _of_column(self._view(scope.parent, origin, columns | {scope.frame.roles.target}), scope, origin)
         view = replace(self._view(scope.parent, origin, columns), frame=scope.frame)
         match scope:
             case Transformed():
                 target = self.mapping(scope, origin)[0].forward(view.measured.target, view.start)
-                return (
-                    view.with_target(target) if scope.is_second_stage else view.with_target(target).with_prices(target)
-                )
+                view = view.with_target(target)
+                return view if scope.is_second_stage else view.with_prices(target)
             case Residuals():
                 fitted = self.success(scope.left, origin).fitted
                 assert fitted is not None
                 return view.with_target(view.measured.past(view.origin - len(fitted), view.origin) - fitted)
             case Errors():
-                forecasts = self._track_record(scope.readings()[0], origin, scope.span)
+                forecasts = self._track_record(scope.dependencies()[0], origin, scope.span)
                 return view.with_target(view.measured.past(view.origin - scope.span, view.origin) - forecasts)
         assert isinstance(scope, Driven)
-        for column, reading in zip(scope.columns, scope.readings(), strict=True):
+        for column, dependency in zip(scope.columns, scope.dependencies(), strict=True):
             if column in columns:
-                view = self._continued(view, scope, origin, column, reading)
+                view = self._continued(view, scope, origin, column, dependency)
         return view
 
-    def _continued(self, view: View, scope: Driven, origin: int, column: str, reading: Reading) -> View:
+    def _continued(self, view: View, scope: Driven, origin: int, column: str, dependency: Dependency) -> View:
+        """The view with a column continued through the horizon by another node's forecast."""
         assert scope.parent
-        size, own = view.origin + view.steps - view.start, view.provenance_of(column)
-        past = self._track_record(reading, origin, scope.span) if isinstance(scope, Stacked) else view.columns[column]
-        if self.outcome(reading.source, origin).error and own.holes is not None and own.holes.mean() > 0.5:
+        size = view.origin + view.steps - view.start
+        past_holes = view.provenance_of(column).holes
+        past = (
+            self._track_record(dependency, origin, scope.span) if isinstance(scope, Stacked) else view.columns[column]
+        )
+        if (
+            self.outcome(dependency.source, origin).error
+            and past_holes is not None
+            and past_holes.mean() > _MOSTLY_HOLES
+        ):
             # A column with too little history for its driver is about to be left out.
             return view.with_column(column, np.resize(past, size), Provenance(np.ones(size, bool)))
-        outcome = self.success(reading.source, origin)
+        outcome = self.success(dependency.source, origin)
         assert outcome.values is not None
-        holes = None if own.holes is None else np.r_[own.holes, np.zeros(size - len(own.holes), bool)]
+        holes = None if past_holes is None else np.r_[past_holes, np.zeros(size - len(past_holes), bool)]
         spread = None if outcome.input_error is None else outcome.input_error[-view.steps :]
         view = view.with_column(
             column, ending_with(np.r_[past, outcome.values], size), Provenance(holes, spread=spread)
@@ -115,22 +118,23 @@ class Viewer:
             values = mapping.inverse(values, start)
         return values
 
-    def forecasts(self, reading: Reading, origin: int) -> Floats:
-        """lags x steps: what a reading's source forecast, in this origin's units; NaN where it failed."""
-        scope = reading.source.scope
-        table = np.full((len(reading.lags), scope.frame.steps), np.nan)
-        for row, lag in zip(table, reading.lags, strict=True):
-            outcome = self.outcome(reading.source, origin - lag)
+    def forecasts(self, dependency: Dependency, origin: int) -> Floats:
+        """lags x steps: what a dependency's source forecast, in this origin's units; NaN where it failed."""
+        scope = dependency.source.scope
+        table = np.full((len(dependency.lags), scope.frame.steps), np.nan)
+        for row, lag in zip(table, dependency.lags, strict=True):
+            outcome = self.outcome(dependency.source, origin - lag)
             if lag and outcome.untransformed is not None:
                 row[:] = self.transformed(outcome.untransformed, scope, origin, lag)
             elif outcome.values is not None:
                 row[:] = outcome.values
         return table
 
-    def _track_record(self, reading: Reading, origin: int, span: int) -> Floats:
+    def _track_record(self, dependency: Dependency, origin: int, span: int) -> Floats:
         """A node's out-of-sample forecasts of the last `span` periods, laid end to end."""
-        record, frame = np.full(span, np.nan), reading.source.scope.frame
-        for lag, forecast in zip(reading.lags, self.forecasts(reading, origin), strict=True):
+        frame = dependency.source.scope.frame
+        record = np.full(span, np.nan)
+        for lag, forecast in zip(dependency.lags, self.forecasts(dependency, origin), strict=True):
             first = span - lag + frame.gap
             start, stop = max(first, 0), min(first + frame.horizon, span)
             if lag and start < stop:
@@ -138,8 +142,19 @@ class Viewer:
         return record
 
 
-def _earlier(provenance: Provenance, periods: int) -> Provenance:
-    """For a view whose origin is moved back."""
+def _of_column(view: View, scope: ForColumn, origin: int) -> View:
+    """The view with another column as its target, and its origin moved back to where that column's values end."""
+    column = scope.frame.roles.target
+    delay = scope.frame.gap - view.frame.gap
+    has_holes = view.provenance_of(column).holes is not None
+    provenances = {name: _moved_back(provenance, delay) for name, provenance in view.provenance.items()}
+    view = replace(view, frame=scope.frame, origin=origin - delay, provenance=provenances)
+    target = view.measured.columns[column] if has_holes else view.columns[column]
+    return replace(view, target=target).with_target(target)
+
+
+def _moved_back(provenance: Provenance, periods: int) -> Provenance:
+    """A column's provenance for a view whose origin is so many periods earlier."""
     spread = None if provenance.spread is None else np.r_[np.zeros(periods), provenance.spread]
     return replace(provenance, lacking=provenance.lacking + periods, spread=spread)
 

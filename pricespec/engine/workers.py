@@ -12,45 +12,51 @@ from itertools import islice
 from typing import Any, TypeVar
 
 from pricespec.engine.fingerprints import code_version
-from pricespec.engine.tasks import Done, Task, run_task
+from pricespec.engine.tasks import Task, TaskResult, run_task
 from pricespec.errors import PricespecError
 from pricespec.startup import ONE_BLAS_THREAD, take_over_process
 
 Tag = TypeVar("Tag")
 
 _ONE_THREAD = ONE_BLAS_THREAD | {"OMP_NUM_THREADS": "1"}
-_IDLE_SECONDS = 30
+# These were chosen by judgement.
+_IDLE_SECONDS = 30  # before an unused worker process ends
+_TASKS_IN_FLIGHT = 2  # for each worker: one running, and the next waiting
+_PARENT_CHECK_SECONDS = 0.5
+_DASK_CONNECT_SECONDS = 10
+_DASK_FIRST_WORKER_SECONDS = 60
+
 _POOLS: dict[int, Any] = {}
 _POOLS_LOCK = threading.Lock()
 
 
 @dataclass(frozen=True)
 class Workers:
-    asked: int | None = 1
-    """How many there are. None means one for each core."""
-    submit: Callable[[Task, int], Future[Done]] | None = None
-    """Given a task and the count. None runs tasks in this process."""
+    requested: int | None = 1
+    """How many workers. None means one for each core."""
+    submit: Callable[[Task, int], Future[TaskResult]] | None = None
+    """Starts a task, given the number of workers. With None, tasks run in this process."""
     is_remote: bool = False
 
     @cached_property
     def count(self) -> int:
-        """Found only when needed, since a short command has no other use for joblib."""
-        if self.asked:
-            return self.asked
+        """Looked up only when needed, since a short command has no other use for joblib."""
+        if self.requested:
+            return self.requested
         from joblib.externals import loky
 
         return loky.cpu_count()
 
-    def run(self, tasks: Iterable[tuple[Tag, Task]]) -> Iterator[tuple[Tag, Done]]:
-        """Yield each task's outcomes as it finishes. Tasks are drawn only as workers come free."""
-        pending, running = iter(tasks), dict[Future[Done], Tag]()
+    def run(self, tasks: Iterable[tuple[Tag, Task]]) -> Iterator[tuple[Tag, TaskResult]]:
+        """Yield each task's result with its tag, as it finishes. Tasks are drawn only as workers come free."""
+        pending = iter(tasks)
         if self.submit is None or (self.count == 1 and not self.is_remote):
             yield from ((tag, run_task(task)) for tag, task in pending)
             return
+        running: dict[Future[TaskResult], Tag] = {}
         while True:
-            running |= {
-                self.submit(task, self.count): tag for tag, task in islice(pending, 2 * self.count - len(running))
-            }
+            for tag, task in islice(pending, _TASKS_IN_FLIGHT * self.count - len(running)):
+                running[self.submit(task, self.count)] = tag
             if not running:
                 return
             for future in wait(running, return_when=FIRST_COMPLETED).done:
@@ -74,7 +80,7 @@ def local_workers(jobs: int | None) -> Iterator[Workers]:
 
 
 def _pool(count: int) -> Any:
-    """A pool of our own, kept for the next call. joblib's reusable one belongs to the host's `joblib.Parallel`."""
+    """A pool of our own, kept for the next call. joblib's reusable one belongs to the caller's `joblib.Parallel`."""
     from joblib.externals import loky
 
     with _POOLS_LOCK:
@@ -96,7 +102,7 @@ def _start_worker(parent: int) -> None:
 
     def watch() -> None:
         while os.getppid() == parent:
-            time.sleep(0.5)
+            time.sleep(_PARENT_CHECK_SECONDS)
         os._exit(1)
 
     take_over_process()
@@ -112,8 +118,8 @@ def dask_workers(address: str) -> Iterator[Workers]:
     except ImportError:
         raise PricespecError("`--scheduler` needs Dask; install pricespec with its `dask` extra") from None
     try:
-        with distributed.Client(address, timeout=10, set_as_default=False) as client:
-            client.wait_for_workers(1, timeout=60)
+        with distributed.Client(address, timeout=_DASK_CONNECT_SECONDS, set_as_default=False) as client:
+            client.wait_for_workers(1, timeout=_DASK_FIRST_WORKER_SECONDS)
             if set(client.run(code_version, on_error="return").values()) != {code_version()}:
                 raise PricespecError(
                     "the workers have another version of pricespec or its libraries, and would give other results; "

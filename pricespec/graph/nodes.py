@@ -15,7 +15,7 @@ from pricespec.models.transforms.transform import Transform
 
 
 @dataclass(frozen=True)
-class Reading:
+class Dependency:
     """A declared need: a node's forecasts from so many periods before the origin, where 0 is the origin itself.
 
     The engine runs what is declared, and hands a model or a scope nothing else.
@@ -32,12 +32,12 @@ class Scope(Keyed):
     frame: Frame
     parent: Scope | None
 
-    def readings(self) -> tuple[Reading, ...]:
+    def dependencies(self) -> tuple[Dependency, ...]:
         """The forecasts that this scope's own step reads."""
         return ()
 
     def inputs(self) -> tuple[Node, ...]:
-        return tuple(reading.source for reading in self.readings())
+        return tuple(dependency.source for dependency in self.dependencies())
 
     def text(self) -> str:
         """What this step does, for `explain`."""
@@ -72,8 +72,8 @@ class Residuals(Scope):
 
     left: Node
 
-    def readings(self) -> tuple[Reading, ...]:
-        return (Reading(self.left),)
+    def dependencies(self) -> tuple[Dependency, ...]:
+        return (Dependency(self.left),)
 
     def text(self) -> str:
         return "the in-sample residuals"
@@ -86,8 +86,8 @@ class Errors(Scope):
     left: Node
     span: int
 
-    def readings(self) -> tuple[Reading, ...]:
-        return (Reading(self.left, tuple(covering_origins(self.frame, self.span))),)
+    def dependencies(self) -> tuple[Dependency, ...]:
+        return (Dependency(self.left, tuple(covering_origins(self.frame, self.span))),)
 
     def text(self) -> str:
         return f"{self.frame.grid.duration(self.span)} of out-of-sample errors"
@@ -118,8 +118,8 @@ class Driven(Scope):
     columns: tuple[str, ...]
     sources: tuple[Node, ...]
 
-    def readings(self) -> tuple[Reading, ...]:
-        return tuple(map(Reading, self.sources))
+    def dependencies(self) -> tuple[Dependency, ...]:
+        return tuple(map(Dependency, self.sources))
 
     def text(self) -> str:
         return f"forecasts of {', '.join(self.columns)}"
@@ -131,8 +131,8 @@ class Stacked(Driven):
 
     span: int
 
-    def readings(self) -> tuple[Reading, ...]:
-        return tuple(Reading(source, (0, *covering_origins(self.frame, self.span))) for source in self.sources)
+    def dependencies(self) -> tuple[Dependency, ...]:
+        return tuple(Dependency(source, (0, *covering_origins(self.frame, self.span))) for source in self.sources)
 
     def text(self) -> str:
         return f"{self.frame.grid.duration(self.span)} of out-of-sample forecasts"
@@ -196,11 +196,11 @@ class Node(Keyed):
         return next(filter(None, (member.without_in_sample for member in self.members)), None)
 
     @cached_property
-    def readings(self) -> tuple[Reading, ...]:
+    def dependencies(self) -> tuple[Dependency, ...]:
         """Each member's forecasts: those from earlier origins, oldest first, and then this origin's."""
         frame, span = self.scope.frame, self.model.lookback() if isinstance(self.model, Combiner) else 0
         lags = tuple(range(frame.whole_days(span), -1, -frame.grid.day))
-        return tuple(Reading(member, lags) for member in self.members)
+        return tuple(Dependency(member, lags) for member in self.members)
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Node) and self.key == other.key

@@ -18,17 +18,17 @@ DEAL = 1000
 _DEAL_LEVELS = (np.arange(DEAL) + 0.5) / DEAL
 
 
-class Spread(Protocol):
-    """What the engine records of the uncertainty at one origin."""
+class OriginDistribution(Protocol):
+    """The engine's record of one origin, as `engine/distributions.py` describes it."""
 
     @property
     def marginals(self) -> Marginals: ...
 
     @property
-    def shared(self) -> Floats: ...
+    def input_share(self) -> Floats: ...
 
     @property
-    def past(self) -> Mapping[int, Floats]: ...
+    def past_forecasts(self) -> Mapping[int, Floats]: ...
 
     @property
     def lookback(self) -> int: ...
@@ -39,34 +39,34 @@ class Distribution:
     """Paths are drawn afresh whenever they are asked for, from the seed and the origin alone."""
 
     frame: Frame
-    spreads: Mapping[int, Spread]
+    by_origin: Mapping[int, OriginDistribution]
     """For each origin that has a distribution."""
     prices: Floats
     start: int
     """The position of the first of `prices`."""
 
     @classmethod
-    def of(cls, market: Market, frame: Frame, spreads: Mapping[int, Spread]) -> "Distribution":
-        return cls(frame, spreads, market.target, market.start)
+    def of(cls, market: Market, frame: Frame, by_origin: Mapping[int, OriginDistribution]) -> "Distribution":
+        return cls(frame, by_origin, market.target, market.start)
 
     def probability(self, origin: int, event: Event) -> Floats:
         """For each step."""
-        below = self.spreads[origin].marginals.chance_below(event.threshold, or_at=event.comparison in {"<=", ">"})
+        below = self.by_origin[origin].marginals.chance_below(event.threshold, or_at=event.comparison in {"<=", ">"})
         return below if "<" in event.comparison else 1 - below
 
     def paths(self, origin: int, steps: Ints, count: int = DEAL) -> Floats:
         """paths x steps. Asking for more paths leaves the first ones as they were."""
-        spread, scores = self.spreads[origin], normal_scores(self._errors_before(origin))
+        spread, scores = self.by_origin[origin], normal_scores(self._errors_before(origin))
         prices, random = spread.marginals.at(_DEAL_LEVELS), np.random.default_rng([self.frame.seed, origin])
-        deals = [dependent_ranks(scores, spread.shared, DEAL, random)[steps] for _ in range(0, count, DEAL)]
+        deals = [dependent_ranks(scores, spread.input_share, DEAL, random)[steps] for _ in range(0, count, DEAL)]
         return prices[np.hstack(deals).T[:count], steps]
 
     def _errors_before(self, origin: int) -> Floats:
         """origins x steps, newest first; NaN where the model failed or the price was not known at `origin`."""
-        frame, spread = self.frame, self.spreads[origin]
+        frame, spread = self.frame, self.by_origin[origin]
         lags = np.arange(frame.grid.day, spread.lookback + 1, frame.grid.day)
         failed = np.full(frame.steps, np.nan)
-        forecasts = np.array([spread.past.get(origin - lag, failed) for lag in lags.tolist()])
+        forecasts = np.array([spread.past_forecasts.get(origin - lag, failed) for lag in lags.tolist()])
         now = origin - self.start
         known = padded(self.prices[:now], now - lags[-1], now + frame.steps)
         return known[lags[-1] - lags[:, None] + np.arange(frame.steps)] - forecasts

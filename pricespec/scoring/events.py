@@ -15,7 +15,9 @@ _BINS = 10
 def probabilities(distribution: Distribution, event: Event, origins: list[int]) -> Floats:
     """origins x steps; NaN where there is no distribution."""
     lacking = np.full(distribution.frame.steps, np.nan)
-    return np.array([distribution.probability(at, event) if at in distribution.spreads else lacking for at in origins])
+    return np.array(
+        [distribution.probability(at, event) if at in distribution.by_origin else lacking for at in origins]
+    )
 
 
 def past_frequency(market: Market, frame: Frame, event: Event, origins: Ints) -> Floats:

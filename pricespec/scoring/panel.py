@@ -13,7 +13,7 @@ from pricespec.graph.graph import ModelKey
 from pricespec.models.frame import Frame
 from pricespec.numerics.arrays import Bools, Floats, Ints, padded
 from pricespec.scoring.battery import profit
-from pricespec.scoring.distribution import Distribution, Spread
+from pricespec.scoring.distribution import Distribution, OriginDistribution
 from pricespec.scoring.events import past_frequency, probabilities
 from pricespec.scoring.metrics import Scored
 from pricespec.scoring.products import Products
@@ -37,7 +37,7 @@ class Forecasts(Protocol):
     def estimated(self) -> Collection[int]: ...
 
     @property
-    def spreads(self) -> Mapping[int, Spread]: ...
+    def distributions(self) -> Mapping[int, OriginDistribution]: ...
 
 
 @dataclass(frozen=True)
@@ -176,7 +176,7 @@ def build_panel(
     naive = padded(prices, 0, stop - market.start)[np.maximum(week_back, 0)]
     before = prices[: origins[0] - market.start]
     changes = np.abs(before[grid.day :] - before[: -grid.day])
-    distributions = {key: Distribution.of(market, frame, model.spreads) for key, model in models.items()}
+    distributions = {key: Distribution.of(market, frame, model.distributions) for key, model in models.items()}
     events = settings.events.items()
     return Panel(
         series=market.name,

@@ -74,7 +74,7 @@ class Products:
         panel = self.panel
         distribution = panel.distributions.get(key)
         for rows in np.split(np.arange(len(panel.origins)), np.flatnonzero(np.diff(panel.origins)) + 1):
-            if distribution and (origin := int(panel.origins[rows[0]])) in distribution.spreads:
+            if distribution and (origin := int(panel.origins[rows[0]])) in distribution.by_origin:
                 yield rows, distribution.paths(origin, panel.positions[rows] - origin, count)
 
     @cached_property
@@ -82,7 +82,9 @@ class Products:
         """The rows at which every working model has a distribution."""
         panel, rows = self.panel, np.ones(len(self.panel.actual), bool)
         for key in panel.working:
-            rows &= np.isin(panel.origins, list(panel.distributions[key].spreads) if key in panel.distributions else [])
+            rows &= np.isin(
+                panel.origins, list(panel.distributions[key].by_origin) if key in panel.distributions else []
+            )
         return rows
 
     def scored_deliveries(self, name: str, rows: Bools) -> Ints:

@@ -14,7 +14,7 @@ import pytest
 import pricespec
 from pricespec.engine.cache import Cache, cache_file
 from pricespec.engine.outcome import Outcome
-from pricespec.engine.packing import pack, unpack
+from pricespec.engine.outcome_bytes import pack_outcome, unpack_outcome
 from pricespec.models.regression.mlr import MLR
 from tests.helpers import COMMAND, git, run, simulated, spec_of, write_project
 
@@ -105,7 +105,7 @@ def test_a_failure_of_the_machine_is_not_remembered(monkeypatch):
 
 def test_packing_keeps_every_bit():
     details = {"weights": np.array([[0.1, np.nan], [-np.inf, 1e-300]]), "order": "(1,\n0)", "AIC": 0.1 + 0.2}
-    back = unpack(pack(Outcome(np.array([1 / 3]), details=details, warnings=("é",))))
+    back = unpack_outcome(pack_outcome(Outcome(np.array([1 / 3]), details=details, warnings=("é",))))
     np.testing.assert_equal(back.details, details)
     assert (back.values.tolist(), back.warnings, back.fitted) == ([1 / 3], ("é",), None)
 

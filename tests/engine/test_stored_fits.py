@@ -14,8 +14,8 @@ import pricespec
 from pricespec.engine import refits
 from pricespec.engine.cache import Cache, cache_file
 from pricespec.engine.outcome import Outcome
-from pricespec.engine.states import UnstorableError, pack_state, unpack_state
-from pricespec.graph.nodes import Reading
+from pricespec.engine.state_bytes import UnstorableError, pack_state, unpack_state
+from pricespec.graph.nodes import Dependency
 from pricespec.models.regression.mlr import MLR
 from pricespec.numerics.least_squares import LinearFit
 from tests.helpers import simulated, spec_of
@@ -231,7 +231,16 @@ def with_more_than_its_fields():
 
 @pytest.mark.parametrize(
     "state",
-    [Foreign(1), Reading(None), len, LinearFit, np.array([None]), np.ma.array([1.0]), {1}, with_more_than_its_fields()],
+    [
+        Foreign(1),
+        Dependency(None),
+        len,
+        LinearFit,
+        np.array([None]),
+        np.ma.array([1.0]),
+        {1},
+        with_more_than_its_fields(),
+    ],
 )
 def test_anything_else_is_not_packed(state):
     with pytest.raises(UnstorableError):
@@ -242,7 +251,7 @@ def test_anything_else_is_not_packed(state):
     ("description", "layouts"),
     [
         (["record", "fractions", "Fraction", 1], []),
-        (["record", "pricespec.graph.nodes", "Reading", None, None], []),
+        (["record", "pricespec.graph.nodes", "Dependency", None, None], []),
         (["record", "pricespec.numerics.least_squares", "least_squares", 1, 2], []),
         (["record", "pricespec.models.registry", "Path", "a"], []),
         (["record", "pricespec.numerics.least_squares", "LinearFit", 1], []),

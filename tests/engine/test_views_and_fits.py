@@ -11,8 +11,8 @@ from numpy.testing import assert_equal
 from pricespec.data.columns import Provenance
 from pricespec.data.grid import Grid
 from pricespec.data.publication import Roles
-from pricespec.engine.admission import _lenient, _signal_to_noise
-from pricespec.engine.estimates import inherited, input_error, lacking_inputs, widened
+from pricespec.engine.estimates import input_error, lacking_inputs, merged_estimates, widened
+from pricespec.engine.input_choice import _signal_to_noise, _worth_imputing
 from pricespec.engine.refits import _last_date
 from pricespec.errors import ShortHistoryError
 from pricespec.models.frame import Frame
@@ -99,25 +99,25 @@ def test_signal_to_noise_is_what_a_column_adds_to_the_others():
 
 
 @pytest.mark.parametrize(
-    ("ratio", "holes", "lenient"), [(0.1, 20, ()), (0.1, 24, ("load",)), (1.8, 52, ("load",)), (2.2, 52, ())]
+    ("ratio", "holes", "imputed"), [(0.1, 20, ()), (0.1, 24, ("load",)), (1.8, 52, ("load",)), (2.2, 52, ())]
 )
 def test_estimates_are_trained_on_where_holes_cost_over_a_fifth_of_the_rows_and_more_than_they_gain(
-    ratio, holes, lenient
+    ratio, holes, imputed
 ):
     view, flags = explained(ratio, range(holes))
-    assert _lenient({"load": flags}, view, 101) == lenient
+    assert _worth_imputing({"load": flags}, view, 101) == imputed
 
 
 def test_the_holes_of_several_columns_add_up_and_the_worst_gives_way():
     view, flags = explained(0.1, range(16))
-    assert _lenient({"load": flags, "wind": np.arange(101) > 90}, view, 101) == ("load",)
+    assert _worth_imputing({"load": flags, "wind": np.arange(101) > 90}, view, 101) == ("load",)
 
 
 def test_an_input_is_lacking_from_its_first_missing_value_that_the_model_reads():
     view = view_of([0], {"load": Provenance(lacking=np.array([1, 3])), "wind": Provenance(lacking=np.array([2]))})
     model = SimpleNamespace(reads_ahead=lambda name, view: 2)
     assert (lacking_inputs(model, view, ()), lacking_inputs(model, view, ["load"])) == ({"load": 102}, {})
-    assert inherited([SimpleNamespace(estimated={"load": at}) for at in (7, 5, 9)]) == {"load": 5}
+    assert merged_estimates([SimpleNamespace(estimated={"load": at}) for at in (7, 5, 9)]) == {"load": 5}
 
 
 def test_the_errors_of_estimated_inputs_add_in_squares():

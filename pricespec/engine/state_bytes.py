@@ -8,42 +8,53 @@ import dataclasses
 import importlib
 import json
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.lib.array_utils import byte_bounds
 from numpy.lib.stride_tricks import as_strided
 
-_OWN_PACKAGES = ("pricespec.models.", "pricespec.numerics.")
-_NUMBER_KINDS = "biufc"
+_TRUSTED_PACKAGES = ("pricespec.models.", "pricespec.numerics.")
+_NUMBER_KINDS = "biufc"  # NumPy's codes for boolean, signed, unsigned, float and complex
 
 
 class UnstorableError(Exception):
     """The state holds something else, such as a library's estimator, or the bytes are not a state."""
 
 
-def pack_state(state: Any) -> bytes:
-    arrays: dict[int, tuple[int, np.ndarray]] = {}
+class _Layout(NamedTuple):
+    dtype: str
+    shape: tuple[int, ...]
+    strides: tuple[int, ...] | None
+    offset: int
+    """Where the first element lies within the array's memory, in bytes."""
+    size: int
+    """Of that memory, in bytes."""
 
-    def described(value: Any) -> Any:
+
+def pack_state(state: Any) -> bytes:
+    arrays: dict[int, tuple[int, np.ndarray]] = {}  # by `id`, so that a shared array is stored once, with its number
+
+    def describe(value: Any) -> Any:
         kind = type(value)
         if value is None or kind in (bool, int, float, str):
             return value
         if kind in (tuple, list):
-            return [kind.__name__, *map(described, value)]
+            return [kind.__name__, *map(describe, value)]
         if kind is dict:
-            return ["dict", *map(described, value.items())]
+            return ["dict", *map(describe, value.items())]
         if (kind is np.ndarray or isinstance(value, np.generic)) and value.dtype.kind in _NUMBER_KINDS:
             array = np.asarray(value)
-            return ["array" if array is value else "scalar", arrays.setdefault(id(array), (len(arrays), array))[0]]
+            number, _ = arrays.setdefault(id(array), (len(arrays), array))
+            return ["array" if array is value else "scalar", number]
         names = _field_names(kind)
         extras = getattr(value, "__dict__", {}).keys() - set(names)
         if not all(isinstance(getattr(kind, name, None), cached_property) for name in extras):
             raise UnstorableError(f"{kind.__name__} holds more than its fields")
-        return ["record", kind.__module__, kind.__qualname__, *(described(getattr(value, name)) for name in names)]
+        return ["record", kind.__module__, kind.__qualname__, *(describe(getattr(value, name)) for name in names)]
 
     try:
-        description = described(state)
+        description = describe(state)
     except RecursionError:
         raise UnstorableError("the state holds itself") from None
     laid_out = [_laid_out(array) for _, array in arrays.values()]
@@ -54,22 +65,22 @@ def pack_state(state: Any) -> bytes:
 def unpack_state(packed: bytes) -> Any:
     arrays: list[np.ndarray] = []
 
-    def built(description: Any) -> Any:
+    def build(description: Any) -> Any:
         match description:
             case None | bool() | int() | float() | str():
                 return description
             case ["tuple", *items]:
-                return tuple(map(built, items))
+                return tuple(map(build, items))
             case ["list", *items]:
-                return list(map(built, items))
+                return list(map(build, items))
             case ["dict", *items]:
-                return dict(map(built, items))
+                return dict(map(build, items))
             case ["array", number]:
                 return arrays[number]
             case ["scalar", number]:
                 return arrays[number][()]
-            case ["record", str(module), str(name), *items] if module.startswith(_OWN_PACKAGES):
-                return _record(vars(importlib.import_module(module))[name], list(map(built, items)))
+            case ["record", str(module), str(name), *items] if module.startswith(_TRUSTED_PACKAGES):
+                return _record(vars(importlib.import_module(module))[name], list(map(build, items)))
         raise UnstorableError("the bytes describe something that a state cannot hold")
 
     try:
@@ -81,23 +92,23 @@ def unpack_state(packed: bytes) -> Any:
             memory = np.frombuffer(packed, np.uint8, size, position).copy()
             arrays.append(np.ndarray(shape, kind, memory, offset, strides))
             position += size
-        return built(description)
+        return build(description)
     except (ValueError, TypeError, LookupError, ImportError, RecursionError) as error:
         raise UnstorableError(str(error)) from None
 
 
-def _laid_out(array: np.ndarray) -> tuple[list[Any], np.ndarray]:
-    """An array's layout, and the memory that it spans. Strides are kept, since the order of a sum hangs on them."""
+def _laid_out(array: np.ndarray) -> tuple[_Layout, np.ndarray]:
+    """An array's layout, and the memory that it spans. Strides are kept, since the order of a sum depends on them."""
     if not array.size:
-        return [array.dtype.str, array.shape, None, 0, 0], np.empty(0, np.uint8)
+        return _Layout(array.dtype.str, array.shape, None, 0, 0), np.empty(0, np.uint8)
     low, high = byte_bounds(array)
     lowest = tuple(slice(-1, None) if stride < 0 else slice(1) for stride in array.strides)
     memory = as_strided(array[(*lowest, ...)].reshape(1).view(np.uint8), (high - low,), (1,))
-    return [array.dtype.str, array.shape, array.strides, array.ctypes.data - low, high - low], memory
+    return _Layout(array.dtype.str, array.shape, array.strides, array.ctypes.data - low, high - low), memory
 
 
 def _field_names(kind: Any) -> list[str]:
-    if isinstance(kind, type) and kind.__module__.startswith(_OWN_PACKAGES) and kind.__qualname__.isidentifier():
+    if isinstance(kind, type) and kind.__module__.startswith(_TRUSTED_PACKAGES) and kind.__qualname__.isidentifier():
         if dataclasses.is_dataclass(kind) and "__dataclass_params__" in vars(kind):
             if vars(kind)["__dataclass_params__"].frozen:
                 return [field.name for field in dataclasses.fields(kind)]
