@@ -92,7 +92,7 @@ def _effort(job: Job, node: Node) -> float:
 
 def _cost(node: Node) -> float:
     """The cost of one forecast, in ordinary fits. A long wait between full fits is a sign that they are costly."""
-    return getattr(node.model, "effort", 1) + getattr(node.model, "update_days", 0) // _UPDATE_DAYS_PER_FIT
+    return node.model.effort + getattr(node.model, "update_days", 0) // _UPDATE_DAYS_PER_FIT
 
 
 @contextmanager

@@ -1,1 +1,1 @@
-"""Forecasts to scores."""
+"""From forecasts and prices to scores and significance tests."""

@@ -9,7 +9,9 @@ from pricespec.errors import PricespecError
 from pricespec.numerics.arrays import Floats
 from pricespec.spec.schema import Battery
 
-_IDLE = 1e-7
+# Both only need to be far below any real figure.
+_IDLE = 1e-7  # of the power; a smaller trade is the solver's rounding
+_THROUGHPUT_COST = 1e-6  # for each unit of energy; it keeps the battery idle when trading would gain nothing
 
 
 def schedule(prices: Floats, hours: float, battery: Battery) -> Floats:
@@ -18,18 +20,17 @@ def schedule(prices: Floats, hours: float, battery: Battery) -> Floats:
 
     size = len(prices)
     constraints, bounds = _programme(size, hours, battery)
-    # A trifling cost on throughput keeps the battery idle when trading would gain nothing.
-    cost = np.r_[prices + 1e-6, -prices + 1e-6, np.zeros(size)]
-    # The linear programme suffices unless it burns energy at negative prices by doing both at once.
-    for exclusive in (0, 1):
-        integers = np.repeat([0, 0, exclusive], size)
+    cost = np.r_[prices + _THROUGHPUT_COST, -prices + _THROUGHPUT_COST, np.zeros(size)]
+    # The linear programme suffices unless it burns energy at negative prices by buying and selling at once.
+    for is_integer in (0, 1):
+        integers = np.repeat([0, 0, is_integer], size)
         solve = partial(milp, cost, constraints=constraints, bounds=bounds, integrality=integers)
-        found = solve(options={"mip_rel_gap": 0})
-        if not found.success:  # staying idle is always feasible, but the presolver of SciPy 1.14 can say otherwise
-            found = solve(options={"mip_rel_gap": 0, "presolve": False})
-        if not found.success:
-            raise PricespecError(f"the battery cannot be scheduled ({found.message}); check its figures")
-        bought, sold = found.x[:size], found.x[size : 2 * size]
+        solution = solve(options={"mip_rel_gap": 0})
+        if not solution.success:  # staying idle is always feasible, but the presolver of SciPy 1.14 can say otherwise
+            solution = solve(options={"mip_rel_gap": 0, "presolve": False})
+        if not solution.success:
+            raise PricespecError(f"the battery cannot be scheduled ({solution.message}); check its figures")
+        bought, sold = solution.x[:size], solution.x[size : 2 * size]
         if np.minimum(bought, sold).max() < _IDLE * battery.power:
             break
     return sold - bought
@@ -43,17 +44,18 @@ def stored_energy(sold: Floats, battery: Battery) -> Floats:
 
 @lru_cache(maxsize=16)
 def _programme(size: int, hours: float, battery: Battery) -> tuple[Any, Any]:
-    """The variables are the energy bought, the energy sold, and whether each period may buy."""
+    """The constraints and bounds. For each period the variables are energy bought, energy sold, and whether it buys."""
     from scipy.optimize import Bounds, LinearConstraint
     from scipy.sparse import csc_array
 
-    each_way, most = np.sqrt(battery.efficiency), battery.power * hours
-    running, each, none = np.tri(size), np.eye(size), np.zeros((size, size))
-    stored = np.hstack([each_way * running, -running / each_way, none])
+    each_way = np.sqrt(battery.efficiency)
+    most = battery.power * hours
+    cumulative, identity, zeros = np.tri(size), np.eye(size), np.zeros((size, size))
+    stored = np.hstack([each_way * cumulative, -cumulative / each_way, zeros])
     throughput = np.repeat([each_way, 0, 0], size)
-    matrix = np.vstack(
-        [stored, throughput, np.hstack([each, none, -most * each]), np.hstack([none, each, most * each])]
-    )
+    buys_only_if_buying = np.hstack([identity, zeros, -most * identity])
+    sells_only_if_not = np.hstack([zeros, identity, most * identity])
+    matrix = np.vstack([stored, throughput, buys_only_if_buying, sells_only_if_not])
     upper = np.r_[
         np.full(size - 1, battery.capacity), 0, battery.cycles * battery.capacity, np.zeros(size), np.full(size, most)
     ]
@@ -62,5 +64,5 @@ def _programme(size: int, hours: float, battery: Battery) -> tuple[Any, Any]:
 
 
 def profit(forecast: list[Floats], actual: list[Floats], hours: float, battery: Battery) -> float:
-    """Over a list of days."""
+    """The total over some days, each scheduled on its forecast and settled at its actual prices."""
     return float(sum(schedule(planned, hours, battery) @ paid for planned, paid in zip(forecast, actual, strict=True)))

@@ -1,46 +1,78 @@
-"""A panel's models, tested against each other."""
+"""Significance tests between the models of one panel."""
 
 import math
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import permutations
-from typing import Any
+from typing import Literal, TypedDict
 
 import numpy as np
 
 from pricespec.errors import counted
 from pricespec.graph.graph import ModelKey
 from pricespec.numerics.arrays import Floats, Ints
-from pricespec.scoring.intervals import pinball_losses
+from pricespec.numerics.losses import absolute_loss, pinball_loss, squared_loss
 from pricespec.scoring.panel import Panel
 from pricespec.scoring.significance import FEWEST_INDEPENDENT, confidence_set, diebold_mariano, giacomini_white
 
-_LOSSES = {"RMSE": "squared", "R2": "squared"} | dict.fromkeys(("pinball", "CRPS", "Winkler"), "pinball")
+Loss = Literal["absolute", "squared", "pinball"]
+
+METRIC_OF_LOSS: dict[Loss, str] = {"absolute": "MAE", "squared": "RMSE", "pinball": "pinball"}
+"""The metric that reports each loss."""
+
+_LOSS_OF_METRIC: dict[str, Loss] = {
+    "RMSE": "squared",
+    "R2": "squared",
+    "pinball": "pinball",
+    "CRPS": "pinball",
+    "Winkler": "pinball",
+}
 # These rank models just as their loss does, so a test of the loss is a test of the metric.
 _TESTED = {"MAE", "WAPE", "rMAE", "MASE", "RMSE", "R2", "pinball"}
 
 
-def loss_for(metric: str) -> str:
-    """The loss that is tested when this metric ranks."""
-    return _LOSSES.get(metric, "absolute")
+def loss_for(metric: str) -> Loss:
+    """The loss that is tested when this metric ranks the models."""
+    return _LOSS_OF_METRIC.get(metric, "absolute")
+
+
+class AgainstBest(TypedDict):
+    tied_with_best: bool
+    """Whether the model is in the model confidence set."""
+    p_value: float
+    """Diebold-Mariano's, against the best model."""
+
+
+class PairTest(TypedDict):
+    series: str
+    model: str
+    against: str
+    difference: float
+    """The mean loss of `model` less that of `against`."""
+    DM: float
+    GW: float
+    """The p-values of Diebold-Mariano and Giacomini-White."""
 
 
 @dataclass(frozen=True)
 class Contest:
+    """The daily losses of a panel's models, and the tests on them."""
+
     panel: Panel
     metric: str
     """The ranking metric, which decides the loss."""
 
     @property
-    def loss(self) -> str:
+    def loss(self) -> Loss:
         return loss_for(self.metric)
 
     def tests(self, metric: str) -> bool:
-        """Whether a significant lead in the loss is one in this metric."""
+        """Whether a significant lead in the loss is also a significant lead in this metric."""
         return metric in _TESTED and loss_for(metric) == self.loss
 
     @cached_property
     def _grouping(self) -> tuple[Ints, Ints]:
+        """The distinct days, and the number of each scored row's day."""
         frame = self.panel.frame
         deliveries = self.panel.origins[self.panel.common] + frame.gap
         return np.unique(deliveries - deliveries % frame.grid.day, return_inverse=True)
@@ -68,32 +100,40 @@ class Contest:
         return len(self.days) < FEWEST_INDEPENDENT * self.overlap
 
     def shortfall(self, fewest: int = FEWEST_INDEPENDENT) -> str:
-        """How long the test is, beside what `fewest` independent losses take."""
+        """In words: the test's length, and the length that `fewest` independent losses need."""
         frame = self.panel.frame
         unit = "day" if frame.step <= frame.grid.day and frame.grid.week > 1 else "origin"
         return f"{counted(len(self.days), unit)}, of the {counted(fewest * self.overlap, unit)} needed"
 
-    def standing(self, best: ModelKey) -> dict[ModelKey, dict[str, Any]]:
-        """Whether each model is in the confidence set, and its p-value against the best."""
+    def standing(self, best: ModelKey) -> dict[ModelKey, AgainstBest]:
+        """How each model compares with the best. Empty if the test is too short."""
         if self.is_too_short or best not in self.losses:
             return {}
-        kept = confidence_set(np.column_stack(list(self.losses.values())), self.overlap)
+        in_set = confidence_set(np.column_stack(list(self.losses.values())), self.overlap)
         return {
-            key: {"tied_with_best": bool(is_kept), "p_value": diebold_mariano(losses - self.losses[best], self.overlap)}
-            for (key, losses), is_kept in zip(self.losses.items(), kept, strict=True)
+            key: {"tied_with_best": bool(is_tied), "p_value": diebold_mariano(losses - self.losses[best], self.overlap)}
+            for (key, losses), is_tied in zip(self.losses.items(), in_set, strict=True)
         }
 
-    def pairs(self) -> list[dict[str, Any]]:
+    def pairs(self) -> list[PairTest]:
+        """A row for each ordered pair of models."""
         rows = []
         for first, second in permutations(self.losses if len(self.days) else (), 2):
             differences = self.losses[first] - self.losses[second]
-            names = {"series": self.panel.series, "model": self.panel.label(first), "against": self.panel.label(second)}
-            tests = {"DM": diebold_mariano(differences, self.overlap), "GW": giacomini_white(differences, self.overlap)}
-            rows.append(names | {"difference": float(differences.mean())} | tests)
+            rows.append(
+                PairTest(
+                    series=self.panel.series,
+                    model=self.panel.label(first),
+                    against=self.panel.label(second),
+                    difference=float(differences.mean()),
+                    DM=diebold_mariano(differences, self.overlap),
+                    GW=giacomini_white(differences, self.overlap),
+                )
+            )
         return rows
 
     def _period_losses(self, key: ModelKey) -> Floats:
         scored = self.panel.scored(key, self.panel.common)
         if self.loss == "pinball":
-            return pinball_losses(scored.actual, scored.quantiles, scored.levels).mean(axis=0)
-        return scored.error**2 if self.loss == "squared" else np.abs(scored.error)
+            return pinball_loss(scored.actual, scored.quantiles, scored.levels).mean(axis=0)
+        return squared_loss(scored.error) if self.loss == "squared" else absolute_loss(scored.error)

@@ -13,9 +13,9 @@ from pricespec.numerics.copula import dependent_ranks, normal_scores
 from pricespec.numerics.marginals import Marginals
 from pricespec.spec.products import Event
 
-DEAL = 1000
-"""Paths are drawn so many at a time. Each step then has one price from each thousandth of its distribution."""
-_DEAL_LEVELS = (np.arange(DEAL) + 0.5) / DEAL
+PATHS_PER_DRAW = 1000
+"""Paths are drawn so many at a time, stratified: each step has one price from each thousandth of its distribution."""
+_PATH_LEVELS = (np.arange(PATHS_PER_DRAW) + 0.5) / PATHS_PER_DRAW
 
 
 class OriginDistribution(Protocol):
@@ -50,23 +50,28 @@ class Distribution:
         return cls(frame, by_origin, market.target, market.start)
 
     def probability(self, origin: int, event: Event) -> Floats:
-        """For each step."""
+        """The event's probability at each step."""
         below = self.by_origin[origin].marginals.chance_below(event.threshold, or_at=event.comparison in {"<=", ">"})
         return below if "<" in event.comparison else 1 - below
 
-    def paths(self, origin: int, steps: Ints, count: int = DEAL) -> Floats:
+    def paths(self, origin: int, steps: Ints, count: int = PATHS_PER_DRAW) -> Floats:
         """paths x steps. Asking for more paths leaves the first ones as they were."""
-        spread, scores = self.by_origin[origin], normal_scores(self._errors_before(origin))
-        prices, random = spread.marginals.at(_DEAL_LEVELS), np.random.default_rng([self.frame.seed, origin])
-        deals = [dependent_ranks(scores, spread.input_share, DEAL, random)[steps] for _ in range(0, count, DEAL)]
-        return prices[np.hstack(deals).T[:count], steps]
+        recorded = self.by_origin[origin]
+        scores = normal_scores(self._errors_before(origin))
+        prices = recorded.marginals.at(_PATH_LEVELS)
+        random = np.random.default_rng([self.frame.seed, origin])
+        draws = [
+            dependent_ranks(scores, recorded.input_share, PATHS_PER_DRAW, random)[steps]
+            for _ in range(0, count, PATHS_PER_DRAW)
+        ]
+        return prices[np.hstack(draws).T[:count], steps]
 
     def _errors_before(self, origin: int) -> Floats:
         """origins x steps, newest first; NaN where the model failed or the price was not known at `origin`."""
-        frame, spread = self.frame, self.by_origin[origin]
-        lags = np.arange(frame.grid.day, spread.lookback + 1, frame.grid.day)
+        frame, recorded = self.frame, self.by_origin[origin]
+        lags = np.arange(frame.grid.day, recorded.lookback + 1, frame.grid.day)
         failed = np.full(frame.steps, np.nan)
-        forecasts = np.array([spread.past_forecasts.get(origin - lag, failed) for lag in lags.tolist()])
+        forecasts = np.array([recorded.past_forecasts.get(origin - lag, failed) for lag in lags.tolist()])
         now = origin - self.start
         known = padded(self.prices[:now], now - lags[-1], now + frame.steps)
         return known[lags[-1] - lags[:, None] + np.arange(frame.steps)] - forecasts

@@ -6,24 +6,23 @@ import numpy as np
 
 from pricespec.numerics.arrays import Floats
 from pricespec.numerics.waves import cosines
-from pricespec.scoring.significance import FEWEST_FOR_A_PAIR, LEVEL, slow_waves
-
-_ROUNDING = 1e-9
+from pricespec.scoring.significance import FEWEST_FOR_A_PAIR, LEVEL, ROUNDING, cosine_count
 
 
 def p_value_of_a_rise(before: Floats, after: Floats, overlap: int = 1) -> float:
-    """Welch's one-sided test, with each mean's noise measured by its series' slow waves; NaN if there are too few."""
+    """Welch's one-sided test, with the variances that `significance` uses; NaN if there are too few losses."""
     from scipy.special import stdtr
 
     if min(len(before), len(after)) < FEWEST_FOR_A_PAIR * overlap:
         return math.nan
-    waves = [
-        cosines(losses, slow_waves(len(losses), overlap))[1:] / math.sqrt(len(losses)) for losses in (before, after)
+    terms = [
+        cosines(losses, cosine_count(len(losses), overlap))[1:] / math.sqrt(len(losses)) for losses in (before, after)
     ]
-    variances, rise = np.array([np.mean(each**2) for each in waves]), after.mean() - before.mean()
-    if math.sqrt(variances.sum()) <= _ROUNDING:
-        return 0.5 if abs(rise) <= _ROUNDING else float(rise < 0)
-    freedom = variances.sum() ** 2 / np.sum(variances**2 / [len(each) for each in waves])
+    variances = np.array([np.mean(of_period**2) for of_period in terms])
+    rise = after.mean() - before.mean()
+    if math.sqrt(variances.sum()) <= ROUNDING:
+        return 0.5 if abs(rise) <= ROUNDING else float(rise < 0)
+    freedom = variances.sum() ** 2 / np.sum(variances**2 / [len(of_period) for of_period in terms])
     return float(stdtr(freedom, -rise / math.sqrt(variances.sum())))
 
 

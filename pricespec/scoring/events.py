@@ -1,4 +1,6 @@
-"""The probability of each event on a panel's rows: by a model, and by its past frequency."""
+"""The probabilities of events: a model's, the past frequency that it must beat, and how reliable they are."""
+
+from typing import NamedTuple
 
 import numpy as np
 
@@ -8,8 +10,16 @@ from pricespec.numerics.arrays import Bools, Floats, Ints
 from pricespec.scoring.distribution import Distribution
 from pricespec.spec.products import Event
 
-_FREQUENCY_DAYS = 365
-_BINS = 10
+_FREQUENCY_DAYS = 365  # a whole year, so that no season is favoured
+_BINS = 10  # as is usual in a reliability diagram
+
+
+class Reliability(NamedTuple):
+    """The points of a reliability diagram: an entry for each tenth of the range that holds any forecast."""
+
+    mean_probability: Floats
+    frequency: Floats
+    periods: Ints
 
 
 def probabilities(distribution: Distribution, event: Event, origins: list[int]) -> Floats:
@@ -24,13 +34,14 @@ def past_frequency(market: Market, frame: Frame, event: Event, origins: Ints) ->
     """For each origin, the share of the prices in the year before it at which the event held."""
     grid, prices = frame.grid, market.target
     since = grid.positions(grid.wall(origins) - np.timedelta64(_FREQUENCY_DAYS, "D"))
-    first, stop = (np.clip(each - market.start, 0, len(prices)) for each in (since, origins))
-    held, known = (np.r_[0, np.cumsum(flags)] for flags in (event.holds(prices), np.isfinite(prices)))
-    return (held[stop] - held[first]) / np.maximum(known[stop] - known[first], 1)
+    first = np.clip(since - market.start, 0, len(prices))
+    stop = np.clip(origins - market.start, 0, len(prices))
+    events_so_far = np.r_[0, np.cumsum(event.holds(prices))]
+    prices_so_far = np.r_[0, np.cumsum(np.isfinite(prices))]
+    return (events_so_far[stop] - events_so_far[first]) / np.maximum(prices_so_far[stop] - prices_so_far[first], 1)
 
 
-def reliability(probability: Floats, happened: Bools) -> tuple[Floats, Floats, Ints]:
-    """For each tenth of the range that was used: its mean probability, how often the event held, and its periods."""
+def reliability(probability: Floats, happened: Bools) -> Reliability:
     bins = np.unique(np.minimum(probability * _BINS, _BINS - 1).astype(int), return_inverse=True)[1]
     counts = np.bincount(bins)
-    return np.bincount(bins, probability) / counts, np.bincount(bins, happened) / counts, counts
+    return Reliability(np.bincount(bins, probability) / counts, np.bincount(bins, happened) / counts, counts)

@@ -4,6 +4,7 @@ import math
 import operator
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from pricespec.errors import Problem, suggest
 from pricespec.language.parser import parse_expectation
@@ -34,30 +35,43 @@ _COMPARISONS = {
 COUNTS = ("failed", "estimated")
 """What an expectation may count besides the metrics."""
 
-Reference = tuple[str, str]
-"""A metric and a model."""
+
+class Reference(NamedTuple):
+    """A score that an expectation mentions, such as `MAE(model)`."""
+
+    metric: str
+    model: str
+
+
+class Judgement(NamedTuple):
+    holds: bool
+    figures: str
+    """The comparison with its sides worked out, such as `4.2 < 5`."""
 
 
 @dataclass(frozen=True)
 class Expectation:
     tree: Comparison
     place: str
+    """Where in the spec it was written."""
     references: tuple[Reference, ...]
 
-    def judge(self, scores: Mapping[str, Mapping[str, float]]) -> tuple[bool, str]:
-        """Whether it holds on the scores of each model, and the figures. An undefined figure fails."""
-        left, right = (
-            _value(side, lambda term: scores[_reference(term)[1]][_reference(term)[0]])
-            for side in (self.tree.left, self.tree.right)
-        )
+    def judge(self, scores: Mapping[str, Mapping[str, float]]) -> Judgement:
+        """`scores` are by model, and then by metric. A comparison with an undefined score fails."""
+
+        def look_up(term: Term) -> float:
+            metric, model = _reference(term)
+            return scores[model][metric]
+
+        left, right = _value(self.tree.left, look_up), _value(self.tree.right, look_up)
         holds = not math.isnan(left - right) and _COMPARISONS[self.tree.operator](left, right)
-        return bool(holds), f"{left:.6g} {self.tree.operator} {right:.6g}".replace("nan", "undefined")
+        return Judgement(bool(holds), f"{left:.6g} {self.tree.operator} {right:.6g}".replace("nan", "undefined"))
 
 
 def read_expectations(spec: Spec, problems: list[Problem]) -> list[Expectation]:
     expectations = []
     for index, text in enumerate(spec.settings.expect):
-        key, errors = ("expect", index), []
+        key = ("expect", index)
         try:
             tree = parse_expectation(text)
             terms = [*_terms(tree.left), *_terms(tree.right)]
@@ -97,14 +111,15 @@ def _mistakes(term: Term, spec: Spec) -> Iterator[ExpressionError]:
         is_reported = any(key[0] == METRICS[name].needs for key in spec.faulty)
         if not is_reported and (reason := why_unavailable(name, settings)):
             yield ExpressionError(reason, term.name_span)
-    if (model := _reference(term)[1]) not in models:
+    model = _reference(term).model
+    if model not in models:
         message = f"`{model}` is not an entry under `models`; {suggest(model, models)}"
         yield ExpressionError(message, term.arguments[0].span)
 
 
 def _reference(term: Term) -> Reference:
     model = term.arguments[0].values[0]
-    return metric_named(term.name) or term.name, word_of(model) or show(model)
+    return Reference(metric_named(term.name) or term.name, word_of(model) or show(model))
 
 
 def _value(tree: Tree, look_up: Callable[[Term], float]) -> float:

@@ -7,19 +7,17 @@ from dataclasses import dataclass
 import numpy as np
 
 from pricespec.numerics.arrays import Bools, Floats, Ints
+from pricespec.numerics.losses import pinball_loss
 
-FEWEST_EXCEPTIONS = 3
-"""Expected, for a test. With fewer, a correct band is never left in over 5% of tests (the rule of three)."""
+FEWEST_MISSES = 3
+"""How many misses a test must expect. With fewer, a correct interval has none in over 5% of tests (rule of three)."""
 
-
-def pinball_losses(actual: Floats, quantiles: Floats, levels: Floats) -> Floats:
-    """levels x periods."""
-    return (actual - quantiles) * (levels[:, None] - (actual < quantiles))
+_ON_THE_EDGE = 1e-9  # a price within rounding of an interval's edge is inside it
 
 
 def crps(actual: Floats, quantiles: Floats, levels: Floats) -> float:
     """Twice the pinball loss integrated over the levels by trapezoids, taking it as zero at 0 and 1."""
-    losses = pinball_losses(actual, quantiles, levels).mean(axis=1)
+    losses = pinball_loss(actual, quantiles, levels).mean(axis=1)
     return float(2 * np.trapezoid(np.r_[0, losses, 0], np.r_[0, levels, 1]))
 
 
@@ -42,7 +40,7 @@ class Band:
 
     @property
     def outside(self) -> Bools:
-        return (self.actual < self.low - 1e-9) | (self.actual > self.high + 1e-9)
+        return (self.actual < self.low - _ON_THE_EDGE) | (self.actual > self.high + _ON_THE_EDGE)
 
     def coverage(self) -> float:
         return float(100 * (1 - self.outside.mean()))
@@ -52,22 +50,24 @@ class Band:
         return float(np.mean(self.high - self.low + below / self.tails[0] + above / self.tails[1]))
 
     def statistics(self, test: Callable[[Bools, float], float]) -> Floats:
-        """A test for each step of the horizon that has enough forecasts.
+        """A test's statistic for each step of the horizon that has enough forecasts.
 
         The hours of one day miss together, so steps cannot be pooled. So do forecasts that overlap: a step's are
-        dealt into sequences that do not, and the median of their statistics stands for the step.
+        split into sequences that do not, and the median of their statistics stands for the step.
         """
-        outside, rate, found = self.outside, sum(self.tails), []
+        outside, rate = self.outside, sum(self.tails)
+        statistics = []
         overlaps = np.broadcast_to(self.overlaps, self.steps.shape)
         for step in np.unique(self.steps):
             rows = self.steps == step
-            exceptions, overlap = outside[rows], int(overlaps[rows][0])
-            if round(len(exceptions) // overlap * min(rate, 1 - rate), 9) >= FEWEST_EXCEPTIONS:
-                found.append(np.median([test(exceptions[first::overlap], rate) for first in range(overlap)]))
-        return np.array(found)
+            misses = outside[rows]
+            overlap = int(overlaps[rows][0])
+            if round(len(misses) // overlap * min(rate, 1 - rate), 9) >= FEWEST_MISSES:
+                statistics.append(np.median([test(misses[first::overlap], rate) for first in range(overlap)]))
+        return np.array(statistics)
 
     def shortfall(self) -> str:
         """Why no step can be tested."""
         rate = sum(self.tails)
-        needed = math.ceil(round(FEWEST_EXCEPTIONS / min(rate, 1 - rate), 9))
+        needed = math.ceil(round(FEWEST_MISSES / min(rate, 1 - rate), 9))
         return f"the test is too short; an interval of {self.nominal:.4g}% needs {needed} forecasts that do not overlap"

@@ -1,63 +1,27 @@
 """The metrics. Each takes scored periods and returns a number, or says why there is none."""
 
 import operator
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Literal
+from typing import Literal
 
 import numpy as np
 
 from pricespec.errors import PricespecError, counted, suggest
 from pricespec.models.base import CRITERIA, is_flat
-from pricespec.numerics.arrays import Bools, Floats, Ints
+from pricespec.numerics.arrays import Bools, Floats
+from pricespec.numerics.losses import absolute_loss, mae, pinball_loss, rmse, squared_loss
 from pricespec.scoring.coverage_tests import christoffersen, kupiec
-from pricespec.scoring.intervals import Band, crps, pinball_losses
+from pricespec.scoring.intervals import crps
+from pricespec.scoring.scored import Scored
 from pricespec.spec.schema import Settings
 
-if TYPE_CHECKING:
-    from pricespec.graph.graph import ModelKey
-    from pricespec.scoring.products import Products
+ZERO_PRICE = 1e-9
+"""A price nearer to zero than this is zero, but for rounding."""
 
 
 class UndefinedError(PricespecError):
     """The metric has no value on this data."""
-
-
-@dataclass(frozen=True)
-class Scored:
-    actual: Floats
-    forecast: Floats
-    quantiles: Floats
-    """levels x periods."""
-    levels: Floats
-    steps: Ints
-    overlaps: Ints
-    """How many origins pass before each price is known."""
-    naive: Floats
-    """The weekly naive forecast; NaN where the price a week earlier is missing."""
-    scale: float
-    """The mean absolute change from one day to the next, before the test period."""
-    criteria: Mapping[str, float]
-    profits: Callable[[], tuple[float, float]]
-    """The battery's, on this forecast and with perfect foresight."""
-    products: "Products"
-    key: "ModelKey"
-    rows: Bools
-    """Which model and rows of the products' panel these are."""
-
-    @property
-    def error(self) -> Floats:
-        return self.forecast - self.actual
-
-    def band(self, inward: int = 0) -> Band:
-        """The widest interval between quantiles, or one further in. Without quantiles, 1.96 RMSE either side."""
-        if len(self.levels) < 2:
-            half = 1.96 * np.sqrt(np.mean(self.error**2))
-            edges = self.forecast - half, self.forecast + half
-            return Band(self.actual, *edges, self.steps, (0.025, 0.025), self.overlaps)
-        low, high = inward, -1 - inward
-        tails = float(self.levels[low]), float(1 - self.levels[high])
-        return Band(self.actual, self.quantiles[low], self.quantiles[high], self.steps, tails, self.overlaps)
 
 
 @dataclass(frozen=True)
@@ -67,20 +31,22 @@ class Metric:
     badness: Callable[[float], float] = float
     """Turns a value into something that is lower for a better model."""
     needs: Literal["", "quantiles", "interval", "battery", "events", "blocks", "scenarios"] = ""
+    """What the spec must have for it."""
 
 
 def ratio(numerator: float, denominator: float, reason: str) -> float:
+    """Undefined, for the given reason, unless the denominator is positive."""
     if not denominator > 0:
         raise UndefinedError(reason)
     return float(numerator / denominator)
 
 
 def _mae(scored: Scored) -> float:
-    return float(np.abs(scored.error).mean())
+    return float(mae(scored.error))
 
 
 def _mape(scored: Scored) -> float:
-    if zeros := int(np.sum(np.abs(scored.actual) < 1e-9)):
+    if zeros := int(np.sum(np.abs(scored.actual) < ZERO_PRICE)):
         raise UndefinedError(f"the test period has {counted(zeros, 'zero price')}; use WAPE or sMAPE instead")
     return float(100 * np.abs(scored.error / scored.actual).mean())
 
@@ -93,26 +59,31 @@ def _smape(scored: Scored) -> float:
 def _rmae(scored: Scored) -> float:
     known = np.isfinite(scored.naive)
     reason = "the weekly naive makes no error" if known.any() else "there are no prices a week before the test"
-    return ratio(np.abs(scored.error[known]).sum(), np.abs(scored.naive - scored.actual)[known].sum(), reason)
+    naive_error = scored.naive - scored.actual
+    return ratio(absolute_loss(scored.error[known]).sum(), absolute_loss(naive_error[known]).sum(), reason)
 
 
 def _r_squared(scored: Scored) -> float:
-    return 1 - ratio(float(np.mean(scored.error**2)), _spread(scored.actual) ** 2, "the price never changes")
+    return 1 - ratio(
+        float(squared_loss(scored.error).mean()), _deviation(scored.actual) ** 2, "the price never changes"
+    )
 
 
 def _correlation(scored: Scored) -> float:
     covariance = np.mean((scored.actual - scored.actual.mean()) * (scored.forecast - scored.forecast.mean()))
-    return ratio(covariance, _spread(scored.actual) * _spread(scored.forecast), "the price or a forecast never changes")
+    deviations = _deviation(scored.actual) * _deviation(scored.forecast)
+    return ratio(covariance, deviations, "the price or a forecast never changes")
 
 
-def _spread(values: Floats) -> float:
+def _deviation(values: Floats) -> float:
     return 0.0 if is_flat(values) else float(values.std())
 
 
 def _median_statistic(test: Callable[[Bools, float], float]) -> Callable[[Scored], float]:
     def compute(scored: Scored) -> float:
         band = scored.band()
-        if not len(statistics := band.statistics(test)):
+        statistics = band.statistics(test)
+        if not len(statistics):
             raise UndefinedError(band.shortfall())
         return float(np.median(statistics))
 
@@ -120,7 +91,8 @@ def _median_statistic(test: Callable[[Bools, float], float]) -> Callable[[Scored
 
 
 def _profit(scored: Scored) -> float:
-    if np.isnan(earned := scored.profits()[0]):
+    earned = scored.profits().on_forecast
+    if np.isnan(earned):
         raise UndefinedError("no whole day was scored")
     return earned
 
@@ -136,27 +108,34 @@ def _criterion(name: str) -> Metric:
 
 def _product_metric(name: str) -> Metric | None:
     """A score of the scenarios, or of the block or event that its name ends with."""
-    kind, _, own = name.partition("_")
+    kind, _, product = name.partition("_")
 
-    def of(method: str, *names: str) -> Callable[[Scored], float]:
+    def scorer(method: str, *names: str) -> Callable[[Scored], float]:
         return lambda scored: getattr(scored.products, method)(scored.key, scored.rows, *names)
 
     if name == "energy":
-        return Metric(of("energy"), "energy score of the scenarios", needs="scenarios")
+        return Metric(scorer("energy"), "energy score of the scenarios", needs="scenarios")
     return {
-        "Brier": Metric(of("brier", own), f"mean squared error of the probability of {own}", needs="events"),
+        "Brier": Metric(
+            scorer("brier", product), f"mean squared error of the probability of {product}", needs="events"
+        ),
         "skill": Metric(
-            of("skill", own), f"1 minus Brier_{own} over that of the event's past frequency", operator.neg, "events"
+            scorer("skill", product),
+            f"1 minus Brier_{product} over that of the event's past frequency",
+            operator.neg,
+            "events",
         ),
-        "MAE": Metric(of("block_error", own), f"mean absolute error of the {own} block", needs="blocks"),
+        "MAE": Metric(scorer("block_error", product), f"mean absolute error of the {product} block", needs="blocks"),
         "coverage": Metric(
-            of("block_coverage", own), f"percentage of {own} blocks in their widest interval", needs="blocks"
+            scorer("block_coverage", product),
+            f"percentage of {product} blocks in their widest interval",
+            needs="blocks",
         ),
-    }.get(kind if own else "")
+    }.get(kind if product else "")
 
 
 class _Metrics(dict[str, Metric]):
-    """Lists the scores of the price itself, and also finds those of a spec's products."""
+    """Iterating gives the metrics of the price. Indexing also finds those of a spec's products, such as `MAE_peak`."""
 
     def __missing__(self, name: str) -> Metric:
         if metric := _product_metric(name):
@@ -164,9 +143,9 @@ class _Metrics(dict[str, Metric]):
         raise KeyError(name)
 
 
-_OF_THE_PRICE = {
+_PRICE_METRICS = {
     "MAE": Metric(_mae, "mean absolute error"),
-    "RMSE": Metric(lambda scored: float(np.sqrt(np.mean(scored.error**2))), "root mean squared error"),
+    "RMSE": Metric(lambda scored: float(rmse(scored.error)), "root mean squared error"),
     "MAPE": Metric(_mape, "mean absolute error as a percentage of each price"),
     "sMAPE": Metric(_smape, "mean absolute error as a percentage of the mean of price and forecast"),
     "WAPE": Metric(
@@ -183,7 +162,7 @@ _OF_THE_PRICE = {
     "R2": Metric(_r_squared, "share of the price's variance explained", operator.neg),
     "corr": Metric(_correlation, "linear correlation of forecast and price", operator.neg),
     "pinball": Metric(
-        lambda scored: float(pinball_losses(scored.actual, scored.quantiles, scored.levels).mean()),
+        lambda scored: float(pinball_loss(scored.actual, scored.quantiles, scored.levels).mean()),
         "mean pinball loss over the quantiles",
         needs="quantiles",
     ),
@@ -204,22 +183,23 @@ _OF_THE_PRICE = {
     ),
     "profit": Metric(_profit, "the battery's profit over the test", operator.neg, needs="battery"),
     "capture": Metric(
-        lambda scored: 100 * ratio(_profit(scored), scored.profits()[1], "perfect foresight earns nothing"),
+        lambda scored: 100 * ratio(_profit(scored), scored.profits().with_foresight, "perfect foresight earns nothing"),
         "profit as a percentage of perfect foresight",
         operator.neg,
         needs="battery",
     ),
     **{name: _criterion(name) for name in CRITERIA},
 }
-METRICS = _Metrics(_OF_THE_PRICE)
+METRICS = _Metrics(_PRICE_METRICS)
 
 
 def metric_named(word: str) -> str | None:
     """A metric's proper name, from the word in any case."""
-    kind, _, own = word.partition("_")
+    kind, _, product = word.partition("_")
     spellings = (kind.lower(), kind.capitalize(), kind.upper())
-    products = [name for each in spellings if _product_metric(name := f"{each}_{own}" if own else each)]
-    return next((name for name in [*METRICS, *products] if name.casefold() == word.casefold().replace("²", "2")), None)
+    candidates = [f"{spelling}_{product}" if product else spelling for spelling in spellings]
+    names = [*METRICS, *filter(_product_metric, candidates)]
+    return next((name for name in names if name.casefold() == word.casefold().replace("²", "2")), None)
 
 
 def product_metrics(settings: Settings) -> list[str]:
@@ -229,16 +209,17 @@ def product_metrics(settings: Settings) -> list[str]:
 
 
 def why_unavailable(name: str, settings: Settings) -> str | None:
-    """What the spec lacks for a metric."""
+    """What the spec lacks for a metric, as a message; None if nothing."""
     needs = METRICS[name].needs
     if needs == "battery" and not settings.battery:
         return f"`{name}` needs a battery; add one such as `battery: {{power: 1, capacity: 2}}`"
     if needs == "scenarios" and not settings.scenarios:
         return f"`{name}` needs scenarios; add some, as in `scenarios: 200`"
     if needs in {"blocks", "events"}:
-        (kind, _, own), listed = name.partition("_"), getattr(settings, needs)
-        if own not in listed:
-            return f"`{own}` is not under `{needs}`; {suggest(own, listed) if listed else 'add it there'}"
+        kind, _, product = name.partition("_")
+        listed = getattr(settings, needs)
+        if product not in listed:
+            return f"`{product}` is not under `{needs}`; {suggest(product, listed) if listed else 'add it there'}"
         needs = "interval" if kind == "coverage" else ""
     if len(settings.quantiles) < {"quantiles": 1, "interval": 2}.get(needs, 0):
         return f"`{name}` needs quantiles; add some such as `quantiles: [0.05, 0.5, 0.95]`"

@@ -12,14 +12,14 @@ from pricespec.scoring.panel import Panel
 
 def shared_rows(old: Panel, new: Panel) -> tuple[Ints, Ints]:
     """The scored rows, matched by origin and interval; if the origins differ, by each interval's latest forecast."""
-    shapes = [(panel.frame.horizon, panel.frame.gap, panel.frame.step) for panel in (old, new)]
     if old.frame.grid != new.frame.grid:
         return np.empty(0, int), np.empty(0, int)
+    same_origins = len({(panel.frame.horizon, panel.frame.gap, panel.frame.step) for panel in (old, new)}) == 1
     tables = []
     for panel in (old, new):
-        rows = np.arange(len(panel.actual)) if shapes[0] == shapes[1] else panel.freshest()
+        rows = np.arange(len(panel.actual)) if same_origins else panel.freshest()
         rows = rows[panel.common[rows]]
-        origins = panel.origins[rows] * (shapes[0] == shapes[1])
+        origins = panel.origins[rows] if same_origins else np.zeros_like(rows)
         tables.append(pd.DataFrame({"origin": origins, "time": panel.timestamps.asi8[rows], "row": rows}))
     both = tables[0].merge(tables[1], on=["origin", "time"])
     return both["row_x"].to_numpy(), both["row_y"].to_numpy()
@@ -32,7 +32,7 @@ def on_one_scale(old: Panel, new: Panel) -> tuple[Panel, Panel]:
 
 
 def narrowed(panel: Panel, rows: Ints, key: ModelKey) -> Panel:
-    """One model on some rows."""
+    """A panel of one model on some rows."""
     arrays = {name: getattr(panel, name)[rows] for name in ("origins", "positions", "timestamps", "actual", "naive")}
     return replace(
         panel,

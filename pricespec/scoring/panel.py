@@ -15,8 +15,8 @@ from pricespec.numerics.arrays import Bools, Floats, Ints, padded
 from pricespec.scoring.battery import profit
 from pricespec.scoring.distribution import Distribution, OriginDistribution
 from pricespec.scoring.events import past_frequency, probabilities
-from pricespec.scoring.metrics import Scored
 from pricespec.scoring.products import Products
+from pricespec.scoring.scored import Profits, Scored
 from pricespec.spec.products import Block, Event
 from pricespec.spec.schema import Battery, Settings
 
@@ -52,7 +52,9 @@ class Panel:
     actual: Floats
     """NaN where no price was read. Filled-in values never get here."""
     naive: Floats
+    """The weekly naive forecast, for rMAE."""
     scale: float
+    """MASE's denominator."""
     forecasts: dict[ModelKey, Floats]
     """NaN where the model failed."""
     quantiles: dict[ModelKey, Floats]
@@ -71,6 +73,7 @@ class Panel:
     """How often each event held in the year before the origin."""
     _block_quantiles: dict[ModelKey, Floats] = field(default_factory=dict, init=False)
     _profits: dict[ModelKey | None, float] = field(default_factory=dict)
+    """Those worked out so far. None stands for perfect foresight."""
 
     @property
     def steps(self) -> Ints:
@@ -127,10 +130,11 @@ class Panel:
 
     def whole_days(self, usable: Bools) -> list[Ints]:
         """The rows of each whole day that one origin forecast in `usable` rows, from the latest such origin."""
-        grid, days = self.frame.grid, {}
+        grid = self.frame.grid
         dates = self.positions // grid.day
         first, stop = int(dates.min()), int(dates.max()) + 1
         lengths = np.bincount(grid.intervals(first * grid.day, stop * grid.day)[1] // grid.day - first)
+        days = {}
         for rows in self.days():
             if len(rows) == lengths[dates[rows[0]] - first] and usable[rows].all():
                 days[dates[rows[0]]] = rows
@@ -140,16 +144,15 @@ class Panel:
     def _trading_days(self) -> list[Ints]:
         return self.whole_days(self.common)
 
-    def _profits_of(self, key: ModelKey) -> tuple[float, float]:
-        """The battery's profit on a model's forecasts, and with perfect foresight."""
+    def _profits_of(self, key: ModelKey) -> Profits:
         if not self.battery or not self._trading_days:
-            return np.nan, np.nan
+            return Profits(np.nan, np.nan)
         actual = [self.actual[rows] for rows in self._trading_days]
-        for each, prices in ((key, self.forecasts[key]), (None, self.actual)):
-            if each not in self._profits:
+        for planner, prices in ((key, self.forecasts[key]), (None, self.actual)):
+            if planner not in self._profits:
                 planned = [prices[rows] for rows in self._trading_days]
-                self._profits[each] = profit(planned, actual, self.frame.grid.minutes / 60, self.battery)
-        return self._profits[key], self._profits[None]
+                self._profits[planner] = profit(planned, actual, self.frame.grid.minutes / 60, self.battery)
+        return Profits(self._profits[key], self._profits[None])
 
 
 def build_panel(
@@ -161,8 +164,8 @@ def build_panel(
     settings: Settings,
 ) -> Panel:
     """Deliveries from position `stop` on are left out."""
-    grid, starts = frame.grid, np.array(origins)
-    timestamps, real = grid.intervals(origins[0] + frame.gap, min(origins[-1] + frame.steps, stop))
+    starts = np.array(origins)
+    timestamps, real = frame.grid.intervals(origins[0] + frame.gap, min(origins[-1] + frame.steps, stop))
     # A repeated hour breaks the order of positions, so each origin's rows are found through a sorted copy.
     order = np.argsort(real, kind="stable")
     bounds = np.searchsorted(real[order], [starts + frame.gap, starts + frame.steps])
@@ -171,11 +174,6 @@ def build_panel(
     positions = real[rows]
     lead = positions - starts[origin_index]
 
-    prices = market.target
-    week_back = positions - (lead // grid.week + 1) * grid.week - market.start
-    naive = padded(prices, 0, stop - market.start)[np.maximum(week_back, 0)]
-    before = prices[: origins[0] - market.start]
-    changes = np.abs(before[grid.day :] - before[: -grid.day])
     distributions = {key: Distribution.of(market, frame, model.distributions) for key, model in models.items()}
     events = settings.events.items()
     return Panel(
@@ -185,8 +183,8 @@ def build_panel(
         positions=positions,
         timestamps=timestamps[rows],
         actual=market.prices.reindex(timestamps).to_numpy()[rows],
-        naive=np.where(week_back >= 0, naive, np.nan),
-        scale=float(np.nanmean(changes)) if np.isfinite(changes).any() else np.nan,
+        naive=_weekly_naive(market, frame, positions, lead, stop),
+        scale=_mase_scale(market, frame, origins[0]),
         forecasts={key: model.values[origin_index, lead] for key, model in models.items()},
         quantiles={key: model.quantiles[origin_index, :, lead].T for key, model in models.items()},
         criteria={key: model.criteria for key, model in models.items()},
@@ -202,3 +200,18 @@ def build_panel(
         },
         frequencies={name: past_frequency(market, frame, event, starts)[origin_index] for name, event in events},
     )
+
+
+def _weekly_naive(market: Market, frame: Frame, positions: Ints, lead: Ints, stop: int) -> Floats:
+    """The price at the same time of the week, in the latest week that each row's origin had seen."""
+    week = frame.grid.week
+    earlier = positions - (lead // week + 1) * week - market.start
+    prices = padded(market.target, 0, stop - market.start)
+    return np.where(earlier >= 0, prices[np.maximum(earlier, 0)], np.nan)
+
+
+def _mase_scale(market: Market, frame: Frame, first_origin: int) -> float:
+    """The mean absolute change from one day to the next, before the first origin."""
+    before = market.target[: first_origin - market.start]
+    changes = np.abs(before[frame.grid.day :] - before[: -frame.grid.day])
+    return float(np.nanmean(changes)) if np.isfinite(changes).any() else np.nan

@@ -26,13 +26,16 @@ def stored_panel(
     """`rows` are those of forecasts.csv, with origins as positions. What they lack is NaN."""
     panel = build_panel(market, frame, origins.tolist(), market.stop, {}, settings)
     wanted = pd.MultiIndex.from_arrays([panel.origins, panel.timestamps])
-    own = {
+    by_model = {
         key: rows[(rows["model"] == key[0]) & (rows["window"] == key[1])].set_index(["origin", "timestamp"])
         for key in keys
     }
 
     def figures(key: ModelKey, names: list[str]) -> Floats:
-        return own[key].reindex(index=wanted, columns=names).to_numpy(float).T
+        return by_model[key].reindex(index=wanted, columns=names).to_numpy(float).T
+
+    def count_estimated(table: pd.DataFrame) -> int:
+        return len({*origins} & {origin for origin, _ in table.index[table["estimated"]]})
 
     return replace(
         panel,
@@ -40,7 +43,7 @@ def stored_panel(
         quantiles={key: figures(key, [f"q{level:g}" for level in frame.quantiles]) for key in keys},
         probabilities={key: {name: figures(key, [f"p_{name}"])[0] for name in settings.events} for key in keys},
         criteria={key: {} for key in keys},
-        estimated={key: len({*origins} & {at for at, _ in own[key].index[own[key]["estimated"]]}) for key in keys},
+        estimated={key: count_estimated(by_model[key]) for key in keys},
     )
 
 

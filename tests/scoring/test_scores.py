@@ -9,9 +9,10 @@ import pytest
 from pricespec.data.grid import Grid
 from pricespec.data.publication import Roles
 from pricespec.models.frame import Frame
+from pricespec.numerics.losses import pinball_loss
 from pricespec.scoring.battery import schedule
 from pricespec.scoring.coverage_tests import kupiec
-from pricespec.scoring.intervals import Band, crps, pinball_losses
+from pricespec.scoring.intervals import Band, crps
 from pricespec.scoring.paired import narrowed, on_one_scale, shared_rows
 from pricespec.scoring.panel import Panel
 from pricespec.scoring.scores import error_correlations, interval_scores, leaderboard, step_scores
@@ -53,7 +54,7 @@ def notes_of(panel, *metrics):
 
 def test_pinball_and_crps_by_hand():
     actual, quantiles, levels = np.array([10.0, 0]), np.array([[4.0, 4], [8, 8]]), np.array([0.25, 0.5])
-    assert pinball_losses(actual, quantiles, levels).tolist() == [[1.5, 3], [1, 4]]
+    assert pinball_loss(actual, quantiles, levels).tolist() == [[1.5, 3], [1, 4]]
     assert crps(actual, quantiles, levels) == pytest.approx(2 * (2.25 / 8 + 4.75 / 8 + 2.5 / 4))
 
 

@@ -10,8 +10,10 @@ from pricespec.models.frame import Frame
 from pricespec.models.parameters import Length
 from pricespec.models.view import View
 from pricespec.numerics.arrays import Floats
+from pricespec.numerics.losses import mae, rmse
 
 _CRITERIA = {name.lower(): name for name in CRITERIA}
+_VALIDATION_DAYS = 28  # by judgement: whole weeks favour no weekday
 
 
 class Best(Combiner):
@@ -30,7 +32,7 @@ class Best(Combiner):
 
     @classmethod
     def defaults(cls, frame: Frame) -> dict[str, Any]:
-        return {"validation": frame.span(28, 28) + frame.whole_days(frame.gap)}
+        return {"validation": frame.span(_VALIDATION_DAYS, _VALIDATION_DAYS) + frame.whole_days(frame.gap)}
 
     def member_objections(self, members: Sequence[Model]) -> Iterator[Objection]:
         if self.by not in _CRITERIA:
@@ -59,4 +61,4 @@ class Best(Combiner):
         errors = (members.past - members.actual)[:, members.scored()]
         if not errors.size:
             raise ShortHistoryError("too little history: needs a past forecast from every member; start later")
-        return np.abs(errors).mean(axis=1) if self.by == "mae" else np.sqrt(np.mean(errors**2, axis=1))
+        return mae(errors) if self.by == "mae" else rmse(errors)

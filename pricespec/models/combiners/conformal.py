@@ -10,7 +10,12 @@ from pricespec.models.parameters import Length
 from pricespec.models.view import View
 from pricespec.numerics.conformal import conformal_quantiles
 
-_PRICE_LEVEL_DAYS = (7, 21, 56, 182)
+# The settings for intraday data, and `rate`, were tuned on data before the test periods (docs/benchmarks.md).
+_VALIDATION_DAYS = 182
+_MEMORY_DAYS = 7
+_PRICE_LEVEL_DAYS = (7, 21, 56, 182)  # the spans over which past quantiles are compared with the prices
+_VALIDATION_PERIODS = 104  # of coarser data; by judgement, two years of weeks
+_LEAST_ERRORS = 2
 
 
 class Conformal(Combiner):
@@ -34,7 +39,10 @@ class Conformal(Combiner):
 
     @classmethod
     def defaults(cls, frame: Frame) -> dict[str, Any]:
-        return {"validation": frame.span(182, 104) + frame.whole_days(frame.gap), "memory": frame.span(7, 7)}
+        return {
+            "validation": frame.span(_VALIDATION_DAYS, _VALIDATION_PERIODS) + frame.whole_days(frame.gap),
+            "memory": frame.span(_MEMORY_DAYS, _MEMORY_DAYS),
+        }
 
     def gives_quantiles(self, members: list[bool]) -> bool:
         return True
@@ -43,26 +51,28 @@ class Conformal(Combiner):
         return self.validation
 
     def combine(self, members: Members, view: View) -> Combined:
-        forecast, levels, day = members.forecasts[0], np.array(view.frame.quantiles), view.grid.day
+        forecast = members.forecasts[0]
+        levels = np.array(view.frame.quantiles)
         if not levels.size:
             return Combined(forecast, members.details[0])
-        if (scored := members.scored()).sum() < 2:
+        scored = members.scored()
+        if scored.sum() < _LEAST_ERRORS:
             raise ShortHistoryError(
                 "too little history: quantiles need past forecasts; start later or supply more data"
             )
         first = int(scored.any(axis=1).argmax())
         forecasts = np.vstack([members.past[0, first:], forecast])
         disagreement = None if members.disagreement is None else members.disagreement[0, first:]
-        ages = np.arange(view.steps) // day + 1
+        days_ahead = np.arange(view.steps) // view.grid.day + 1
         # Forecasts of several days overlap, so it takes that many times the origins to learn as much.
-        spans = [days * int(ages.max()) for days in _PRICE_LEVEL_DAYS if view.grid.is_intraday]
+        spans = [days * int(days_ahead.max()) for days in _PRICE_LEVEL_DAYS if view.grid.is_intraday]
         quantiles = conformal_quantiles(
             members.actual[first:],
             forecasts,
             disagreement,
-            ages,
+            days_ahead,
             levels,
-            half_life=self.memory / day,
+            half_life=self.memory / view.grid.day,
             rate=self.rate,
             spans=spans,
         )

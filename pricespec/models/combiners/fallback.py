@@ -2,7 +2,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from pricespec.models.base import Combined, Members, Pointwise
+from pricespec.models.base import Combined, Details, Members, Pointwise
 from pricespec.models.view import View
 from pricespec.numerics.arrays import Floats
 
@@ -26,11 +26,12 @@ class Fallback(Pointwise):
         return forecasts[_first_answer(forecasts)]
 
     def combine(self, members: Members, view: View) -> Combined:
-        whole = np.where(np.array(members.estimated)[:, None], np.nan, members.forecasts)
-        index = _first_answer(whole if np.isfinite(whole).any() else members.forecasts)
+        without_estimates = np.where(np.array(members.estimated)[:, None], np.nan, members.forecasts)
+        index = _first_answer(without_estimates if np.isfinite(without_estimates).any() else members.forecasts)
         name = members.names[index]
         warning = f"`{name}` answered in place of `{members.names[0]}`" if index else None
-        return Combined(members.forecasts[index], {"answered_by": name}, warning, members.quantiles[index], index)
+        details: Details = {"answered_by": name}
+        return Combined(members.forecasts[index], details, warning, members.quantiles[index], answered_by=index)
 
 
 def _first_answer(forecasts: Floats) -> int:

@@ -11,7 +11,8 @@ from pricespec.models.view import View
 from pricespec.numerics import error_chain
 from pricespec.numerics.arrays import Floats
 
-_LARGEST_CORRECTION = 0.5
+_VALIDATION_DAYS = 31  # the paper's
+_LARGEST_CORRECTION = 0.5  # by judgement, not the paper's: it keeps the divisor 1 + g away from zero
 
 
 class HMMCombine(Combiner):
@@ -38,12 +39,13 @@ class HMMCombine(Combiner):
 
     @classmethod
     def defaults(cls, frame: Frame) -> dict[str, Any]:
-        return {"validation": frame.span(31, 31 + frame.steps - 1)}
+        return {"validation": frame.span(_VALIDATION_DAYS, _VALIDATION_DAYS + frame.steps - 1)}
 
     def objections(self, frame: Frame) -> Iterator[Objection]:
         if self.thresholds[0] >= self.thresholds[1]:
             yield "thresholds", "the second threshold must be above the first, as in `thresholds=0.04,0.08`"
-        if self.validation < (least := frame.whole_days(frame.steps) + frame.grid.day):
+        least = frame.whole_days(frame.steps) + frame.grid.day
+        if self.validation < least:
             yield (
                 "validation",
                 f"`validation` must be at least {frame.grid.duration(least)} to see a transition",
@@ -79,7 +81,7 @@ class HMMCombine(Combiner):
 
 
 def _weights(chance: Floats, close_count: Floats) -> Floats:
-    """Equations 8 and 9. Where they give 0/0, the counts alone decide; failing that, weights are equal."""
+    """The paper's equations 8 and 9. Where they give 0/0, the counts alone decide; failing that, weights are equal."""
     scores = chance * close_count
     for substitute in (close_count, np.ones_like(close_count)):
         scores = np.where(scores.sum(axis=0) > 0, scores, substitute)

@@ -9,6 +9,9 @@ from pricespec.models.parameters import Length
 from pricespec.models.view import View
 from pricespec.numerics.isotonic import isotonic_quantiles
 
+# The same as `Conformal`'s.
+_VALIDATION_DAYS = 182
+_VALIDATION_PERIODS = 104
 _LEAST_FORECASTS = 2
 
 
@@ -24,7 +27,7 @@ class IDR(Combiner):
 
     @classmethod
     def defaults(cls, frame: Frame) -> dict[str, Any]:
-        return {"validation": frame.span(182, 104) + frame.whole_days(frame.gap)}
+        return {"validation": frame.span(_VALIDATION_DAYS, _VALIDATION_PERIODS) + frame.whole_days(frame.gap)}
 
     def gives_quantiles(self, members: list[bool]) -> bool:
         return True
@@ -33,7 +36,8 @@ class IDR(Combiner):
         return self.validation
 
     def combine(self, members: Members, view: View) -> Combined:
-        scored, levels = members.scored(), np.array([0.5, *view.frame.quantiles])
+        scored = members.scored()
+        levels = np.array([0.5, *view.frame.quantiles])
         if scored.sum(axis=0).min() < _LEAST_FORECASTS:
             raise ShortHistoryError(
                 f"too little history: each step needs {_LEAST_FORECASTS} past forecasts whose prices are known; "

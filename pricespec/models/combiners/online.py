@@ -6,8 +6,13 @@ from pricespec.models.base import Combined, Combiner, Members
 from pricespec.models.frame import Frame
 from pricespec.models.parameters import Length, Positive
 from pricespec.models.view import View
+from pricespec.numerics.losses import absolute_loss
 
-_STEPS = 40
+# These are not from a paper: they were chosen by judgement.
+_VALIDATION_DAYS = 56
+_VALIDATION_PERIODS = 52
+_DESCENT_STEPS = 40
+_RECENCY = 2  # the newest day counts about e**2 times as much as the oldest
 
 
 class Online(Combiner):
@@ -24,7 +29,7 @@ class Online(Combiner):
 
     @classmethod
     def defaults(cls, frame: Frame) -> dict[str, Any]:
-        return {"validation": frame.span(56, 52) + frame.whole_days(frame.gap)}
+        return {"validation": frame.span(_VALIDATION_DAYS, _VALIDATION_PERIODS) + frame.whole_days(frame.gap)}
 
     def lookback(self) -> int:
         return self.validation
@@ -32,13 +37,14 @@ class Online(Combiner):
     def combine(self, members: Members, view: View) -> Combined:
         scored = members.scored()
         errors = (members.past - members.actual)[:, scored]
-        recency = np.exp(2 * np.nonzero(scored)[0] / len(scored))
+        recency = np.exp(_RECENCY * np.nonzero(scored)[0] / len(scored))
         weights = np.full(len(errors), 1 / len(errors))
-        for _ in range(_STEPS):
-            combined = weights @ errors
-            if not (loss := recency @ np.abs(combined)) > 0:
+        for _ in range(_DESCENT_STEPS):
+            combined_error = weights @ errors
+            loss = recency @ absolute_loss(combined_error)
+            if not loss > 0:
                 break
-            gradient = errors @ (recency * np.sign(combined)) / loss
-            weights = weights * np.exp(-np.clip(self.rate / _STEPS * (gradient - gradient.min()), 0, 1))
+            gradient = errors @ (recency * np.sign(combined_error)) / loss
+            weights = weights * np.exp(-np.clip(self.rate / _DESCENT_STEPS * (gradient - gradient.min()), 0, 1))
             weights /= weights.sum()
         return Combined(weights @ members.forecasts, {"weights": weights})

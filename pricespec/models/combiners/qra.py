@@ -10,6 +10,11 @@ from pricespec.numerics.envelope import Envelope
 from pricespec.numerics.least_squares import Projection
 from pricespec.numerics.quantile_regression import quantile_regressions
 
+# These were chosen by judgement.
+_VALIDATION_DAYS = 56
+_VALIDATION_PERIODS = 104
+_LEAST_ROWS_PER_COEFFICIENT = 3
+
 
 class QRA(Combiner):
     """Quantile regression averaging: each quantile is a regression on the members' out-of-sample forecasts.
@@ -22,7 +27,7 @@ class QRA(Combiner):
 
     @classmethod
     def defaults(cls, frame: Frame) -> dict[str, Any]:
-        return {"validation": frame.span(56, 104) + frame.whole_days(frame.gap)}
+        return {"validation": frame.span(_VALIDATION_DAYS, _VALIDATION_PERIODS) + frame.whole_days(frame.gap)}
 
     def gives_quantiles(self, members: list[bool]) -> bool:
         return True
@@ -31,12 +36,14 @@ class QRA(Combiner):
         return self.validation
 
     def combine(self, members: Members, view: View) -> Combined:
-        scored, levels = members.scored(), view.frame.quantiles
-        view.require(int(scored.sum()), 3 * (len(members.names) + 1))
+        scored = members.scored()
+        levels = view.frame.quantiles
+        view.require(int(scored.sum()), _LEAST_ROWS_PER_COEFFICIENT * (len(members.names) + 1))
         past, actual = members.past[:, scored].T, members.actual[scored]
         projection = Projection.of(past)  # members that repeat each other would leave the regression undetermined
         current = Envelope.of(past).held(members.forecasts.T)
-        inputs, now = (np.column_stack([np.ones(len(rows)), projection(rows)]) for rows in (past, current))
+        inputs = np.column_stack([np.ones(len(past)), projection(past)])
+        now = np.column_stack([np.ones(len(current)), projection(current)])
         fits = quantile_regressions(inputs, actual, levels)
         weights = projection.axes @ fits[0.5][1:] / projection.scaler.scale
         quantiles = np.array([now @ fits[level] for level in levels]) if levels else None
