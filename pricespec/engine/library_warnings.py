@@ -35,7 +35,7 @@ class _LogCollector(logging.Handler):
 
 @contextmanager
 def captured_warnings() -> Iterator[list[str]]:
-    """Collect the first line of each warning and log message of this thread. Other threads' pass through."""
+    """Collect the first line of each warning and log message of this thread. Those of other threads pass."""
     messages: list[str] = []
     collector = _LogCollector(messages)
     show_as_usual = warnings.showwarning

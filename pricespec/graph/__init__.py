@@ -1,1 +1,1 @@
-"""Syntax trees and the registry to a typed graph in which equal subexpressions are one node."""
+"""From syntax trees to a graph of models, in which equal subexpressions are one node."""

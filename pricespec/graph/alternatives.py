@@ -10,6 +10,7 @@ from typing import NamedTuple
 from pricespec import limits
 from pricespec.errors import PricespecError, Problem
 from pricespec.graph.arguments import split_second_stage
+from pricespec.graph.lookup import model_class
 from pricespec.language.parser import parse_expectation
 from pricespec.language.printer import show
 from pricespec.language.tree import (
@@ -27,9 +28,7 @@ from pricespec.language.tree import (
     word_of,
 )
 from pricespec.models.base import Model
-from pricespec.models.other_names import SYNONYMS
 from pricespec.models.parameters import Kind, kind_of
-from pricespec.models.registry import find_model
 from pricespec.spec.loader import Spec
 
 
@@ -37,14 +36,16 @@ class WrittenOut(NamedTuple):
     rows: list[str]
     """The names on the leaderboard."""
     trees: dict[str, Tree | None]
-    """Of every row and every entry; None where there is a mistake."""
+    """The expression of every row and every entry; None where there is a mistake."""
     owners: dict[str, str]
     """For each row that is one of an entry's alternatives, that entry."""
 
 
 class _Variant(NamedTuple):
+    """A part of an expression, with one option taken at each `|`."""
+
     trees: tuple[Tree, ...]
-    """One, unless it is a list of values."""
+    """One tree, unless the part is a list of values."""
     choices: tuple[str, ...] = ()
     """What sets it apart from the others, such as `window=30d`."""
 
@@ -64,7 +65,8 @@ def written_out(spec: Spec, trees: Mapping[str, Tree | None], problems: list[Pro
                 continue
             result.rows.append(name)
             result.trees[name] = variant.trees[0]
-            result.owners.update({name: entry} if name != entry else {})
+            if name != entry:
+                result.owners[name] = entry
     _check_expectations(spec, set(result.owners.values()), problems)
     return result
 
@@ -77,80 +79,90 @@ class _Writer:
     _rows: dict[str, dict[str, _Variant]] = field(default_factory=dict)
 
     def rows(self, entry: str, depth: int = 0) -> dict[str, _Variant]:
-        """Empty for an entry that has a mistake or leads back to itself. The builder reports cycles."""
+        """An entry's variants, by the names of their rows.
+
+        Empty for an entry that has a mistake or leads back to itself. The builder reports cycles.
+        """
         if entry not in self._rows:
             self._rows[entry] = {}
+            tree = self.trees[entry]
             try:
-                variants = self._model(tree, entry, depth) if (tree := self.trees[entry]) else []
+                variants = self._model(tree, entry, depth) if tree else []
                 self._rows[entry] = {_row_name(entry, variant): variant for variant in variants}
             except ExpressionError as error:
                 self.problems.append(self.spec.problem(str(error), ("models", entry), error.span))
         return self._rows[entry]
 
     def _model(self, tree: Tree, entry: str | None, depth: int) -> list[_Variant]:
-        """`entry` is None within a value, where a name is never an entry's."""
+        """The variants of an expression. `entry` is None within a value, where a name never refers to an entry."""
         if depth > 2 * limits.NESTING:  # the builder refuses it
             return [_Variant((tree,))]
         match tree:
             case Alternatives():
                 return self._options(tree, entry, depth)
             case Negation():
-                found = self._model(tree.operand, entry, depth + 1)
-                return [_Variant((replace(tree, operand=each.trees[0]),), each.choices) for each in found]
+                variants = self._model(tree.operand, entry, depth + 1)
+                return [_Variant((replace(tree, operand=variant.trees[0]),), variant.choices) for variant in variants]
             case Product():
-                found = self._together((tree.left, tree.right), entry, depth, tree.span)
-                return [_Variant((replace(tree, left=a, right=b),), choices) for (a, b), choices in found]
+                variants = self._combined((tree.left, tree.right), entry, depth, tree.span)
+                return [_Variant((replace(tree, left=a, right=b),), choices) for (a, b), choices in variants]
             case Sum():
                 signs, terms = zip(*tree.terms, strict=True)
-                found = self._together(terms, entry, depth, tree.span)
+                variants = self._combined(terms, entry, depth, tree.span)
                 return [
-                    _Variant((replace(tree, terms=tuple(zip(signs, each.trees, strict=True))),), each.choices)
-                    for each in found
+                    _Variant((replace(tree, terms=tuple(zip(signs, variant.trees, strict=True))),), variant.choices)
+                    for variant in variants
                 ]
             case Text() if entry is not None and tree.value in self.trees:
                 return self._reference(Term(tree.value, span=tree.span), depth) or [_Variant((tree,))]
             case Term():
-                is_entry = tree.name in self.trees and tree.name != entry and split_second_stage(tree)[0].is_bare
+                is_entry = tree.name in self.trees and tree.name != entry and split_second_stage(tree).term.is_bare
                 rows = self._reference(tree, depth) if is_entry and entry is not None else []
                 return rows or self._term(tree, entry, depth)
         return [_Variant((tree,))]
 
     def _reference(self, term: Term, depth: int) -> list[_Variant]:
-        """Empty unless the entry has alternatives."""
+        """The rows of the entry that a term refers to; none unless that entry has alternatives."""
         rows = self.rows(term.name, depth + 1)
-        return [_Variant((replace(term, name=name),), each.choices) for name, each in rows.items() if each.choices]
+        return [
+            _Variant((replace(term, name=name),), variant.choices) for name, variant in rows.items() if variant.choices
+        ]
 
     def _options(self, tree: Alternatives, entry: str | None, depth: int) -> list[_Variant]:
-        found = [each for option in tree.options for each in self._together(option, entry, depth, tree.span)]
-        texts = [",".join(map(show, each.trees)) for each in found]
-        if twice := next((text for place, text in enumerate(texts) if text in texts[:place]), None):
+        variants = [variant for option in tree.options for variant in self._combined(option, entry, depth, tree.span)]
+        texts = [",".join(map(show, variant.trees)) for variant in variants]
+        twice = next((text for place, text in enumerate(texts) if text in texts[:place]), None)
+        if twice:
             raise ExpressionError(f"`{twice}` is among these alternatives twice; remove one", tree.span)
-        return [_Variant(each.trees, (text,)) for each, text in zip(found, texts, strict=True)]
+        return [_Variant(variant.trees, (text,)) for variant, text in zip(variants, texts, strict=True)]
 
-    def _together(self, trees: Sequence[Tree], entry: str | None, depth: int, span: Span) -> list[_Variant]:
+    def _combined(self, trees: Sequence[Tree], entry: str | None, depth: int, span: Span) -> list[_Variant]:
         return _combinations([self._model(tree, entry, depth + 1) for tree in trees], span)
 
     def _term(self, term: Term, entry: str | None, depth: int) -> list[_Variant]:
         kind = _kind(term.name)
         members = [self._model(member, entry, depth + 1) for member in term.members]
-        if not kind or kind.members[1] != 1:
-            members = [[_Variant(tuple(each.trees[0] for variants in members for each in variants))]]
+        if not kind or kind.members[1] != 1:  # with room for several members, each variant becomes a member
+            members = [[_Variant(tuple(variant.trees[0] for variants in members for variant in variants))]]
         arguments = [
-            self._argument(each, entry if _takes_a_model(kind, each) else None, depth) for each in term.arguments
+            self._argument(argument, entry if _takes_a_model(kind, argument) else None, depth)
+            for argument in term.arguments
         ]
         variants = []
         for parts, choices in _combinations([*members, *arguments], term.span):
-            own = tuple(part for part in parts if isinstance(part, Argument))
-            variants.append(_Variant((replace(term, members=parts[: len(parts) - len(own)], arguments=own),), choices))
+            chosen = tuple(part for part in parts if isinstance(part, Argument))
+            variants.append(
+                _Variant((replace(term, members=parts[: len(parts) - len(chosen)], arguments=chosen),), choices)
+            )
         return variants
 
     def _argument(self, argument: Argument, entry: str | None, depth: int) -> list[_Variant]:
         variants = []
-        for values, choices in self._together(argument.values, entry, depth, argument.span):
+        for values, choices in self._combined(argument.values, entry, depth, argument.span):
             # Without a keyword each value of a list is an argument of its own, as the parser has it.
             lists = [values] if argument.name else [(value,) for value in values]
-            written = tuple(replace(argument, values=each) for each in lists)
-            shown = split_second_stage(Term("", arguments=written))[0].arguments or written
+            written = tuple(replace(argument, values=listed) for listed in lists)
+            shown = split_second_stage(Term("", arguments=written)).term.arguments or written
             variants.append(_Variant(written, (",".join(map(show, shown)),) if choices else ()))
         return variants
 
@@ -164,20 +176,23 @@ def _combinations(parts: Sequence[Sequence[_Variant]], span: Span) -> list[_Vari
         message = f"these alternatives make {count:,} models, over the limit of {limits.ALTERNATIVES}; try fewer"
         raise ExpressionError(message, span)
     return [
-        _Variant(tuple(tree for each in chosen for tree in each.trees), sum((each.choices for each in chosen), ()))
+        _Variant(
+            tuple(tree for variant in chosen for tree in variant.trees),
+            sum((variant.choices for variant in chosen), ()),
+        )
         for chosen in product(*parts)
     ]
 
 
 def _kind(name: str) -> type[Model] | None:
     with suppress(PricespecError):  # the builder reports a plugin that will not load
-        return find_model(name) or find_model(SYNONYMS.get(name, name))
+        return model_class(name)
     return None
 
 
 def _takes_a_model(kind: type[Model] | None, argument: Argument) -> bool:
-    found = kind.model_fields.get(argument.name) if kind else None
-    return found is not None and kind_of(found) is Kind.EXPRESSION
+    declared = kind.model_fields.get(argument.name) if kind else None
+    return declared is not None and kind_of(declared) is Kind.EXPRESSION
 
 
 def _check_expectations(spec: Spec, entries: set[str], problems: list[Problem]) -> None:
@@ -185,7 +200,8 @@ def _check_expectations(spec: Spec, entries: set[str], problems: list[Problem]) 
     for index, text in enumerate(spec.settings.expect):
         with suppress(ExpressionError):  # reported when the expectations are read
             for argument in (node for node in walk(parse_expectation(text)) if isinstance(node, Argument)):
-                if (name := word_of(argument.values[0]) or show(argument)) in entries:
+                name = word_of(argument.values[0]) or show(argument)
+                if name in entries:
                     fix = f"add an entry such as `tuned: Best[{name}]`, or one with the values you mean, and name that"
                     message = f"`{name}` has alternatives, so it has several scores; {fix}"
                     problems.append(spec.problem(message, ("expect", index), argument.span))

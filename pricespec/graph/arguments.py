@@ -1,42 +1,63 @@
 """From a term's arguments to a validated model."""
 
-from typing import Any
+from collections.abc import Callable
+from typing import Any, NamedTuple, TypedDict
 
 from pydantic import ValidationError
 from pydantic.fields import FieldInfo
 
 from pricespec.errors import PricespecError, suggest
+from pricespec.language.duration import Duration
 from pricespec.language.parser import SECOND_STAGES
 from pricespec.language.printer import show
 from pricespec.language.syntax_errors import MISPLACED_DOTS
 from pricespec.language.tree import Argument, Dots, ExpressionError, Negation, Number, Period, Term, Tree, word_of
 from pricespec.models.base import Model
-from pricespec.models.parameters import Kind, kind_of, takes_list
+from pricespec.models.parameters import Kind, Once, kind_of, takes_list
 from pricespec.spec.descriptions import field_descriptions
 from pricespec.spec.validation import describe
 
 
 class ArgumentsError(PricespecError):
+    """Every mistake among one term's arguments."""
+
     def __init__(self, errors: list[ExpressionError]) -> None:
         self.errors = errors
 
 
-def split_second_stage(term: Term) -> tuple[Term, list[Tree]]:
+class Lengths(TypedDict):
+    """What the validators of a model's fields need to turn durations into periods."""
+
+    periods: Callable[[Duration], int]
+    once: Once
+    """What `refit=never` stands for."""
+
+
+class SplitTerm(NamedTuple):
+    term: Term
+    flags: list[Tree]
+    """The words `residuals` and `errors` that stood among its arguments."""
+
+
+def split_second_stage(term: Term) -> SplitTerm:
     """Take the words `residuals` and `errors` out of a term, wherever among its arguments they stand."""
     flags: list[Tree] = []
     arguments = []
     for argument in term.arguments:
-        # A keyword's first value is always its own.
-        own, rest = (argument.values[:1], argument.values[1:]) if argument.name else ((), argument.values)
-        found = [value for value in rest if isinstance(value, Term) and word_of(value) in SECOND_STAGES]
-        flags += found
-        if values := (*own, *(value for value in rest if value not in found)):
-            arguments.append(Argument(argument.name, values, span=argument.span))
-    return Term(term.name, term.members, tuple(arguments), span=term.span), flags
+        values = []
+        for place, value in enumerate(argument.values):
+            belongs_to_keyword = argument.name and place == 0
+            if not belongs_to_keyword and isinstance(value, Term) and word_of(value) in SECOND_STAGES:
+                flags.append(value)
+            else:
+                values.append(value)
+        if values:
+            arguments.append(Argument(argument.name, tuple(values), span=argument.span))
+    return SplitTerm(Term(term.name, term.members, tuple(arguments), span=term.span), flags)
 
 
 def name_arguments(kind: type[Model], term: Term, errors: list[ExpressionError]) -> dict[str, Argument]:
-    """Each argument under the name of the field it sets."""
+    """Each argument under the name of the field it sets. Mistakes are added to `errors`."""
     named: dict[str, Argument] = {}
     positional = iter(kind.positional)
     try:
@@ -71,13 +92,11 @@ def instantiate(
     term: Term,
     named: dict[str, Argument],
     supplied: dict[str, Any],
-    lengths: dict[str, Any],
+    lengths: Lengths,
 ) -> Model:
-    """Validate the written arguments on top of the `supplied` defaults and variables.
-
-    `lengths` holds `periods`, which counts those of a duration, and `once`, which `refit=never` stands for.
-    """
-    values, errors = dict(supplied), []
+    """Validate the written arguments on top of the `supplied` defaults and variables."""
+    values = dict(supplied)
+    errors = []
     for name, argument in named.items():
         try:
             if kind_of(kind.model_fields[name]) is not Kind.VARIABLES:

@@ -1,4 +1,4 @@
-"""The numbered variables, and the choice that `vars=` makes among them."""
+"""The catalogue, which is the spec's numbered list of variables, and the choice that `vars=` makes from it."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -14,7 +14,7 @@ from pricespec.models.variables.resolve import VariableResolver
 
 
 @dataclass(frozen=True)
-class Listed:
+class ListedVariable:
     """One numbered variable. `variable` is None if it has a mistake, which is reported where it is listed."""
 
     name: str
@@ -23,16 +23,16 @@ class Listed:
     """Its index under `variables`, if the spec listed it."""
 
 
-Catalogue = tuple[Listed, ...]
+Catalogue = tuple[ListedVariable, ...]
 
 
 def default_catalogue(frame: Frame) -> Catalogue:
-    return tuple(Listed(variable.text(frame.grid), variable) for variable in default_variables(frame))
+    return tuple(ListedVariable(variable.text(frame.grid), variable) for variable in default_variables(frame))
 
 
-def choose(argument: Argument, catalogue: Catalogue, resolve: VariableResolver) -> list[Listed]:
-    """All positive keeps only those; all negative keeps all but those."""
-    values = [each for value in argument.values for each in _unrolled(value, len(catalogue))]
+def choose(argument: Argument, catalogue: Catalogue, resolve: VariableResolver) -> list[ListedVariable]:
+    """The variables that `vars` lists; or, if it negates them, all the others."""
+    values = _values(argument, catalogue)
     if len(values) == 1 and word_of(values[0]) in {"all", "none"}:
         return list(catalogue) if word_of(values[0]) == "all" else []
     drops = [value.operand for value in values if isinstance(value, Negation)]
@@ -45,18 +45,21 @@ def choose(argument: Argument, catalogue: Catalogue, resolve: VariableResolver) 
     return [entry for entry in catalogue if entry not in named] if drops else list(dict.fromkeys(named))
 
 
-def numbered(argument: Argument, catalogue: Catalogue) -> list[Listed]:
+def numbered(argument: Argument, catalogue: Catalogue) -> list[ListedVariable]:
     """The variables that a valid `vars` keeps or drops by their numbers."""
-    values = (each for value in argument.values for each in _unrolled(value, len(catalogue)))
-    unsigned = (value.operand if isinstance(value, Negation) else value for value in values)
+    unsigned = (value.operand if isinstance(value, Negation) else value for value in _values(argument, catalogue))
     return [catalogue[int(value.value) - 1] for value in unsigned if isinstance(value, Number)]
+
+
+def _values(argument: Argument, catalogue: Catalogue) -> list[Tree]:
+    return [single for value in argument.values for single in _unrolled(value, len(catalogue))]
 
 
 def _unrolled(tree: Tree, count: int) -> Iterator[Tree]:
     """`1-3` as 1, 2, 3, and `-(1-3)` as -1, -2, -3. Other arithmetic on numbers alone is a mistake."""
     match tree:
         case Negation(operand):
-            yield from (Negation(each, span=tree.span) for each in _unrolled(operand, count))
+            yield from (Negation(number, span=tree.span) for number in _unrolled(operand, count))
         case Sum(((1, Number(first)), (-1, Number(last)))) if first.is_integer() and last.is_integer():
             if first > last:
                 raise ExpressionError(f"a range runs upwards; write `{last:g}-{first:g}`", tree.span)
@@ -69,7 +72,7 @@ def _unrolled(tree: Tree, count: int) -> Iterator[Tree]:
             yield tree
 
 
-def _matches(tree: Tree, catalogue: Catalogue, resolve: VariableResolver, dropping: bool) -> Sequence[Listed]:
+def _matches(tree: Tree, catalogue: Catalogue, resolve: VariableResolver, dropping: bool) -> Sequence[ListedVariable]:
     """A number; else a variable's name or expression; else every variable that reads the named column."""
     if isinstance(tree, Number):
         if not (tree.value.is_integer() and 1 <= tree.value <= len(catalogue)):
@@ -80,8 +83,8 @@ def _matches(tree: Tree, catalogue: Catalogue, resolve: VariableResolver, droppi
             )
         return [catalogue[int(tree.value) - 1]]
     word = word_of(tree)
-    if found := [entry for entry in catalogue if entry.name == word]:
-        return found
+    if matches := [entry for entry in catalogue if entry.name == word]:
+        return matches
     names = [entry.name for entry in catalogue]
     try:
         variable = resolve(tree)
@@ -89,9 +92,9 @@ def _matches(tree: Tree, catalogue: Catalogue, resolve: VariableResolver, droppi
         if word is not None and (fix := suggest(word, names)).startswith("did you mean"):
             raise ExpressionError(f"there is no variable `{word}`; {fix}", tree.span) from None
         raise error
-    found = [entry for entry in catalogue if entry.variable == variable]
-    if not found and word is not None:
-        found = [entry for entry in catalogue if entry.variable and variable.columns() & entry.variable.columns()]
-    if not found and dropping and resolve.has_data:
+    matches = [entry for entry in catalogue if entry.variable == variable]
+    if not matches and word is not None:
+        matches = [entry for entry in catalogue if entry.variable and variable.columns() & entry.variable.columns()]
+    if not matches and dropping and resolve.has_data:
         raise ExpressionError(f"`{show(tree)}` is not among the variables; {suggest(show(tree), names)}", tree.span)
-    return found or [Listed(show(tree), variable)]
+    return matches or [ListedVariable(show(tree), variable)]

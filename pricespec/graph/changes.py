@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Literal
 
 from pricespec.data.publication import Roles
 from pricespec.graph.graph import Graph
@@ -11,7 +11,7 @@ from pricespec.graph.identity import key_of
 from pricespec.graph.joint import forecast_of
 from pricespec.graph.labels import argument_texts
 from pricespec.graph.nodes import Node, reachable
-from pricespec.graph.vocabulary import Vocabulary
+from pricespec.graph.spec_names import SpecNames
 from pricespec.language.duration import Duration
 from pricespec.language.parser import parse_expectation
 from pricespec.language.printer import show, show_number
@@ -21,20 +21,22 @@ from pricespec.spec.schema import Settings
 
 @dataclass(frozen=True)
 class Change:
-    kind: str
-    """added, removed, renamed or changed"""
+    kind: Literal["added", "removed", "renamed", "changed"]
     what: str
+    """The dotted key, such as `backtest.horizon` or `models.a`."""
     before: str | None
     after: str | None
 
 
 @dataclass(frozen=True)
 class Meaning:
+    """One spec as it is understood, for comparing with another."""
+
     settings: Settings
     """With a data set's defaults filled in, and columns in place of patterns."""
     graph: Graph
 
-    def facts(self) -> dict[str, str]:
+    def setting_texts(self) -> dict[str, str]:
         """Every setting but the models, in one spelling."""
         frame, grid, settings = self.graph.frame, self.graph.frame.grid, self.settings
 
@@ -50,78 +52,76 @@ class Meaning:
                 )
             return "" if value is None else str(value)
 
-        facts = {
+        values = {
             f"{section}.{key}": value
             for section in ("data", "backtest", "battery")
             for key, value in getattr(settings, section) or ()
         }
-        facts |= {f"backtest.{name}": grid.duration(getattr(frame, name)) for name in ("horizon", "step", "gap")}
+        values |= {f"backtest.{name}": grid.duration(getattr(frame, name)) for name in ("horizon", "step", "gap")}
         roles = Roles.declared(settings.data, frame.roles.target, grid)
         reach = {name: f": {grid.duration(periods)}" for name, periods in roles.reach.items()}
         known = [name + reach.get(name, "") for name in roles.known]
-        facts |= {f"data.derived.{name}": text for name, text in facts.pop("data.derived").items()}
-        facts |= {"data.trust": tuple(sorted(settings.data.trust))}
-        facts |= {"data.target": frame.roles.target, "data.known": tuple(sorted(known))}
-        facts |= {"data.observed": {name: str(grid.duration(delay)) for name, delay in roles.observed.items()}}
-        facts |= {
+        values |= {f"data.derived.{name}": text for name, text in values.pop("data.derived").items()}
+        values |= {"data.trust": tuple(sorted(settings.data.trust))}
+        values |= {"data.target": frame.roles.target, "data.known": tuple(sorted(known))}
+        values |= {"data.observed": {name: str(grid.duration(delay)) for name, delay in roles.observed.items()}}
+        values |= {
             "metrics": tuple(name.upper() for name in settings.metrics),
             "quantiles": settings.quantiles,
             "seed": settings.seed,
         }
-        facts |= {
-            f"{key}.{name}": each for key in ("blocks", "events") for name, each in getattr(settings, key).items()
+        values |= {
+            f"{key}.{name}": product for key in ("blocks", "events") for name, product in getattr(settings, key).items()
         }
-        facts["scenarios"] = settings.scenarios or None
-        facts["expect"] = tuple(sorted(show(parse_expectation(line)) for line in settings.expect))
+        values["scenarios"] = settings.scenarios or None
+        values["expect"] = tuple(sorted(show(parse_expectation(line)) for line in settings.expect))
         if settings.variables:
-            facts["variables"] = tuple(entry.variable.text(grid) for entry in self.graph.catalogue if entry.variable)
-        return {key: spelt(value) for key, value in facts.items()}
+            values["variables"] = tuple(entry.variable.text(grid) for entry in self.graph.catalogue if entry.variable)
+        return {key: spelt(value) for key, value in values.items()}
 
     def models(self) -> dict[str, frozenset[Node]]:
+        """Each row's nodes, one for each window."""
         nodes = [(entry.name, forecast_of(entry.node)) for entry in self.graph.entries]
         return {name: frozenset(node for other, node in nodes if other == name) for name, _ in nodes}
 
-    def forms(self) -> dict[str, set[str]]:
-        """What each entry is, leaving out the settings that all share, such as the seed. Those are among the facts."""
-        forms: dict[Node, str] = {}
+    def structures(self) -> dict[str, set[str]]:
+        """A key for what each entry computes. It leaves out the settings that all share, such as the seed."""
+        keys: dict[Node, str] = {}
         for node in self.graph.nodes():
-            members, scopes = [forms[member] for member in node.members], node.scope.chain()
-            own: object = (node.text, *members)
+            members = [keys[member] for member in node.members]
+            model: object = (node.text, *members)
             if isinstance(node.model, Linear):
-                own = node.model.constant, sorted(zip(node.model.weights, members, strict=True))
-            forms[node] = key_of(own, *((scope.text(), *(forms[each] for each in scope.inputs())) for scope in scopes))
-        return {name: {forms[node] for node in nodes} for name, nodes in self.models().items()}
+                model = node.model.constant, sorted(zip(node.model.weights, members, strict=True))
+            scopes = [(scope.text(), *(keys[source] for source in scope.inputs())) for scope in node.scope.chain()]
+            keys[node] = key_of(model, *scopes)
+        return {name: {keys[node] for node in nodes} for name, nodes in self.models().items()}
 
     def expression(self, name: str) -> str:
-        return show(Vocabulary.of(self.settings, self.graph.frame).parse(self.settings.models[name]))
+        return show(SpecNames.of(self.settings, self.graph.frame).parse(self.settings.models[name]))
 
 
 def changes_between(old: Meaning, new: Meaning) -> list[Change]:
-    before, after = old.facts(), new.facts()
-    changes = [
-        Change(
-            "changed" if before.get(key) and after.get(key) else "added" if after.get(key) else "removed",
-            key,
-            before.get(key) or None,
-            after.get(key) or None,
-        )
-        for key in {**before, **after}
-        if before.get(key, "") != after.get(key, "")
-    ]
+    before, after = old.setting_texts(), new.setting_texts()
+    changes = []
+    for key in before | after:
+        was, now = before.get(key) or None, after.get(key) or None
+        if was != now:
+            changes.append(Change("changed" if was and now else "added" if now else "removed", key, was, now))
     return changes + list(_model_changes(old, new))
 
 
 def _model_changes(old: Meaning, new: Meaning) -> Iterator[Change]:
     before, after = old.models(), new.models()
-    was, now = old.forms(), new.forms()
+    was, now = old.structures(), new.structures()
     gone = [name for name in before if name not in after]
     for name, nodes in after.items():
         if name not in before:
-            if former := next((other for other in gone if was[other] == now[name]), None):
+            former = next((other for other in gone if was[other] == now[name]), None)
+            if former:
                 gone.remove(former)
-            yield Change(
-                "renamed" if former else "added", f"models.{name}", former, name if former else new.expression(name)
-            )
+                yield Change("renamed", f"models.{name}", former, name)
+            else:
+                yield Change("added", f"models.{name}", None, new.expression(name))
         elif was[name] != now[name]:
             texts = old.expression(name), new.expression(name)
             if texts[0] == texts[1]:  # it changed through an entry that it refers to, or through a setting
@@ -135,15 +135,15 @@ def _only_in(mine: frozenset[Node], theirs: frozenset[Node], expression: str) ->
     """The expression, with the resolved arguments that the other side lacks."""
 
     def arguments(roots: frozenset[Node]) -> set[str]:
-        found = set()
+        texts = set()
         for node in reachable(roots):
             name, grid = type(node.model).__name__, node.scope.frame.grid
             if isinstance(node.model, Linear):
-                found.add(f"weights {','.join(map(show_number, sorted(node.model.weights)))}")
+                texts.add(f"weights {','.join(map(show_number, sorted(node.model.weights)))}")
                 continue
-            found |= {f"{name} {key}={text}" for key, text in argument_texts(node.model, grid).items() if key != "vars"}
-            found |= {name, *(f"variable {each.text(grid)}" for each in getattr(node.model, "vars", ()))}
-        return found
+            texts |= {f"{name} {key}={text}" for key, text in argument_texts(node.model, grid).items() if key != "vars"}
+            texts |= {name, *(f"variable {variable.text(grid)}" for variable in getattr(node.model, "vars", ()))}
+        return texts
 
-    own = sorted(arguments(mine) - arguments(theirs))
-    return f"{expression}, with {'; '.join(own)}" if own else expression
+    extra = sorted(arguments(mine) - arguments(theirs))
+    return f"{expression}, with {'; '.join(extra)}" if extra else expression

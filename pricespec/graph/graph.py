@@ -1,6 +1,6 @@
 """A whole spec as one graph."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -10,12 +10,13 @@ from pricespec.data.grid import Grid
 from pricespec.errors import Problem, SpecError
 from pricespec.graph.alternatives import written_out
 from pricespec.graph.builder import Builder
-from pricespec.graph.catalogue import Catalogue, Listed, default_catalogue
-from pricespec.graph.cautions import spec_cautions
-from pricespec.graph.context import AlreadyReportedError, Context
+from pricespec.graph.catalogue import Catalogue, ListedVariable, default_catalogue
+from pricespec.graph.context import AlreadyReportedError, Context, Diagnostics, Inherited
+from pricespec.graph.lint import settings_warnings
+from pricespec.graph.model_maker import ModelMaker
 from pricespec.graph.nodes import Node, Scope, reachable
-from pricespec.graph.uncertainty import with_quantiles
-from pricespec.graph.vocabulary import Vocabulary
+from pricespec.graph.quantiles import with_quantiles
+from pricespec.graph.spec_names import SpecNames
 from pricespec.language.duration import Duration
 from pricespec.language.patterns import is_pattern
 from pricespec.language.printer import show
@@ -55,12 +56,13 @@ class Graph:
     catalogue: Catalogue
     warnings: tuple[Problem, ...]
     expansions: dict[str, str]
+    """The expression that entry term such as `Auto` stands for."""
     alternatives: dict[str, str] = field(default_factory=dict)
     """The expression of each row that is one of an entry's alternatives."""
 
     def only(self, names: Collection[str]) -> "Graph":
-        """An entry's name keeps all its alternatives."""
-        return replace(self, entries=tuple(each for each in self.entries if {each.name, each.owner} & {*names}))
+        """The graph of these rows alone. An entry's name stands for all its alternatives."""
+        return replace(self, entries=tuple(entry for entry in self.entries if {entry.name, entry.owner} & {*names}))
 
     def nodes(self) -> list[Node]:
         return reachable(entry.node for entry in self.entries)
@@ -74,31 +76,33 @@ def build_graph(
     first_origin: int | None = None,
     own_name: str | None = None,
 ) -> Graph:
-    """Add the spec's mistakes to `problems`. If there are any, the graph holds only the sound entries.
+    """Add the spec's mistakes to `problems`. If there are any, the graph holds only the entries without any.
 
-    `refit: never` fits at `first_origin`. Without one, each origin is the first. `own_name` means the target too.
+    `refit: never` fits at `first_origin`. Without one, entry origin is the first. `own_name` is a second name for
+    the target.
     """
     if len(spec.settings.models) > limits.GRAPH_NODES:
         raise SpecError(*problems, spec.problem(_TOO_LARGE, ("models",)))
     resolve = replace(variable_resolver(spec, frame, has_data), own_name=own_name)
-    vocabulary, once = Vocabulary.of(spec.settings, frame), Once(ALL if first_origin is None else first_origin)
-    warnings = list(spec_cautions(spec, frame, has_data))
-    catalogue = _catalogue(spec, vocabulary, resolve, problems, warnings)
-    rows, trees, owners = written_out(spec, _parse_models(spec, vocabulary, problems, warnings), problems)
-    builder = Builder(spec, trees, resolve, once, problems, warnings, owners=owners)
+    names = SpecNames.of(spec.settings, frame)
+    diagnostics = Diagnostics(spec, problems, list(settings_warnings(spec, frame, has_data)))
+    catalogue = _catalogue(names, resolve, diagnostics)
+    rows, trees, owners = written_out(spec, _parse_models(names, diagnostics), problems)
+    models = ModelMaker(resolve, Once(ALL if first_origin is None else first_origin))
+    builder = Builder(trees, owners, models)
+
     entries = []
-    for window, inherited in _windows(spec, resolve.periods, once, problems).items():
-        context = Context(Scope(frame, None), catalogue, inherited, ())
+    for window, inherited in _windows(spec, resolve.periods, models.once, problems).items():
+        context = Context(diagnostics, Scope(frame, None), catalogue, inherited)
         for name in rows:
             with suppress(AlreadyReportedError):
                 node = builder.entry(name, context).node(context.scope, name)
                 entries.append(Entry(name, window, with_quantiles(node), owners.get(name, "")))
-    for entry in catalogue if has_data else ():
-        is_unused = entry.index is not None and entry.index not in builder.legal
-        if is_unused and entry.variable and (reason := why_unavailable(entry.variable, frame)):
-            problems.append(spec.variable_problem(reason, entry.index or 0))
-    texts = {name: show(tree) for name in owners if (tree := trees[name])}
-    graph = Graph(frame, tuple(entries), catalogue, tuple(dict.fromkeys(builder.warnings)), builder.expansions, texts)
+    if has_data:
+        problems += _unused_variable_problems(spec, frame, catalogue, models.usable_variables)
+    alternatives = {name: show(tree) for name, tree in trees.items() if name in owners and tree}
+    warnings = tuple(dict.fromkeys(diagnostics.warnings))
+    graph = Graph(frame, tuple(entries), catalogue, warnings, builder.expansions, alternatives)
     if len(graph.nodes()) > limits.GRAPH_NODES:
         problems.append(spec.problem(_TOO_LARGE, ("models",)))
     return graph
@@ -111,7 +115,7 @@ def variable_resolver(spec: Spec, frame: Frame, has_data: bool) -> VariableResol
 
 
 def _rough_periods(grid: Grid, duration: Duration) -> int:
-    """On a stand-in grid, where only a bare count can be known to be over the limit."""
+    """A duration's periods when there is no data. Only a bare count can then be known to be over the limit."""
     return min(grid.periods_covering(duration), limits.LAG_PERIODS) if duration.unit else duration.count
 
 
@@ -122,45 +126,58 @@ def _names_its_target(spec: Spec) -> bool:
     )
 
 
-def _parse_models(
-    spec: Spec, vocabulary: Vocabulary, problems: list[Problem], warnings: list[Problem]
-) -> dict[str, Tree | None]:
+def _parse_models(names: SpecNames, diagnostics: Diagnostics) -> dict[str, Tree | None]:
+    """Each entry's tree; None where it has a mistake."""
+    spec = diagnostics.spec
+    entries = {} if ("models",) in spec.faulty else spec.settings.models
     trees: dict[str, Tree | None] = {str(key[1]): None for key in spec.faulty if key[0] == "models" and key[1:]}
-    for name, text in {} if ("models",) in spec.faulty else spec.settings.models.items():
+    for name, text in entries.items():
         try:
-            trees[name] = vocabulary.parse(text)
-            warnings += [spec.problem(doubt, ("models", name), span) for span, doubt in vocabulary.doubts(text).items()]
+            trees[name] = names.parse(text)
+            for span, message in names.ambiguities(text).items():
+                diagnostics.warnings.append(spec.problem(message, ("models", name), span))
         except ExpressionError as error:
             trees[name] = None
-            problems.append(spec.problem(str(error), ("models", name), error.span))
+            diagnostics.problems.append(spec.problem(str(error), ("models", name), error.span))
     return trees
 
 
-def _catalogue(
-    spec: Spec, vocabulary: Vocabulary, resolve: VariableResolver, problems: list[Problem], warnings: list[Problem]
-) -> Catalogue:
+def _catalogue(names: SpecNames, resolve: VariableResolver, diagnostics: Diagnostics) -> Catalogue:
+    """The spec's `variables`, or else the default ones."""
+    spec = diagnostics.spec
     listed = []
     for index, pair in enumerate(spec.settings.variables):
         ((name, text),) = pair.items()
         try:
-            is_column = text in resolve.frame.roles.columns
-            variable = resolve(Text(text) if is_column else vocabulary.parse(text))
-            doubts = {} if is_column else vocabulary.doubts(text)
-            warnings += [spec.variable_problem(doubt, index, span) for span, doubt in doubts.items()]
-            listed.append(Listed(name or variable.text(resolve.frame.grid), variable, index))
+            if text in resolve.frame.roles.columns:
+                variable = resolve(Text(text))
+            else:
+                variable = resolve(names.parse(text))
+                for span, message in names.ambiguities(text).items():
+                    diagnostics.warnings.append(spec.variable_problem(message, index, span))
+            listed.append(ListedVariable(name or variable.text(resolve.frame.grid), variable, index))
         except ExpressionError as error:
-            listed.append(Listed(name or text, None, index))
-            problems.append(spec.variable_problem(str(error), index, error.span))
+            listed.append(ListedVariable(name or text, None, index))
+            diagnostics.problems.append(spec.variable_problem(str(error), index, error.span))
     return tuple(listed) or default_catalogue(resolve.frame)
+
+
+def _unused_variable_problems(spec: Spec, frame: Frame, catalogue: Catalogue, usable: set[int]) -> Iterator[Problem]:
+    """A listed variable that would look ahead is a mistake even if no model uses it."""
+    for listed in catalogue:
+        if listed.index is None or listed.index in usable or not listed.variable:
+            continue
+        if reason := why_unavailable(listed.variable, frame):
+            yield spec.variable_problem(reason, listed.index)
 
 
 def _windows(
     spec: Spec, periods: Callable[[Duration], int], once: Once, problems: list[Problem]
-) -> dict[str, dict[str, int | Once]]:
+) -> dict[str, Inherited]:
     """What every fitted model inherits from the backtest, for each of its windows."""
     backtest = spec.settings.backtest
 
-    def length(key: str, duration: Duration | str) -> dict[str, int | Once]:
+    def length(key: str, duration: Duration | str) -> Inherited:
         if duration == "never":
             return {key: once}
         try:

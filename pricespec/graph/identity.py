@@ -1,4 +1,4 @@
-"""Identity from structure: every field of a value counts unless it says otherwise, and display text never does."""
+"""Keys that identify a value by its structure. Every field counts unless it is marked otherwise; labels never do."""
 
 import dataclasses
 import hashlib
@@ -8,11 +8,11 @@ from functools import cached_property
 import numpy as np
 from pydantic import BaseModel
 
-_LARGEST_EXACT = 2**53
+_LARGEST_EXACT = 2**53  # below it every integer is a float exactly, so 1 and 1.0 can share a key
 
 
 class Keyed:
-    """A value that works out its own identity once."""
+    """A value with a key, which is computed once from what `identifying` gives."""
 
     @cached_property
     def key(self) -> str:
@@ -27,9 +27,9 @@ def key_of(*parts: object) -> str:
 
 
 def fields_of(value: object) -> dict[str, object]:
-    """A dataclass's fields, but for those declared with `compare=False`."""
+    """A dataclass's fields, except those declared with `compare=False`."""
     assert dataclasses.is_dataclass(value)
-    return {each.name: getattr(value, each.name) for each in dataclasses.fields(value) if each.compare}
+    return {field.name: getattr(value, field.name) for field in dataclasses.fields(value) if field.compare}
 
 
 def identity(value: object) -> object:

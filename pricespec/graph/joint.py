@@ -1,8 +1,8 @@
-"""Put an expression's whole distribution beside its forecast, in new nodes that leave the others as they are."""
+"""Add the nodes that give an expression's joint distribution, for blocks, events and scenarios."""
 
 from dataclasses import replace
 
-from pricespec.graph.nodes import Node
+from pricespec.graph.nodes import Node, Scope
 from pricespec.models.combiners.clip import Clip
 from pricespec.models.combiners.conformal import Conformal
 from pricespec.models.combiners.joint import Joint
@@ -10,7 +10,8 @@ from pricespec.models.transforms.transform import Transform
 
 _TAIL = (0.0005, 0.002, 0.005, 0.01, 0.02, 0.035, 0.05, 0.075)
 LEVELS = (*_TAIL, *(step / 20 for step in range(2, 19)), *(round(1 - level, 4) for level in _TAIL[::-1]))
-"""Where the distribution is worked out, whatever the spec's quantiles. The ends are those of a thousand paths."""
+"""The levels at which the distribution is computed, whatever the spec's quantiles. They are spaced by judgement,
+and end at those of the lowest and highest of a thousand paths."""
 
 
 def with_distribution(node: Node) -> Node:
@@ -24,21 +25,28 @@ def forecast_of(node: Node) -> Node:
     return node.members[0] if isinstance(node.model, Joint) else node
 
 
-def chooses(node: Node) -> bool:
-    """Whether one of several members answers, whose own band must come with its answer."""
+def picks_a_member(node: Node) -> bool:
+    """Whether the node passes on one member's forecast, so that each member needs quantiles of its own."""
     if isinstance(node.model, Clip | Transform):
-        return chooses(node.members[0])
+        return picks_a_member(node.members[0])
     return getattr(node.model, "passes_quantiles", False)
 
 
-def _at_all_levels(node: Node, conformal: Conformal | None) -> Node:
-    scope = replace(node.scope, frame=replace(node.scope.frame, quantiles=LEVELS))
-    if isinstance(node.model, Conformal):
-        return _at_all_levels(node.members[0], node.model) if chooses(node.members[0]) else replace(node, scope=scope)
-    if chooses(node) or _wraps_conformal(node):
-        return replace(node, members=tuple(_at_all_levels(member, conformal) for member in node.members), scope=scope)
+def wrapped_in_conformal(node: Node, conformal: Conformal | None, scope: Scope) -> Node:
+    """The node inside `conformal`, or inside the default one. A floor or a cap holds for the quantiles too."""
     wrapped = Node(conformal or Conformal(**Conformal.defaults(scope.frame)), (node,), scope, node.label)
     return replace(node, members=(wrapped,), scope=scope) if isinstance(node.model, Clip) else wrapped
+
+
+def _at_all_levels(node: Node, conformal: Conformal | None) -> Node:
+    """A copy of the node with conformal quantiles at `LEVELS`. `conformal` holds settings that the spec wrote."""
+    scope = replace(node.scope, frame=replace(node.scope.frame, quantiles=LEVELS))
+    if isinstance(node.model, Conformal):
+        (member,) = node.members
+        return _at_all_levels(member, node.model) if picks_a_member(member) else replace(node, scope=scope)
+    if picks_a_member(node) or _wraps_conformal(node):
+        return replace(node, members=tuple(_at_all_levels(member, conformal) for member in node.members), scope=scope)
+    return wrapped_in_conformal(node, conformal, scope)
 
 
 def _wraps_conformal(node: Node) -> bool:

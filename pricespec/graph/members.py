@@ -10,8 +10,9 @@ from pricespec.models.base import Model
 from pricespec.models.other_names import SYNONYMS
 
 
-def member_count_complaint(kind: type[Model], term: Term) -> str | None:
-    (least, most), given = kind.members, len(term.members)
+def member_count_mistake(kind: type[Model], term: Term) -> str | None:
+    least, most = kind.members
+    given = len(term.members)
     if most == 0 and given:
         return f"`{term.name}` takes no members; its arguments go in round brackets"
     if given < least or (most is not None and given > most):
@@ -21,11 +22,12 @@ def member_count_complaint(kind: type[Model], term: Term) -> str | None:
 
 
 def without_dots(kind: type[Model], term: Term, entries: Mapping[str, Tree | None]) -> Term:
-    """In place of the dots, each usual member that the written ones do not use, themselves or through an entry."""
+    """Replace `...` with the usual members that the written ones do not already use, directly or through an entry."""
     places = [place for place, member in enumerate(term.members) if isinstance(member, Dots)]
     if not places:
         return term
-    place, span = places[0], term.members[places[-1]].span
+    place = places[0]
+    span = term.members[places[-1]].span
     if not kind.usual_members:
         raise ExpressionError(MISPLACED_DOTS, span)
     if len(places) > 1:

@@ -16,9 +16,9 @@ from pricespec.models.transforms.transform import Transform
 
 @dataclass(frozen=True)
 class Dependency:
-    """A declared need: a node's forecasts from so many periods before the origin, where 0 is the origin itself.
+    """A node's forecasts from so many periods before the origin, where 0 is the origin itself.
 
-    The engine runs what is declared, and hands a model or a scope nothing else.
+    The engine computes these first, and hands a model or a scope nothing else.
     """
 
     source: Node
@@ -27,23 +27,24 @@ class Dependency:
 
 @dataclass(frozen=True, eq=False)
 class Scope(Keyed):
-    """The plain scope models the price. Each subclass derives its views from those of its parent."""
+    """The series that a node models. This base class is the price; each subclass derives one from its parent's."""
 
     frame: Frame
     parent: Scope | None
 
     def dependencies(self) -> tuple[Dependency, ...]:
-        """The forecasts that this scope's own step reads."""
+        """The forecasts that this scope reads, not counting its parents'."""
         return ()
 
     def inputs(self) -> tuple[Node, ...]:
         return tuple(dependency.source for dependency in self.dependencies())
 
     def text(self) -> str:
-        """What this step does, for `explain`."""
+        """What this scope models, for `explain`."""
         return "the price"
 
     def chain(self) -> Iterator[Scope]:
+        """This scope and its parents, innermost first."""
         scope: Scope | None = self
         while scope:
             yield scope
@@ -169,8 +170,8 @@ class Node(Keyed):
 
     @cached_property
     def gives_quantiles(self) -> bool:
-        own = self.model.gives_quantiles([member.gives_quantiles for member in self.members])
-        return own and bool(self.scope.frame.quantiles)
+        is_able = self.model.gives_quantiles([member.gives_quantiles for member in self.members])
+        return is_able and bool(self.scope.frame.quantiles)
 
     @cached_property
     def inputs(self) -> tuple[Node, ...]:
@@ -198,7 +199,8 @@ class Node(Keyed):
     @cached_property
     def dependencies(self) -> tuple[Dependency, ...]:
         """Each member's forecasts: those from earlier origins, oldest first, and then this origin's."""
-        frame, span = self.scope.frame, self.model.lookback() if isinstance(self.model, Combiner) else 0
+        frame = self.scope.frame
+        span = self.model.lookback() if isinstance(self.model, Combiner) else 0
         lags = tuple(range(frame.whole_days(span), -1, -frame.grid.day))
         return tuple(Dependency(member, lags) for member in self.members)
 
@@ -211,10 +213,11 @@ class Node(Keyed):
 
 def reachable(roots: Iterable[Node]) -> list[Node]:
     """The roots and all they depend on, each after its inputs."""
-    found: dict[Node, None] = {}
+    visited: dict[Node, None] = {}  # an ordered set
     pending = list(roots)
     while pending:
-        if (node := pending.pop(0)) not in found:
-            found[node] = None
+        node = pending.pop(0)
+        if node not in visited:
+            visited[node] = None
             pending += node.inputs
-    return sorted(found, key=lambda node: node.depth)
+    return sorted(visited, key=lambda node: node.depth)

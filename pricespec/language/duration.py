@@ -15,7 +15,7 @@ _SPELLINGS = {
     "mo": "months?|mo",
     "y": "years?|yrs?|y",
 }
-_ADVERBS = {"hourly": "1h", "daily": "1d", "weekly": "1w", "monthly": "1mo", "quarterly": "3mo", "yearly": "1y"}
+_FREQUENCIES = {"hourly": "1h", "daily": "1d", "weekly": "1w", "monthly": "1mo", "quarterly": "3mo", "yearly": "1y"}
 
 
 @dataclass(frozen=True)
@@ -29,7 +29,7 @@ class Duration:
     def parse(cls, text: str) -> "Duration":
         """Units may be in capitals or in full: `30D`, `30 days`."""
         plain = text.strip().lower()
-        if match := re.fullmatch(r"([0-9]{1,9})\s*([a-z]*)", _ADVERBS.get(plain, plain)):
+        if match := re.fullmatch(r"([0-9]{1,9})\s*([a-z]*)", _FREQUENCIES.get(plain, plain)):
             for unit, spellings in _SPELLINGS.items():
                 if re.fullmatch(spellings, match[2]):
                     return cls(int(match[1]), unit)

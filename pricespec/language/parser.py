@@ -1,4 +1,4 @@
-"""Text to tree."""
+"""Parse text into a syntax tree, by the grammar in `grammar/pricespec.lark`."""
 
 import math
 import re
@@ -6,6 +6,7 @@ from collections.abc import Collection, Mapping
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
+from typing import NamedTuple
 
 import lark
 
@@ -33,6 +34,13 @@ from pricespec.language.tree import (
 )
 
 SECOND_STAGES = ("residuals", "errors")
+"""The words that make a term model what the terms on its left got wrong."""
+
+
+class WhatIfChange(NamedTuple):
+    left: Tree | None
+    """What stands before the `=`, if there is one."""
+    right: Tree
 
 
 def parse_expression(text: str, at: Span | None = None, names: Collection[str] = ()) -> Tree:
@@ -40,8 +48,8 @@ def parse_expression(text: str, at: Span | None = None, names: Collection[str] =
 
     Each of `names` is read as if it were in quotes, whatever signs or spaces it holds.
     """
-    found = find_names(text, names)
-    tree = _parse(masked(text, found), "expression", found)
+    places = find_names(text, names)
+    tree = _convert(_lark_tree(masked(text, places), "expression"), places, depth=0)
     for node in walk(tree) if at else ():
         object.__setattr__(node, "span", at)
     return tree
@@ -49,17 +57,19 @@ def parse_expression(text: str, at: Span | None = None, names: Collection[str] =
 
 def parse_expectation(text: str) -> Comparison:
     """Parse one line of `expect`."""
-    tree = _parse(text, "expectation", {})
+    tree = _convert(_lark_tree(text, "expectation"), {}, depth=0)
     assert isinstance(tree, Comparison)
     return tree
 
 
-def parse_what_if(text: str, names: Collection[str] = ()) -> list[tuple[Tree | None, Tree]]:
-    """Parse changes such as `wind*0.8, gas = 50`: the left of each `=`, if there is one, and the rest."""
-    found = find_names(text, names)
-    changes = _branches(_parsed(masked(text, found), "what_if"))
-    sides = [[_convert(side, found, depth=0) for side in _branches(change)] for change in changes]
-    return [(each[0] if each[1:] else None, each[-1]) for each in sides]
+def parse_what_if(text: str, names: Collection[str] = ()) -> list[WhatIfChange]:
+    """Parse changes such as `wind*0.8, gas = 50`."""
+    places = find_names(text, names)
+    changes = []
+    for change in _branches(_lark_tree(masked(text, places), "what_if")):
+        *left, right = (_convert(side, places, depth=0) for side in _branches(change))
+        changes.append(WhatIfChange(left[0] if left else None, right))
+    return changes
 
 
 @cache
@@ -76,11 +86,7 @@ def _parser() -> lark.Lark:
     )
 
 
-def _parse(text: str, start: str, names: Mapping[Span, str]) -> Tree:
-    return _convert(_parsed(text, start), names, depth=0)
-
-
-def _parsed(text: str, start: str) -> lark.Tree[lark.Token]:
+def _lark_tree(text: str, start: str) -> lark.Tree[lark.Token]:
     if len(text) > limits.EXPRESSION_CHARACTERS:
         raise ExpressionError(
             f"the expression is over the limit of {limits.EXPRESSION_CHARACTERS:,} characters; "
@@ -96,20 +102,14 @@ def _parsed(text: str, start: str) -> lark.Tree[lark.Token]:
 
 
 def _convert(node: lark.Tree[lark.Token] | lark.Token, names: Mapping[Span, str], depth: int) -> Tree:
+    """Lark's tree as ours. `names` holds the names that were masked, by their places."""
     assert isinstance(node, lark.Tree)
-    span = (node.meta.start_pos, node.meta.end_pos)
+    span = _span(node)
     if depth > limits.NESTING * 2:
         raise ExpressionError("the expression is nested too deeply; flatten it", span)
     tokens = [str(child) for child in node.children if isinstance(child, lark.Token)]
     if node.data == "term":
-        if span in names:
-            return Text(names[span], span=span)
-        parts = {part.data: part for part in _branches(node)}
-        members = tuple(_convert(member, names, depth + 2) for member in _branches(parts.get("members")))
-        arguments = _arguments(parts.get("arguments"), names, depth)
-        arguments += _seasonal(parts["seasonal"], names, depth) if "seasonal" in parts else ()
-        name = names.get((span[0], span[0] + len(tokens[0])), tokens[0])
-        return Term(name, members, arguments, span=span)
+        return Text(names[span], span=span) if span in names else _term(node, tokens[0], names, depth)
     inner = [_convert(child, names, depth + 1) for child in node.children if isinstance(child, lark.Tree)]
     match node.data:
         case "number":
@@ -139,13 +139,28 @@ def _convert(node: lark.Tree[lark.Token] | lark.Token, names: Mapping[Span, str]
     return inner[0]
 
 
+def _term(node: lark.Tree[lark.Token], word: str, names: Mapping[Span, str], depth: int) -> Term:
+    start, stop = _span(node)
+    parts = {part.data: part for part in _branches(node)}
+    members = tuple(_convert(member, names, depth + 2) for member in _branches(parts.get("members")))
+    arguments = _arguments(parts.get("arguments"), names, depth)
+    if "seasonal" in parts:
+        arguments += _seasonal(parts["seasonal"], names, depth)
+    return Term(names.get((start, start + len(word)), word), members, arguments, span=(start, stop))
+
+
+def _span(node: lark.Tree[lark.Token]) -> Span:
+    return node.meta.start_pos, node.meta.end_pos
+
+
 def _branches(node: lark.Tree[lark.Token] | None) -> list[lark.Tree[lark.Token]]:
     return [child for child in node.children if isinstance(child, lark.Tree)] if node else []
 
 
 def _arguments(node: lark.Tree[lark.Token] | None, names: Mapping[Span, str], depth: int) -> tuple[Argument, ...]:
-    """A list in brackets means the same as its bare values."""
-    flat, unbracketed = [], set()
+    """A term's arguments. A list in brackets means the same as its bare values."""
+    flat = []
+    unbracketed = set()  # the spans of alternatives that no brackets set apart from their neighbours
     for argument in _branches(node):
         written = _branches(argument)
         lists = [_branches(value) if value.data == "values" else [value] for value in written]
@@ -154,8 +169,9 @@ def _arguments(node: lark.Tree[lark.Token] | None, names: Mapping[Span, str], de
         if options[1:]:
             values = (Alternatives(options, span=(written[0].meta.start_pos, written[-1].meta.end_pos)),)
             unbracketed.add(values[0].span)
-        if isinstance(keyword := argument.children[0], lark.Token):
-            flat.append(Argument(str(keyword), values, span=(argument.meta.start_pos, argument.meta.end_pos)))
+        keyword = argument.children[0]
+        if isinstance(keyword, lark.Token):
+            flat.append(Argument(str(keyword), values, span=_span(argument)))
         else:
             flat += [Argument("", (item,), span=item.span) for item in values]
     arguments = _fold(flat)
@@ -170,12 +186,13 @@ def _arguments(node: lark.Tree[lark.Token] | None, names: Mapping[Span, str], de
 def _seasonal(node: lark.Tree[lark.Token], names: Mapping[Span, str], depth: int) -> tuple[Argument, ...]:
     """`(P,D,Q)[m]` as the arguments `seasonal` and `season`."""
     brackets, *length = _branches(node)
-    arguments, span = _arguments(brackets, names, depth), (node.meta.start_pos, node.meta.end_pos)
+    arguments = _arguments(brackets, names, depth)
+    span = _span(node)
     order = tuple(argument.values[0] for argument in arguments if not argument.name)
     if not order or not isinstance(order[0], Number):
         message = "arguments go in one pair of round brackets; a second holds only a seasonal order, as in `(1,0,1)`"
         raise ExpressionError(message, span)
-    season = [Argument("season", (_convert(each, names, depth + 2),), span=span) for each in length]
+    season = [Argument("season", (_convert(value, names, depth + 2),), span=span) for value in length]
     return Argument("seasonal", order, span=span), *arguments[len(order) :], *season
 
 

@@ -5,12 +5,12 @@ from fnmatch import fnmatchcase
 
 
 def is_pattern(text: str) -> bool:
-    """Whether it can be one. A column of that very name comes first."""
+    """Whether the text can be a pattern. Callers first look for a column of exactly that name."""
     return any(sign in text for sign in "*?[")
 
 
 def matching(pattern: str, columns: Iterable[str]) -> list[str]:
-    """Sorted, so that nothing depends on the order of the columns.
+    """The columns that a pattern stands for, sorted so that nothing depends on their order in the file.
 
     Square brackets are first taken as they stand, since `* [MW]` means the unit.
     """

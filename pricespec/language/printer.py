@@ -1,7 +1,6 @@
 """Tree to canonical text, such that parsing the text gives the same tree."""
 
-import re
-
+from pricespec.language.odd_names import BARE_NAME
 from pricespec.language.tree import (
     Alternatives,
     Argument,
@@ -56,7 +55,7 @@ def show_number(value: float) -> str:
 
 def show_name(name: str) -> str:
     """A column's name as an expression must write it: bare if it can be, or else quoted."""
-    return name if re.fullmatch(r"[^\W\d]\w*", name) else _quoted(name)
+    return name if BARE_NAME.fullmatch(name) else _quoted(name)
 
 
 def _option(values: tuple[Tree, ...]) -> str:
@@ -69,4 +68,5 @@ def _quoted(text: str) -> str:
 
 
 def _bracketed(tree: Tree, *looser: type[Tree]) -> str:
+    """In brackets if the tree is of a kind that binds more loosely than the operator beside it."""
     return f"({show(tree)})" if isinstance(tree, looser) else show(tree)

@@ -47,28 +47,30 @@ def misplaced_token(parser: lark.Lark, text: str, token: lark.Token, wants_compa
     at_end = token.type == "$END"
     start = len(text.rstrip()) if at_end else token.start_pos or 0
     before = list(parser.lex(text[:start]))
-    unclosed: list[lark.Token] = []
-    for earlier in before:
-        if earlier in _CLOSER:
-            unclosed.append(earlier)
-        elif earlier in _CLOSER.values():
-            unclosed.pop()
     span = (start, start + (1 if at_end else len(token)))
     if not before and at_end:
         return ExpressionError("the expression is empty", (0, 1))
-    after_value = bool(before) and before[-1].type in {"NAME", "NUMBER", "DURATION", "STRING", "DOTS", "RPAR", "RSQB"}
+    unclosed = _unclosed(before)
     if at_end and unclosed:
         opener, at = str(unclosed[-1]), unclosed[-1].start_pos or 0
         return ExpressionError(f"this `{opener}` is never closed; add `{_CLOSER[opener]}`", (at, at + 1))
-    if at_end and after_value and wants_comparison:
+    if at_end and _ends_with_a_value(before) and wants_comparison:
         return ExpressionError("an expectation compares two things, as in `MAE(a) < MAE(b)`", (0, start))
     if at_end:
         return ExpressionError(f"the expression ends after `{before[-1]}`; add what should follow", span)
+    return ExpressionError(f"unexpected `{token}`; {_fix(text, start, token, before)}", span)
+
+
+def _fix(text: str, start: int, token: lark.Token, before: list[lark.Token]) -> str:
+    """What the author of a misplaced token probably meant to write."""
+    unclosed = _unclosed(before)
+    after_value = _ends_with_a_value(before)
+    in_round_brackets = bool(unclosed) and unclosed[-1] == "("
     if token == "*" and text[:start].endswith("*"):
         fix = _NO_POWERS
     elif token == "|" and after_value:
         fix = MISPLACED_ALTERNATIVES
-    elif "*" in (token, *before[-1:]) and not after_value and before and unclosed and unclosed[-1] == "(":
+    elif "*" in (token, *before[-1:]) and not after_value and in_round_brackets:
         fix = 'expected a name or a number; a pattern goes in quotes, as in `sum("*_wind")`'
     elif not after_value:
         fix = "a list belongs to an argument, as in `order=[2,1,1]`" if token == "[" else "expected a name or a number"
@@ -89,8 +91,23 @@ def misplaced_token(parser: lark.Lark, text: str, token: lark.Token, wants_compa
         fix = "`name=value` belongs in round brackets after a model; to compare, write `==`"
     else:
         fix = "expected an operator or a comma before it"
-        fix += f"; {_QUOTE_IT}" if before[-1].type == "NAME" and unclosed and unclosed[-1] == "(" else ""
-    return ExpressionError(f"unexpected `{token}`; {fix}", span)
+        fix += f"; {_QUOTE_IT}" if before[-1].type == "NAME" and in_round_brackets else ""
+    return fix
+
+
+def _unclosed(tokens: list[lark.Token]) -> list[lark.Token]:
+    """The brackets that are still open, outermost first."""
+    unclosed = []
+    for token in tokens:
+        if token in _CLOSER:
+            unclosed.append(token)
+        elif token in _CLOSER.values():
+            unclosed.pop()
+    return unclosed
+
+
+def _ends_with_a_value(tokens: list[lark.Token]) -> bool:
+    return bool(tokens) and tokens[-1].type in {"NAME", "NUMBER", "DURATION", "STRING", "DOTS", "RPAR", "RSQB"}
 
 
 def _looks_like_a_unit(word: str) -> bool:

@@ -7,6 +7,7 @@ from pricespec.errors import PricespecError
 from pricespec.language.duration import Duration
 
 Span = tuple[int, int]
+"""Where a part of an expression starts and stops in its text."""
 
 
 @dataclass(frozen=True)
@@ -21,11 +22,15 @@ class Number(Tree):
 
 @dataclass(frozen=True)
 class Period(Tree):
+    """A duration with a unit, such as `7d`."""
+
     value: Duration
 
 
 @dataclass(frozen=True)
 class Text(Tree):
+    """A name in quotes."""
+
     value: str
 
 
@@ -132,7 +137,9 @@ def mapped(tree: Tree, change: Callable[[Tree], Tree]) -> Tree:
     """The tree with `change` applied to each of its children."""
     match tree:
         case Term():
-            arguments = tuple(replace(each, values=tuple(map(change, each.values))) for each in tree.arguments)
+            arguments = tuple(
+                replace(argument, values=tuple(map(change, argument.values))) for argument in tree.arguments
+            )
             return replace(tree, members=tuple(map(change, tree.members)), arguments=arguments)
         case Negation():
             return replace(tree, operand=change(tree.operand))

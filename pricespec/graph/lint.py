@@ -1,4 +1,4 @@
-"""Warnings about what is legal, but seldom means what its author thought."""
+"""Warnings about what is legal in a spec, but seldom means what its author thought."""
 
 from collections.abc import Iterator, Mapping
 
@@ -14,7 +14,7 @@ from pricespec.models.variables.kinds import CALENDAR
 from pricespec.spec.loader import Spec
 
 
-def spec_cautions(spec: Spec, frame: Frame, has_data: bool) -> Iterator[Problem]:
+def settings_warnings(spec: Spec, frame: Frame, has_data: bool) -> Iterator[Problem]:
     backtest = spec.settings.backtest
     for key, length in [*(("window", window) for window in backtest.window), ("last", backtest.last)]:
         count = length.count if has_data and isinstance(length, Duration) and not length.unit else 0
@@ -26,13 +26,13 @@ def spec_cautions(spec: Spec, frame: Frame, has_data: bool) -> Iterator[Problem]
             yield spec.problem(f"{message}; to use the calendar's, rename the column or drop its role", ("data",))
 
 
-def argument_cautions(named: Mapping[str, Argument], context: Context) -> Iterator[tuple[Span, str]]:
-    """For the arguments of a model that has no mistakes."""
+def argument_warnings(named: Mapping[str, Argument], context: Context) -> Iterator[tuple[str, Span]]:
+    """Each message with its place, for the arguments of a model that has no mistakes."""
     for key in ("window", "validation"):
         # A value without its keyword, as in `MovingAverage(3)`, is a count by convention.
         value = named[key].values[0] if key in named and named[key].name else None
         if isinstance(value, Number) and (message := _short_count(key, int(value.value), context.scope.frame.grid)):
-            yield value.span, message
+            yield message, value.span
     are_members = any(isinstance(scope, Stacked) for scope in context.scope.chain())
     are_defaults = not are_members and all(entry.index is None for entry in context.catalogue)
     if are_defaults and "vars" in named and (entries := numbered(named["vars"], context.catalogue)):
@@ -40,7 +40,7 @@ def argument_cautions(named: Mapping[str, Argument], context: Context) -> Iterat
             "`vars` numbers the default variables, whose order changes with the columns, and here names "
             f"{listed(entry.name for entry in entries)}; write the names, or list `variables`"
         )
-        yield named["vars"].span, message
+        yield message, named["vars"].span
 
 
 def _short_count(key: str, count: int, grid: Grid) -> str | None:

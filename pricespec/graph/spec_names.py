@@ -13,14 +13,14 @@ from pricespec.spec.schema import Settings
 
 
 @dataclass(frozen=True)
-class Vocabulary:
-    whole: frozenset[str]
-    """The names that can only be names."""
+class SpecNames:
+    unambiguous: frozenset[str]
+    """The names that would need quotes, and cannot be read as an expression."""
     ambiguous: frozenset[str]
     """The columns that are also expressions, as `DE-LU` is beside `DE` and `LU`. Bare, they are the expression."""
 
     @classmethod
-    def of(cls, settings: Settings, frame: Frame) -> "Vocabulary":
+    def of(cls, settings: Settings, frame: Frame) -> "SpecNames":
         columns = {*frame.roles.columns, *frame.roles.given}
         names = {*columns, *settings.models, *(name for pair in settings.variables for name in pair)}
         words = {*names, *CALENDAR, *FUNCTIONS, "price"}
@@ -29,13 +29,13 @@ class Vocabulary:
         return cls(frozenset(odd - expressions), frozenset(expressions & columns))
 
     def parse(self, text: str) -> Tree:
-        return parse_expression(text, names=self.whole)
+        return parse_expression(text, names=self.unambiguous)
 
-    def doubts(self, text: str) -> dict[Span, str]:
+    def ambiguities(self, text: str) -> dict[Span, str]:
         """A warning for each place that may have been meant as a column."""
         return {
             span: f'`{name}` is read as an expression, but is also a column; for the column write `"{name}"` in quotes'
-            for span, name in find_names(text, self.whole | self.ambiguous).items()
+            for span, name in find_names(text, self.unambiguous | self.ambiguous).items()
             if name in self.ambiguous
         }
 
