@@ -1,4 +1,7 @@
-"""The model interface. A model is one class: its fields are its arguments and its docstring is its manual."""
+"""The model interface. A model is one class: its fields are its arguments and its docstring is its manual.
+
+Lengths are counts of periods. Forecasts are in the units of `view.target`, which an enclosing transform may change.
+"""
 
 from abc import abstractmethod
 from collections.abc import Iterator, Sequence
@@ -16,10 +19,12 @@ from pricespec.models.view import View
 from pricespec.numerics.arrays import Bools, Floats
 
 Details = dict[str, float | str | Floats]
-"""What a model has to say about one origin: coefficients, orders, weights."""
+"""What a model reports about one origin, by name: coefficients, orders, weights."""
 
 CRITERIA = ("AIC", "AICc", "BIC")
 """Details under these names also appear in the scores."""
+
+_ROUNDING = 1e-9  # relative; well above the error of double precision, and below any real price step
 
 Objection = tuple[str, str]
 """The name of an argument (or the empty string), and what is wrong with it."""
@@ -41,7 +46,7 @@ class Model(BaseModel):
     effort: ClassVar[float] = 1
     """The rough cost of one fit, where a typical model's is 1. It decides only whether workers are worth starting."""
     listed: ClassVar[bool] = True
-    """Whether the registry offers the class to specs."""
+    """Whether specs may name the class."""
     criteria: ClassVar[str] = ""
     """The likelihood behind the model's AIC, AICc and BIC, if it has them. Only like ones can be compared."""
     example: ClassVar[str] = ""
@@ -49,12 +54,12 @@ class Model(BaseModel):
 
     @classmethod
     def respelt(cls, arguments: Arguments) -> Arguments:
-        """The arguments as written, with the field's other ways to write them turned into the model's own."""
+        """Rewrite other accepted notations, such as `ARIMA(p=1, d=0, q=1)`, into the model's own arguments."""
         return arguments
 
     @classmethod
     def defaults(cls, frame: Frame) -> dict[str, Any]:
-        """Defaults that depend on the data's resolution or the horizon."""
+        """Defaults that depend on the data's resolution or the horizon, by argument name."""
         return {}
 
     def objections(self, frame: Frame) -> Iterator[Objection]:
@@ -62,41 +67,49 @@ class Model(BaseModel):
         yield from ()
 
     def gives_quantiles(self, members: list[bool]) -> bool:
-        """Whether it has quantiles of its own, given whether each member has. If not, it gets conformal ones."""
+        """Whether it gives quantiles itself, given whether each member does. If not, it gets conformal ones."""
         return False
 
     def columns(self) -> frozenset[str]:
-        """The columns that the model reads besides its target. Its views hold no others."""
+        """The columns that its views hold besides the target: by default, those that its `vars` read."""
         return frozenset().union(*(variable.columns() for variable in getattr(self, "vars", ())))
 
     def reads_ahead(self, column: str, view: View) -> int:
         """How many periods past the origin it reads one of those columns."""
         variables = [variable for variable in getattr(self, "vars", ()) if column in variable.columns()]
-        last = view.origin + view.steps - 1
-        newest = [at for variable in variables for name, at in variable.newest(view.grid, last) if name == column]
-        return max(newest, default=last) + 1 - view.origin
+        last_step = view.origin + view.steps - 1
+        reads = (read for variable in variables for read in variable.newest(view.grid, last_step))
+        newest = max((position for name, position in reads if name == column), default=last_step)
+        return newest + 1 - view.origin
 
 
 class Forecaster(Model):
-    """A model that forecasts from the data."""
+    """A model that forecasts from the data. A subclass supplies `predict`.
+
+    The model itself is frozen: whatever it learns is the state, which `fit` returns and the other methods receive
+    and must not change. When it cannot forecast, it raises `ModelError("cause; remedy")`.
+    """
 
     quotes_prices: ClassVar[bool] = False
     """Whether `predict` gives prices even inside a transform, so that the engine must transform them."""
 
     def fit(self, view: View) -> Any:
-        """Estimate whatever `predict` needs."""
+        """Estimate whatever `predict` needs, and return it as the state."""
         return None
 
     @abstractmethod
     def predict(self, state: Any, view: View) -> Floats:
-        """Forecast `view.steps` periods. With `refit`, the view can be later than the one `fit` saw."""
+        """One finite value for each of the `view.steps` periods from `view.origin` on.
+
+        With `refit`, the view can be later than the one `fit` saw, so read the latest prices from this one.
+        """
 
     def in_sample(self, state: Any, view: View) -> Floats:
-        """Fitted values that end at the origin, NaN where there is none. Override it to allow `residuals`."""
+        """Fitted values of any length, the last for `view.origin - 1`; NaN where there is none. Allows `residuals`."""
         raise ModelError(f"`{type(self).__name__}` has no in-sample fit; use `errors` instead of `residuals`")
 
     def predict_quantiles(self, state: Any, view: View) -> Floats | None:
-        """levels x steps, at `view.frame.quantiles`. Called only if `gives_quantiles` says so."""
+        """levels x steps, for the levels in `view.frame.quantiles`. Called only if `gives_quantiles` is true."""
         return None
 
     def describe(self, state: Any) -> Details:
@@ -105,7 +118,10 @@ class Forecaster(Model):
 
 
 class Estimator(Forecaster):
-    """A forecaster with parameters to estimate."""
+    """A forecaster with parameters to estimate. A subclass supplies `fit` and `predict`.
+
+    The engine applies `refit`. The model applies `window`, usually as `view.series(self.window, at_least=...)`.
+    """
 
     window: Window
     """How much history to train on, or `all`. Overrides the backtest's."""
@@ -113,7 +129,7 @@ class Estimator(Forecaster):
     """How often to estimate again, on fixed calendar dates, or `never`. Overrides the backtest's; else every origin."""
 
     window_days: ClassVar[int] = 56
-    """The default window on intraday data. Coarser data is used whole."""
+    """The default window on intraday data; coarser data is used whole. docs/benchmarks.md says how ours were chosen."""
 
     update_days: ClassVar[int] = 0
     """If set, `fit` runs only this often, on calendar dates, and `update` brings its state to each refit."""
@@ -123,7 +139,7 @@ class Estimator(Forecaster):
         return {"window": frame.span(cls.window_days, ALL)}
 
     def update(self, state: Any, view: View) -> Any:
-        """A later view's state, from one that `fit` gave and must stay unchanged. This is the warm start."""
+        """A warm start: the state for a later view, from one that `fit` gave, which must stay unchanged."""
         return self.fit(view)
 
 
@@ -132,18 +148,25 @@ class Members:
     """The members' forecasts at this origin, and their record at earlier ones."""
 
     names: tuple[str, ...]
+    """The members' labels. Every member axis below is in this order."""
     forecasts: Floats
     """members x steps; all NaN for a member that failed."""
     details: tuple[Details, ...]
+    """What each member reports about this origin."""
     quantiles: tuple[Floats | None, ...]
+    """For each member, levels x steps, or None if it gives none."""
     past: Floats
-    """members x origins x steps, a day apart (a period, on coarser data), oldest first; NaN where one failed."""
+    """members x origins x steps; NaN where one failed. The origins are those within the combiner's `lookback`,
+    oldest first and a day apart (a period, on coarser data).
+    """
     actual: Floats
-    """origins x steps; NaN where the outcome is not known yet."""
+    """origins x steps: the outcomes of `past`; NaN where one is missing or not known yet."""
     estimated: tuple[bool, ...] = ()
     """Whether each member's forecast rests on an estimate of a missing input."""
     disagreement: Floats | None = None
-    """members x origins x steps, ending with this origin; NaN where there is none. Needs `reads_disagreement`."""
+    """members x origins x steps: each member's `Combined.disagreement`, or NaN, with this origin added last.
+    Only for a combiner that sets `reads_disagreement`.
+    """
 
     def scored(self) -> Bools:
         """origins x steps: where the outcome is known and every member had a forecast."""
@@ -152,25 +175,29 @@ class Members:
 
 @dataclass(frozen=True)
 class Combined:
+    """What a combiner returns for one origin."""
+
     values: Floats
+    """The forecast: one finite value for each step."""
     details: Details = field(default_factory=dict)
     warning: str | None = None
+    """Shown to the user with the result."""
     quantiles: Floats | None = None
-    """levels x steps."""
+    """levels x steps, if `gives_quantiles` is true."""
     answered_by: int | None = None
-    """The member whose forecast this is, if it owes nothing to the others' at this origin."""
+    """The index of the member whose forecast this is, if the others had no part in it at this origin."""
     disagreement: Floats | None = None
     """For an average of forecasts, their mean distance from it at each step."""
 
 
 class Combiner(Model):
-    """A model that forecasts from its members' forecasts."""
+    """A model that forecasts from its members' forecasts. A subclass supplies `combine`, and `lookback` to learn."""
 
     members: ClassVar[tuple[int, int | None]] = (1, None)
     tolerates_failure: ClassVar[bool] = False
     """Whether `combine` is still called when a member has failed."""
     quotes_names: ClassVar[bool] = False
-    """Whether its details hold members' names, so that stored ones must not outlive a renaming."""
+    """Whether its details hold members' names, so that renaming a member outdates its cached results."""
     passes_quantiles: ClassVar[bool] = False
     """Whether its quantiles are one member's own, so that each member must have them."""
     reads_disagreement: ClassVar[bool] = False
@@ -185,17 +212,18 @@ class Combiner(Model):
         return 0
 
     @abstractmethod
-    def combine(self, members: Members, view: View) -> Combined: ...
+    def combine(self, members: Members, view: View) -> Combined:
+        """The forecast of the `view.steps` periods from `view.origin` on."""
 
 
 class Pointwise(Combiner):
-    """A combiner that treats each period alone, and so combines in-sample fits as well."""
+    """A combiner that treats each period alone, and so combines in-sample fits too. A subclass supplies `merge`."""
 
     instant: ClassVar[bool] = True
 
     @abstractmethod
     def merge(self, forecasts: Floats) -> Floats:
-        """Reduce members x periods to periods."""
+        """Reduce members x periods to one value for each period. In-sample fits can hold NaN."""
 
     def is_average(self) -> bool:
         """Whether the members are rival forecasts of one thing, so that their disagreement is a sign of doubt."""
@@ -210,4 +238,4 @@ class Pointwise(Combiner):
 
 def is_flat(values: Floats) -> bool:
     """Whether a series is constant up to rounding, which leaves nothing to estimate."""
-    return bool(np.ptp(values) <= 1e-9 * max(1.0, float(np.abs(values).max())))
+    return bool(np.ptp(values) <= _ROUNDING * max(1.0, float(np.abs(values).max())))

@@ -7,30 +7,42 @@ from dataclasses import dataclass, replace
 from pricespec.data.grid import Grid
 from pricespec.data.publication import Roles
 
-_LEAST_DAYS, _LEAST_PERIODS = 28, 26
+# The history from which a column's effect is learnt: days of intraday data, or periods of coarser. Set by judgement.
+_LEAST_DAYS = 28
+_LEAST_PERIODS = 26
 
 
 @dataclass(frozen=True)
 class Frame:
-    """Lengths are in periods. An origin is the first period whose price is unknown."""
+    """A forecasting task. Lengths are counts of periods.
+
+    An origin is the first period whose price is unknown. A model forecasts `steps` periods from there: first the
+    `gap`, which is not delivered, and then the `horizon`.
+    """
 
     grid: Grid
+    """The periods. `grid.day`, `grid.week` and `grid.season` count those in each cycle, and are at least 1."""
     roles: Roles
+    """The columns' names: `roles.target`, `roles.known` (in advance) and `roles.observed` (after the event)."""
     horizon: int
     gap: int = 0
     step: int = 1
+    """The distance between origins."""
     holidays: str | None = None
+    """The spec's calendar of public holidays, such as `DE`."""
     seed: int = 0
+    """The spec's seed. Models draw from `View.seed`."""
     quantiles: tuple[float, ...] = ()
+    """The levels wanted, between 0 and 1. Empty for a model that gives no quantiles itself."""
     estimates: bool = True
     """Whether a known column's missing values for the period being forecast may be estimated."""
     is_joint: bool = False
-    """Whether the joint distribution of the steps is wanted. No model is told, so none is fitted again for it."""
+    """Whether the joint distribution of the steps is wanted. Always false in a view, so that no fit depends on it."""
 
     def narrowed(self, columns: Collection[str], has_quantiles: bool) -> "Frame":
-        """All that a model with these needs is told of the task, and so all that its identity has to hold."""
+        """The task as a model with these needs sees it. What is left out cannot change its cache key."""
         grid = replace(self.grid, holidays=None, open_days=())
-        levels = self.quantiles * has_quantiles
+        levels = self.quantiles if has_quantiles else ()
         return replace(self, grid=grid, roles=self.roles.only(columns), quantiles=levels, is_joint=False)
 
     @property
@@ -50,9 +62,9 @@ class Frame:
         return -(-periods // self.grid.day) * self.grid.day
 
     def span(self, days: int, coarse: int) -> int:
-        """A default length: so many days of intraday data, or so many periods of coarser data."""
+        """A default length in periods: `days` days of intraday data, or `coarse` periods of daily or coarser data."""
         return days * self.grid.day if self.grid.is_intraday else coarse
 
     def least_history(self, available: int) -> int:
-        """How many periods it takes to learn a column's effect, where the target has so many."""
+        """How many periods it takes to learn a column's effect, when the target has `available` periods."""
         return min(self.span(_LEAST_DAYS, _LEAST_PERIODS), available // 2)

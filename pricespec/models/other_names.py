@@ -39,17 +39,20 @@ _NEAREST = {
     "QRA[a, b]": "QuantileRegression",
     "LOWESS": "LOESS",
 }
+"""For an expression, the methods that it comes closest to. They are only suggested, as they are not the same."""
 
 
 def likely_model(name: str, choices: Iterable[str]) -> str:
     """The fix for a name that is no model."""
     choices = list(choices)
-    spelt = {_folded(each): each for each in choices} | {_folded(other): own for other, own in SYNONYMS.items()}
-    if _folded(name) in spelt:
-        return f"did you mean `{spelt[_folded(name)]}`?"
-    for own, others in _NEAREST.items():
-        if _folded(name) in map(_folded, others.split()):
-            return f"the nearest here is `{own}`"
+    wanted = _folded(name)
+    spellings = {_folded(choice): choice for choice in choices}
+    spellings |= {_folded(synonym): model for synonym, model in SYNONYMS.items()}
+    if wanted in spellings:
+        return f"did you mean `{spellings[wanted]}`?"
+    for expression, methods in _NEAREST.items():
+        if wanted in map(_folded, methods.split()):
+            return f"the nearest here is `{expression}`"
     fix = suggest(name, choices)
     return fix if fix.startswith("did you") else "`pricespec models` lists them"
 

@@ -35,6 +35,7 @@ class Kind(enum.Enum):
 
 
 def _periods(value: Any, info: ValidationInfo) -> Any:
+    """The graph builder puts the data's resolution in the context. Without it, a count passes as it is."""
     if isinstance(value, str):
         value = Duration.parse(value)
     if not info.context:
@@ -58,11 +59,13 @@ def _refit(value: Any, as_length: ValidatorFunctionWrapHandler, info: Validation
 
 
 Length = Annotated[int, Field(gt=0), BeforeValidator(_periods), Kind.DURATION]
+"""A length of time. A spec writes `7d` or a count of periods, and the model gets the count."""
 if TYPE_CHECKING:
     Refit = int | Once
 else:  # a union would report each mistake once for either side
     Refit = Annotated[Length, WrapValidator(_refit)]
 Window = Annotated[int, Field(gt=0), BeforeValidator(_window), Kind.DURATION]
+"""A `Length`, or `all`."""
 Variables = Annotated[tuple[InstanceOf[Variable], ...], Kind.VARIABLES]
 Expression = Annotated[InstanceOf[Tree], Kind.EXPRESSION]
 Positive = Annotated[float, Field(gt=0)]
@@ -71,14 +74,17 @@ Order = Annotated[int, Field(ge=0, le=30)]
 
 
 def kind_of(field: FieldInfo) -> Kind | None:
+    """The `Kind` that an argument's type is marked with, if any."""
     return next((part for part in [*field.metadata, *_parts(field.annotation)] if isinstance(part, Kind)), None)
 
 
 def takes_list(field: FieldInfo) -> bool:
+    """Whether an argument takes several values, as in `hidden=32,16`."""
     return any(get_origin(part) is tuple for part in _parts(field.annotation))
 
 
 def _parts(annotation: Any) -> Iterator[Any]:
+    """A type, and every type and annotation nested in it."""
     yield annotation
     for argument in get_args(annotation):
         yield from _parts(argument)

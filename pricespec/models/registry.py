@@ -16,20 +16,22 @@ ENTRY_POINTS = "pricespec.models"
 
 def registry() -> dict[str, type[Model]]:
     """Every model by the name that specs call it."""
-    return {name: kind for name in model_names() if (kind := find_model(name))}
+    models = {name: find_model(name) for name in model_names()}
+    return {name: kind for name, kind in models.items() if kind}
 
 
 def model_names() -> list[str]:
-    return sorted({*filter(_own_model, _own_classes()), *_plugins()})
+    """The name of every built-in model and plugin, in alphabetical order."""
+    return sorted({*filter(_built_in_model, _built_in_classes()), *_plugins()})
 
 
 def find_model(name: str) -> type[Model] | None:
-    """Imports only that model, which keeps `check` quick. A plugin never replaces one of pricespec's own."""
-    return _own_model(name) or (_load_plugin(_plugins()[name]) if name in _plugins() else None)
+    """The model of that name. Only its module is imported, to keep `check` quick. Built-in models come first."""
+    return _built_in_model(name) or (_load_plugin(_plugins()[name]) if name in _plugins() else None)
 
 
 @cache
-def _own_classes() -> dict[str, list[str]]:
+def _built_in_classes() -> dict[str, list[str]]:
     """The modules that define a subclass of each name, found without importing them."""
     modules: dict[str, list[str]] = {}
     for path in Path(__file__).parent.glob("*/*.py"):
@@ -38,8 +40,8 @@ def _own_classes() -> dict[str, list[str]]:
     return modules
 
 
-def _own_model(name: str) -> type[Model] | None:
-    classes = (getattr(importlib.import_module(module), name) for module in _own_classes().get(name, ()))
+def _built_in_model(name: str) -> type[Model] | None:
+    classes = (getattr(importlib.import_module(module), name) for module in _built_in_classes().get(name, ()))
     return next((kind for kind in classes if _is_model(kind) and kind.listed), None)
 
 

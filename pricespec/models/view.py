@@ -16,41 +16,52 @@ from pricespec.numerics.arrays import Bools, Floats, ending_with, padded
 from pricespec.numerics.imputation import bridged
 
 _AS_PUBLISHED = Provenance()
+_SEED_STRIDE = 1_000_003  # an arbitrary large prime, so that neighbouring seeds of the spec give distant ones
+_SEED_LIMIT = 2**31 - 1  # libraries take seeds as signed 32-bit integers
 
 
 @dataclass(frozen=True)
 class View:
-    """Copies of the data, cut where knowledge ends. Nothing here refers back to the market.
+    """Copies of the data, cut where knowledge ends at one origin. Most models need only `series`, `past` and `read`.
 
-    Every array begins at position `start`. `target` is the series to model and ends at `origin`: the price,
-    or what an enclosing expression made of it, such as residuals. Holes hold estimates, so a model need not look for
-    them; one that would rather skip them reads `measured`.
+    Time is given in positions, which count periods from 1900: on intraday data, `position % grid.day` is the time of
+    day. Every array has one value for each period from `start`, and a range of positions excludes its `stop`.
+    Holes hold estimates, so a model need not look for them; one that would rather skip them reads `measured`.
     """
 
     frame: Frame
     origin: int
+    """The position of the first period whose price is unknown, which is the first to forecast."""
     start: int
+    """The position of index 0 in every array."""
     target: Floats
+    """The series to model, up to `origin - 1`: the price, or what an enclosing expression made of it, such as
+    residuals. NaN only before its first value.
+    """
     columns: Mapping[str, Floats]
+    """Those that the model's `columns` names. A known one runs through the steps; an observed one ends by `origin`."""
     provisional: int = 0
     """For how many periods before the origin some column holds a forecast in place of a late actual."""
     target_holes: Bools | None = None
+    """Where `target` had no value; None if nowhere."""
     provenance: Mapping[str, Provenance] = field(default_factory=dict)
+    """For each column, which of its values are not simply as published."""
     lead: int = 0
-    """How many days further ahead than the first the past is seen from."""
+    """Set by `at_lead`: the day of the horizon that this view trains for, counted from 0."""
     lag: int = 0
-    """How far behind its row a variable is reading."""
+    """Set by `lagged`: how many periods behind its row a variable is reading."""
 
     @classmethod
     def cut(cls, market: Market, frame: Frame, origin: int, columns: frozenset[str]) -> "View":
+        """The market as known at `origin`, with the target and these columns."""
         target = market.roles.target
         values, provenance = {}, {}
-        for name in market.columns:
+        for name, column in market.columns.items():
             if name in columns or name == target:
-                values[name], provenance[name] = market.columns[name].seen(market.cut(name, origin, frame.steps))
+                values[name], provenance[name] = column.seen(market.cut(name, origin, frame.steps))
                 if name != target:
                     span = 1 if name in market.roles.categories else frame.least_history(len(values[name]))
-                    values[name] = _from_the_start(values[name], span)
+                    values[name] = _backfilled(values[name], span)
         prices = _without(values[target], provenance[target].holes)
         if target not in columns:
             del values[target], provenance[target]
@@ -63,16 +74,18 @@ class View:
 
     @property
     def steps(self) -> int:
+        """How many periods to forecast, from `origin` on."""
         return self.frame.steps
 
     @property
     def seed(self) -> int:
-        """A seed that depends only on the spec's seed and the calendar."""
-        return (self.frame.seed * 1_000_003 + self.origin) % (2**31 - 1)
+        """The seed for all of a model's random numbers. It depends only on the spec's seed and the origin."""
+        return (self.frame.seed * _SEED_STRIDE + self.origin) % _SEED_LIMIT
 
     @property
     def is_whole(self) -> bool:
-        return self.target_holes is None and all(each.holes is None for each in self.provenance.values())
+        """Whether nothing in the view is an estimate."""
+        return self.target_holes is None and all(column.holes is None for column in self.provenance.values())
 
     @cached_property
     def measured(self) -> "View":
@@ -89,35 +102,41 @@ class View:
         return self.provenance.get(column, _AS_PUBLISHED)
 
     def read(self, column: str, start: int, stop: int) -> Floats:
-        """A column between two positions, with NaN before the data and where it is not yet known."""
+        """A column from `start` to before `stop`, with NaN before the data and where it is not yet known."""
         if column not in self.columns:
             raise ModelError(f"the model reads `{column}` without naming it in its `columns` method")
-        values, published = self.columns[column], self.provenance_of(column).published
+        values = self.columns[column]
+        published = self.provenance_of(column).published
         result = padded(values, start - self.start, stop - self.start)
         if published is None or not self.lag:
             return result
-        # A lag can fall in a week or a month that its row's origin had not seen, which had the one before.
+        # A lag can land in a weekly or monthly value that was not yet out at its row's origin. Use the one that was.
         first = max(start, self.start)
-        own = published[first - self.start : max(stop - self.start, 0)]
-        origins = own_origins(
-            np.arange(first, first + len(own)) + self.lag, self.origin, self.steps, self.grid.day, self.lead
-        )
-        if len(unseen := np.flatnonzero(own > origins)):
+        published_at = published[first - self.start : max(stop - self.start, 0)]
+        rows = np.arange(first, first + len(published_at)) + self.lag
+        origins = own_origins(rows, self.origin, self.steps, self.grid.day, self.lead)
+        unseen = np.flatnonzero(published_at > origins)
+        if len(unseen):
             result[first - start + unseen] = np.r_[np.nan, values][count_published(published, origins[unseen])]
         return result
 
     def past(self, start: int, stop: int) -> Floats:
-        """The target between two positions, with NaN before its first value and where it is not yet known."""
+        """The target from `start` to before `stop`, with NaN before its first value and from the origin on."""
         return padded(self.target, start - self.start, stop - self.start)
 
     def window_start(self, window: int) -> int:
+        """The position at which the last `window` periods begin, or `start` if there are fewer."""
         return min(max(self.start, self.origin - window), self.origin)
 
     def series(self, window: int, at_least: int) -> Floats:
-        """The last `window` values of the target, from its first value on."""
+        """The last `window` values of the target, or all if there are fewer; oldest first, and without NaN.
+
+        Raises a `ModelError` that asks for more history if there are fewer than `at_least`.
+        """
         values = self.past(self.window_start(window), self.origin)
         count = int(np.isfinite(values).sum())
-        self.require(count if self.target_holes is None else min(count, int((~self.target_holes).sum())), at_least)
+        usable = count if self.target_holes is None else min(count, int((~self.target_holes).sum()))
+        self.require(usable, at_least)
         return values[len(values) - count :]
 
     def require(self, have: int, need: int) -> None:
@@ -136,20 +155,22 @@ class View:
         return ModelError(f"{where}, which is missing; supply it, or cover the model with `Fallback[...]`")
 
     def at_lead(self, lead: int) -> "View":
-        """The view to train on for `lead` days further ahead: its past holds the issues that were out that early."""
-        if not lead or all(not each.leads and each.published is None for each in self.provenance.values()):
+        """The view to train on for `lead` days further ahead: its past holds only the issues that were out by then."""
+        is_affected = any(column.leads or column.published is not None for column in self.provenance.values())
+        if not lead or not is_affected:
             return self
         view = replace(self, lead=lead)
-        for name, own in self.provenance.items():
-            if own.leads:
-                values, holes = own.leads[min(lead, len(own.leads)) - 1]
-                values = _from_the_start(values, self.frame.least_history(len(values)))
-                view = view.with_column(name, values, replace(own, holes=None if own.holes is None else holes))
+        for name, provenance in self.provenance.items():
+            if provenance.leads:
+                values, holes = provenance.leads[min(lead, len(provenance.leads)) - 1]
+                values = _backfilled(values, self.frame.least_history(len(values)))
+                holes = None if provenance.holes is None else holes
+                view = view.with_column(name, values, replace(provenance, holes=holes))
         return view
 
     def lagged(self, periods: int) -> "View":
         """The view for a variable that reads so far behind its row."""
-        is_affected = any(each.published is not None for each in self.provenance.values())
+        is_affected = any(column.published is not None for column in self.provenance.values())
         return replace(self, lag=self.lag + periods) if is_affected else self
 
     def trusting(self, columns: Collection[str]) -> "View":
@@ -158,6 +179,7 @@ class View:
         return replace(self, provenance={**self.provenance, **trusted}) if trusted else self
 
     def with_column(self, name: str, values: Floats, provenance: Provenance = _AS_PUBLISHED) -> "View":
+        """The same view with a column added or replaced. Its values begin at `start`."""
         return replace(self, columns={**self.columns, name: values}, provenance={**self.provenance, name: provenance})
 
     def with_target(self, target: Floats) -> "View":
@@ -167,7 +189,8 @@ class View:
 
     def with_prices(self, prices: Floats) -> "View":
         """The same view with other values for the target column, as variables read it."""
-        if (column := self.frame.roles.target) not in self.columns:
+        column = self.frame.roles.target
+        if column not in self.columns:
             return self
         prices, holes = self._bridged(prices)
         return self.with_column(column, prices, Provenance(holes))
@@ -181,9 +204,10 @@ def _without(values: Floats, holes: Bools | None) -> Floats:
     return values if holes is None else np.where(holes, np.nan, values)
 
 
-def _from_the_start(values: Floats, span: int) -> Floats:
-    """Before its first value, a column stands at the mean of its first `span`; an empty one at zero."""
+def _backfilled(values: Floats, span: int) -> Floats:
+    """Fill the periods before a column's first value with the mean of its first `span` values, or 0 if it has none."""
     if not len(values) or not np.isnan(values[0]):
         return values
-    late = int(np.isnan(values).sum())
-    return np.r_[np.full(late, values[late : late + max(span, 1)].mean() if late < len(values) else 0.0), values[late:]]
+    leading = int(np.isnan(values).sum())
+    level = values[leading : leading + max(span, 1)].mean() if leading < len(values) else 0.0
+    return np.r_[np.full(leading, level), values[leading:]]

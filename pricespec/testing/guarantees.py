@@ -1,4 +1,4 @@
-"""The engine's first two guarantees, checked for one expression on the simulated market."""
+"""No look-ahead, and one answer for each origin, checked on the simulated market. A failure is an AssertionError."""
 
 from functools import cache
 from typing import Any
@@ -14,15 +14,17 @@ from pricespec.report.results import Result
 from pricespec.testing.examples import levels_for
 
 _DAY = "2024-10-28"  # the day after a clock change
-_DELAY = pd.Timedelta(hours=14)
+_GAS_DELAY = "14h"
 _KNOWN = ["demand_forecast", "wind_forecast"]
 
 
 def check_no_look_ahead(expression: str) -> None:
     """Replace everything that is unknown at an origin with garbage. The forecast must not change."""
-    table, origin = _market().copy(), pd.Timestamp(_DAY, tz=DEMO_TIMEZONE)
+    table = _market().copy()
+    origin = pd.Timestamp(_DAY, tz=DEMO_TIMEZONE)
     clean = _values(forecast(_spec(expression), table, at=_DAY, jobs=1, cache=False))
-    unknown_from = {"price": origin, "gas": origin - _DELAY} | dict.fromkeys(_KNOWN, origin + pd.Timedelta(days=1))
+    unknown_from = {"price": origin, "gas": origin - pd.Timedelta(_GAS_DELAY)}
+    unknown_from |= dict.fromkeys(_KNOWN, origin + pd.Timedelta(days=1))
     for column, moment in unknown_from.items():
         unknown = table.index >= moment
         table.loc[unknown, column] = np.random.default_rng(0).normal(0, 1e6, unknown.sum())
@@ -46,7 +48,7 @@ def _market() -> pd.DataFrame:
 
 
 def _spec(expression: str, **backtest: str) -> dict[str, Any]:
-    data = {"timezone": DEMO_TIMEZONE, "holidays": DEMO_HOLIDAYS, "known": _KNOWN, "observed": {"gas": "14h"}}
+    data = {"timezone": DEMO_TIMEZONE, "holidays": DEMO_HOLIDAYS, "known": _KNOWN, "observed": {"gas": _GAS_DELAY}}
     return {
         "data": data,
         "backtest": {"window": "21d", **backtest},
@@ -56,6 +58,7 @@ def _spec(expression: str, **backtest: str) -> dict[str, Any]:
 
 
 def _values(result: Result) -> Floats:
+    """The forecasts and quantiles of the day that is checked."""
     if not result.ok:
         raise AssertionError(f"the model failed: {result.failures['error'].iloc[0]}")
     rows = result.forecasts[result.forecasts["origin"] == pd.Timestamp(_DAY, tz=DEMO_TIMEZONE)]

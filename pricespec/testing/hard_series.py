@@ -11,44 +11,48 @@ from pricespec.engine.evaluator import UNEXPECTED
 from pricespec.errors import PricespecError
 from pricespec.testing.examples import levels_for
 
-_LEVEL = 50.0
+_LEVEL = 50.0  # the usual simulated price
+# What counts as coping, set by judgement. A forecast may leave the range of the prices by that range again.
+_LEAST_MARGIN = 0.02 * _LEVEL  # for prices that have no range
+_HIGHEST_MEDIAN = 4 * _LEVEL  # above it, a spike has become the forecast for a whole day
 
 
 def _market(days: int = 35, minutes: int = 60, last_day: str = "2024-06-12", zone: str = "UTC") -> pd.DataFrame:
     end = pd.Timestamp(last_day) + pd.Timedelta(days=1)
     index = pd.date_range(end - pd.Timedelta(days=days), end, freq=f"{minutes}min", tz=zone, inclusive="left")
-    random, angle = np.random.default_rng(0), 2 * np.pi * (index.hour + index.minute / 60).to_numpy() / 24
+    random = np.random.default_rng(0)
+    angle = 2 * np.pi * (index.hour + index.minute / 60).to_numpy() / 24
     load = 1000 - 200 * np.cos(angle) + random.normal(0, 30, len(index))
     wind = random.uniform(0, 300, len(index))
     price = _LEVEL + 0.05 * (load - 1000) - 0.02 * (wind - 150) + random.normal(size=len(index))
     return pd.DataFrame({"price": price, "demand_forecast": 25 * load, "wind_forecast": wind}, index)
 
 
-def _priced(change: Callable[[pd.Series], Any], days: int = 35) -> pd.DataFrame:
+def _repriced(change: Callable[[pd.Series], Any], days: int = 35) -> pd.DataFrame:
+    """The market with its price column changed."""
     return _market(days).assign(price=lambda table: change(table["price"]))
 
 
-def _at(price: pd.Series, start: int, stop: int) -> pd.Series:
-    """Flags the hours from `start` to `stop`, counted back from the end."""
+def _hours_ago(price: pd.Series, start: int, stop: int) -> pd.Series:
+    """Flags the hours from `start` before the end up to, but not including, `stop` before it."""
     return pd.Series(np.arange(-len(price), 0), price.index).between(-start, -stop, inclusive="left")
 
 
 def _solar() -> pd.DataFrame:
     table = _market()
-    return table.assign(
-        wind_forecast=table["wind_forecast"].where(pd.Series(table.index.hour, table.index).between(7, 18), 0)
-    )
+    is_daytime = pd.Series(table.index.hour, table.index).between(7, 18)
+    return table.assign(wind_forecast=table["wind_forecast"].where(is_daytime, 0))
 
 
 HARD_SERIES: dict[str, Callable[[], pd.DataFrame]] = {
-    "constant": lambda: _priced(lambda price: _LEVEL),
-    "months at a floor": lambda: _priced(lambda price: price.mask(_at(price, 70 * 24, 0), 30.0), days=90),
-    "leaving a floor": lambda: _priced(lambda price: price.mask(_at(price, 90 * 24, 54), 30.0), days=90),
-    "zeros and negatives": lambda: _priced(lambda price: (price - _LEVEL).mask((price - _LEVEL).abs() < 3, 0.0)),
-    "a spike": lambda: _priced(lambda price: price.mask(_at(price, 54, 53), 100 * _LEVEL)),
-    "a spike in the last hour": lambda: _priced(lambda price: price.mask(_at(price, 49, 48), 100 * _LEVEL)),
+    "constant": lambda: _repriced(lambda price: _LEVEL),
+    "months at a floor": lambda: _repriced(lambda price: price.mask(_hours_ago(price, 70 * 24, 0), 30.0), days=90),
+    "leaving a floor": lambda: _repriced(lambda price: price.mask(_hours_ago(price, 90 * 24, 54), 30.0), days=90),
+    "zeros and negatives": lambda: _repriced(lambda price: (price - _LEVEL).mask((price - _LEVEL).abs() < 3, 0.0)),
+    "a spike": lambda: _repriced(lambda price: price.mask(_hours_ago(price, 54, 53), 100 * _LEVEL)),
+    "a spike in the last hour": lambda: _repriced(lambda price: price.mask(_hours_ago(price, 49, 48), 100 * _LEVEL)),
     "a regressor that is zero all night": _solar,
-    "a missing week": lambda: _market().loc[lambda table: ~_at(table["price"], 17 * 24, 10 * 24)],
+    "a missing week": lambda: _market().loc[lambda table: ~_hours_ago(table["price"], 17 * 24, 10 * 24)],
     "London in spring": lambda: _market(last_day="2024-04-01", zone="Europe/London"),
     "London in autumn": lambda: _market(last_day="2024-10-28", zone="Europe/London"),
     "Sydney in spring": lambda: _market(last_day="2024-10-07", zone="Australia/Sydney"),
@@ -57,6 +61,7 @@ HARD_SERIES: dict[str, Callable[[], pd.DataFrame]] = {
     "5 minutes": lambda: _market(days=14, minutes=5),
     "too little history": lambda: _market(days=3),
 }
+"""For each name, a function that builds the table."""
 
 
 def hard_spec(expression: str, table: pd.DataFrame) -> dict[str, Any]:
@@ -70,25 +75,30 @@ def hard_spec(expression: str, table: pd.DataFrame) -> dict[str, Any]:
 
 
 def check_hard_series(expression: str, name: str) -> list[str]:
-    """Backtest on one of `HARD_SERIES`. Returns the model's refusals, if it had any."""
+    """Backtest on one of `HARD_SERIES`, and return the model's refusals, if it had any.
+
+    A wild forecast, a missing one, or a refusal without a remedy is an AssertionError.
+    """
     table = HARD_SERIES[name]()
     try:
         result = evaluate(hard_spec(expression, table), table, jobs=1, cache=False)
     except PricespecError as error:
-        return _explained([str(error)], name)
+        return _checked_refusals([str(error)], name)
     values = result.forecasts.drop(columns="actual").select_dtypes("number").to_numpy()
     prices = table["price"].to_numpy()
-    margin = max(float(np.ptp(prices)), 0.02 * _LEVEL)
+    margin = max(float(np.ptp(prices)), _LEAST_MARGIN)
     if not ((prices.min() - margin <= values) & (values <= prices.max() + margin)).all():
         raise AssertionError(f"on {name}, `{expression}` forecasts from {values.min():g} to {values.max():g}")
-    if len(values) and abs(typical := result.forecasts["forecast"].median()) > 4 * _LEVEL:
+    typical = result.forecasts["forecast"].median() if len(values) else 0.0
+    if abs(typical) > _HIGHEST_MEDIAN:
         raise AssertionError(f"on {name}, the median forecast of `{expression}` is {typical:g}")
-    if result.ok and len(values) != len(table.loc[f"{table.index[-1] - pd.Timedelta(days=1):%Y-%m-%d}" :]):
+    first_day = f"{table.index[-1] - pd.Timedelta(days=1):%Y-%m-%d}"
+    if result.ok and len(values) != len(table.loc[first_day:]):
         raise AssertionError(f"on {name}, `{expression}` does not forecast every interval")
-    return _explained(list(result.failures["error"]), name)
+    return _checked_refusals(list(result.failures["error"]), name)
 
 
-def _explained(refusals: list[str], name: str) -> list[str]:
+def _checked_refusals(refusals: list[str], name: str) -> list[str]:
     for refusal in refusals:
         if UNEXPECTED in refusal or ";" not in refusal:
             raise AssertionError(f"on {name}, raise a ModelError that reads `cause; remedy`, in place of: {refusal}")

@@ -6,9 +6,9 @@ from pricespec.data.publication import Roles
 from pricespec.language.parser import parse_expression
 from pricespec.models.frame import Frame
 from pricespec.models.variables.categories import Indicator
+from pricespec.models.variables.deriving import values_from
 from pricespec.models.variables.kinds import Column
 from pricespec.models.variables.resolve import VariableResolver
-from pricespec.models.variables.tables import values_from
 from tests.helpers import backtest, mistakes, predict, scores, spec_of, table_of, values
 
 NAN = np.nan
@@ -72,6 +72,15 @@ def test_a_word_that_is_new_since_the_fit_counts_as_the_commonest():
     table.loc["2024-02-07":, "weather"] = "breeze"
     result = predict("MLR(refit=7d)", table, at="2024-02-08", sections={"variables": ["weather"]})
     assert values(result) == pytest.approx(90, abs=0.1)
+
+
+@pytest.mark.parametrize("model", ["MLR(refit=never)", "ARIMA(0,0,0, vars=weather, refit=never)"])
+def test_a_category_keeps_the_levels_of_its_fit_when_another_word_becomes_the_commonest(model):
+    table = weather(14)
+    table.loc["2024-01-08":, "weather"] = np.resize(["storm", "storm", "storm", "gale", "calm", "storm"], 7 * 24)
+    table.loc["2024-01-08":, "price"] = table["weather"].map(EFFECTS)
+    result = backtest(model, table, "7d", sections={"variables": ["weather"]}, window="3d")
+    np.testing.assert_allclose(values(result), table.loc["2024-01-08":, "price"], atol=0.1)
 
 
 def test_a_hole_in_a_category_is_a_hole_in_its_flags():

@@ -27,7 +27,10 @@ class Given(Forecaster):
 
     def objections(self, frame: Frame) -> Iterator[Objection]:
         named = [("column", self.column), *(("quantiles", column) for column in self.quantiles)]
-        yield from ((argument, reason) for argument, column in named if (reason := _why_unfit(column, frame)))
+        for argument, column in named:
+            reason = _why_not_a_forecast(column, frame)
+            if reason:
+                yield argument, reason
         if self.quantiles and len(self.quantiles) != len(frame.quantiles):
             mismatch = (
                 f"{counted(len(self.quantiles), 'column')} for the spec's {counted(len(frame.quantiles), 'level')}"
@@ -50,7 +53,7 @@ class Given(Forecaster):
         return view.measured.read(self.column, view.start, view.origin)
 
 
-def _why_unfit(column: str, frame: Frame) -> str | None:
+def _why_not_a_forecast(column: str, frame: Frame) -> str | None:
     roles = frame.roles
     if column in (roles.target, *roles.observed):
         return f"`{column}` is not known before delivery, so it cannot be a forecast"
@@ -58,12 +61,13 @@ def _why_unfit(column: str, frame: Frame) -> str | None:
         return f"`{column}` holds words, not prices; name a column of forecasts"
     if column not in (*roles.known, *roles.given):
         return f"there is no column `{column}`; {suggest(column, [*roles.known, *roles.given])}"
-    if (reach := roles.reach_of(column, frame.steps)) < frame.steps:
+    reach = roles.reach_of(column, frame.steps)
+    if reach < frame.steps:
         return f"`{column}` reaches only {frame.grid.duration(reach)} ahead; shorten the horizon"
     return None
 
 
 def _read(column: str, view: View) -> Floats:
-    # Beyond a short gap, an estimate would be scored as someone else's forecast.
+    # This fails on a hole: our estimate there would be scored as someone else's forecast.
     forecast_sample([Column(column)], view.measured, view.origin, view.origin + view.steps)
     return view.read(column, view.origin, view.origin + view.steps)

@@ -1,4 +1,4 @@
-from typing import Any, ClassVar, Literal
+from typing import Any, ClassVar, Literal, NamedTuple
 
 import numpy as np
 
@@ -6,6 +6,12 @@ from pricespec.models.base import Estimator
 from pricespec.models.frame import Frame
 from pricespec.models.view import View
 from pricespec.numerics.arrays import Floats, folded, mean_of_known, trailing_mean
+
+
+class Averages(NamedTuple):
+    origin: int
+    means: Floats
+    """One for each slot, starting at the time of day of `origin`; a single one if pooled."""
 
 
 class MovingAverage(Estimator):
@@ -21,24 +27,23 @@ class MovingAverage(Estimator):
     def defaults(cls, frame: Frame) -> dict[str, Any]:
         return {"window": frame.span(7, 3)}
 
-    def fit(self, view: View) -> tuple[int, Floats]:
+    def fit(self, view: View) -> Averages:
         width = self._width(view)
-        measured, bridged = (
-            mean_of_known(folded(each.past(view.window_start(self.window), view.origin), width), axis=0)
-            for each in (view.measured, view)
-        )
-        means = np.where(np.isnan(measured), bridged, measured)
+        start = view.window_start(self.window)
+        measured = mean_of_known(folded(view.measured.past(start, view.origin), width), axis=0)
+        estimated = mean_of_known(folded(view.past(start, view.origin), width), axis=0)
+        means = np.where(np.isnan(measured), estimated, measured)
         if np.isnan(means).any():
             raise view.missing(view.frame.roles.target, view.origin - width + int(np.isnan(means).argmax()))
-        return view.origin, means
+        return Averages(view.origin, means)
 
-    def predict(self, state: tuple[int, Floats], view: View) -> Floats:
-        origin, means = state
-        return means[(view.origin - origin + np.arange(view.steps)) % len(means)]
+    def predict(self, state: Averages, view: View) -> Floats:
+        return state.means[(view.origin - state.origin + np.arange(view.steps)) % len(state.means)]
 
-    def in_sample(self, state: tuple[int, Floats], view: View) -> Floats:
+    def in_sample(self, state: Averages, view: View) -> Floats:
         width = self._width(view)
         return trailing_mean(folded(view.measured.target, width), self.window // width)[:-1].ravel()
 
     def _width(self, view: View) -> int:
+        """How many slots are averaged apart."""
         return view.grid.day if self.per == "slot" and self.window >= view.grid.day else 1

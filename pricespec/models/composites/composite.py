@@ -19,7 +19,7 @@ class Wiring(Protocol[Part]):
     def frame(self) -> Frame: ...
 
     def standing_for(self, expression: str) -> Part:
-        """An expression as if it stood in the composite's place."""
+        """Build an expression as if it were written in the composite's place."""
 
     def on_forecasts(self, tree: Tree, members: Sequence[Tree], span: int) -> Part:
         """The expression, with the members' out-of-sample forecasts over the last `span` as its variables."""
@@ -29,5 +29,7 @@ class Wiring(Protocol[Part]):
 
 
 class Composite(Model):
+    """A model that computes nothing itself, and is replaced by other expressions when the graph is built."""
+
     @abstractmethod
     def expand(self, members: Sequence[Tree], wiring: Wiring[Part]) -> Part: ...

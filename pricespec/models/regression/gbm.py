@@ -1,5 +1,4 @@
-from collections.abc import Callable
-from typing import Annotated, ClassVar
+from typing import Annotated, ClassVar, NamedTuple
 
 from pydantic import Field
 
@@ -8,8 +7,18 @@ from pricespec.models.variables.sample import Sample
 from pricespec.numerics.arrays import Floats
 from pricespec.numerics.boosting import boost
 from pricespec.numerics.scaling import Scaler
+from pricespec.numerics.trees import Trees
 
-Trained = tuple[Callable[[Floats], Floats], Scaler]
+_LEAF_ROWS = 20  # the fewest rows in a leaf: LightGBM's default
+# The rest were set by judgement.
+_SHORT_WINDOW_LEAVES = 20  # a short window gets smaller leaves, so that there is room for this many
+_SMALLEST_LEAF_ROWS = 2
+_HUBER_THRESHOLD = 0.7  # in robust deviations of the price; larger errors count by their absolute size
+
+
+class Trained(NamedTuple):
+    trees: Trees
+    price_scaler: Scaler
 
 
 class GBM(Regressor):
@@ -25,18 +34,18 @@ class GBM(Regressor):
     window_days: ClassVar = 182
 
     def train(self, sample: Sample) -> Trained:
-        scaler, leaf = Scaler.robust(sample.target), min(20, max(2, len(sample) // 20))
-        target = scaler.forward(sample.target)
-        return boost(
+        price_scaler = Scaler.robust(sample.target)
+        trees = boost(
             sample.inputs,
-            target,
+            price_scaler.forward(sample.target),
             self.trees,
             rate=self.rate,
             leaves=self.leaves,
-            leaf=leaf,
-            huber=0.7,
+            leaf=min(_LEAF_ROWS, max(_SMALLEST_LEAF_ROWS, len(sample) // _SHORT_WINDOW_LEAVES)),
+            huber=_HUBER_THRESHOLD,
             seed=sample.seed,
-        ), scaler
+        )
+        return Trained(trees, price_scaler)
 
     def apply(self, trained: Trained, sample: Sample) -> Floats:
-        return trained[1].inverse(trained[0](sample.inputs))
+        return trained.price_scaler.inverse(trained.trees(sample.inputs))

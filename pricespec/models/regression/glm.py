@@ -1,4 +1,4 @@
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
@@ -9,7 +9,12 @@ from pricespec.models.variables.sample import Sample
 from pricespec.numerics.arrays import Floats
 from pricespec.numerics.least_squares import Projection
 
-Trained = tuple[Any, Projection]
+
+class Trained(NamedTuple):
+    results: Any
+    """statsmodels' results; for a flat price, that price."""
+    projection: Projection
+    """To principal components, since the inputs themselves may be collinear."""
 
 
 class GLM(Regressor):
@@ -28,17 +33,19 @@ class GLM(Regressor):
             )
         projection = Projection.of(sample.inputs)
         if is_flat(sample.target):
-            return float(sample.target[0]), projection
+            return Trained(float(sample.target[0]), projection)
         family = {
             "gaussian": families.Gaussian(),
             "gamma": families.Gamma(families.links.Log()),
             "poisson": families.Poisson(),
         }[self.family]
-        return generalized_linear_model.GLM(sample.target, _design(projection, sample), family).fit(), projection
+        results = generalized_linear_model.GLM(sample.target, _design(projection, sample), family).fit()
+        return Trained(results, projection)
 
     def apply(self, trained: Trained, sample: Sample) -> Floats:
-        fit, projection = trained
-        return np.full(len(sample), fit) if isinstance(fit, float) else fit.predict(_design(projection, sample))
+        if isinstance(trained.results, float):
+            return np.full(len(sample), trained.results)
+        return trained.results.predict(_design(trained.projection, sample))
 
 
 def _design(projection: Projection, sample: Sample) -> Floats:

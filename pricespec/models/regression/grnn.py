@@ -10,12 +10,18 @@ from pricespec.numerics.arrays import Floats
 from pricespec.numerics.distances import relevance, squared_distances
 from pricespec.numerics.scaling import Scaler
 
-_SPREADS = (0.02, 0.04, 0.07, 0.1, 0.15, 0.22, 0.33, 0.5)
-_BATCH = 256
+# Both set by judgement.
+_SPREADS = (0.02, 0.04, 0.07, 0.1, 0.15, 0.22, 0.33, 0.5)  # the candidates, for inputs between 0 and 1
+_HELD_OUT_ROWS = 256  # on which the candidates are compared
+
+_BATCH = 256  # rows forecast at once, which bounds the memory for distances
+_FAR_AWAY = 1e6  # a squared distance at which the kernel is zero
 
 
 @dataclass(frozen=True)
 class Patterns:
+    """The training rows. `inputs` are scaled, and then weighted by `relevance`."""
+
     scaler: Scaler
     relevance: Floats
     inputs: Floats
@@ -56,10 +62,11 @@ def _kernel_mean(distances: Floats, target: Floats, spread: float) -> Floats:
 
 
 def _best_spread(inputs: Floats, sample: Sample) -> float:
-    held_out = np.unique(np.linspace(0, len(sample) - 1, _BATCH).astype(int))
+    """The candidate with the least absolute error, when rows are forecast from other days than their own."""
+    held_out = np.unique(np.linspace(0, len(sample) - 1, _HELD_OUT_ROWS).astype(int))
     distances = squared_distances(inputs[held_out], inputs)
     days = sample.positions // sample.day
-    distances[days[held_out, None] == days] += 1e6
+    distances[days[held_out, None] == days] += _FAR_AWAY
     return min(
         _SPREADS,
         key=lambda spread: np.abs(_kernel_mean(distances, sample.target, spread) - sample.target[held_out]).sum(),

@@ -1,5 +1,6 @@
 from collections.abc import Iterator
-from typing import Annotated, ClassVar, Literal
+from itertools import compress
+from typing import Annotated, ClassVar, Literal, NamedTuple
 
 import numpy as np
 from pydantic import Field
@@ -12,17 +13,26 @@ from pricespec.numerics.arrays import Bools, Floats
 from pricespec.numerics.least_squares import LinearFit, least_squares
 from pricespec.numerics.subsets import MOST_EXHAUSTIVE, Subsets
 
-Trained = tuple[LinearFit, Bools, tuple[str, ...]]
+
+class Trained(NamedTuple):
+    line: LinearFit
+    is_selected: Bools
+    """For each column of the sample."""
+    names: tuple[str, ...]
+    """Of the selected columns."""
 
 
 class MLR(Regressor):
     """Multiple linear regression by least squares.
 
-    Collinear variables share their effect and constant ones get none.
+    Collinear variables share their effect and constant ones get none. The F-tests behind `select=pvalue` assume
+    independent errors. Those of prices are usually autocorrelated, which makes the p-values too small and tends to
+    keep too many variables, so compare the choices in a backtest.
     """
 
     select: Literal["none", "aicc", "bic", "adjr2", "stepwise", "pvalue"] = "none"
-    """Choose variables in every training window: exhaustively by a criterion, stepwise, or backwards by p-value."""
+    """Choose variables in every training window: exhaustively by a criterion, stepwise, or backwards by p-value,
+    which assumes independent errors."""
     size: Annotated[int, Field(ge=1)] | None = None
     """With an exhaustive criterion, keep exactly this many variables."""
 
@@ -37,18 +47,19 @@ class MLR(Regressor):
             yield "size", f"`size` goes with `select=aicc`, `bic` or `adjr2`, and is at most {len(self.vars)} here"
 
     def train(self, sample: Sample) -> Trained:
-        columns = self._selected(sample)[sample.owners]
-        return least_squares(sample.inputs[:, columns], sample.target), columns, sample.names
+        is_selected = self._selected(sample)[sample.owners]
+        line = least_squares(sample.inputs[:, is_selected], sample.target)
+        return Trained(line, is_selected, tuple(compress(sample.names, is_selected)))
 
     def apply(self, trained: Trained, sample: Sample) -> Floats:
-        return trained[0](sample.inputs[:, trained[1]])
+        return trained.line(sample.inputs[:, trained.is_selected])
 
     def summarise(self, trained: Trained) -> Details:
-        fit, columns, names = trained
-        kept = [name for name, is_kept in zip(names, columns, strict=True) if is_kept]
-        return {"intercept": fit.intercept, **dict(zip(kept, fit.slopes.tolist(), strict=True))}
+        slopes = dict(zip(trained.names, trained.line.slopes.tolist(), strict=True))
+        return {"intercept": trained.line.intercept, **slopes}
 
     def _selected(self, sample: Sample) -> Bools:
+        """A flag for each variable."""
         if self.select == "none":
             return np.ones(len(self.vars), bool)
         subsets = Subsets.of(sample.inputs, sample.target, sample.owners)

@@ -12,14 +12,22 @@ from pricespec.numerics.least_squares import Projection
 from pricespec.numerics.networks import Activation, Networks, Training, train
 from pricespec.numerics.scaling import Scaler
 
-_PRICE_LEVELS, _MOST_REPEATS = 5, 10
+# All set by judgement.
+_BATCHES_PER_EPOCH = 12
+_SMALLEST_BATCH = 32
+_LEARNING_RATE = 0.01
+_WEIGHT_DECAY = 0.03
+_HUBER_THRESHOLD = 1.0  # in standard deviations of the price
+_PRICE_BANDS = 5  # that `balance` evens out
+_MOST_REPEATS = 10  # of one row
 
 
 @dataclass(frozen=True)
 class Trained:
     projection: Projection
-    prices: Scaler
+    price_scaler: Scaler
     networks: Networks | None
+    """None for a flat price."""
 
 
 class NN(Regressor):
@@ -42,31 +50,37 @@ class NN(Regressor):
 
     def train(self, sample: Sample) -> Trained:
         split = len(sample) - max(1, round(self.holdout * len(sample)))
-        projection, prices = Projection.of(sample.inputs, self.pca), Scaler.standard(sample.target)
+        projection = Projection.of(sample.inputs, self.pca)
+        price_scaler = Scaler.standard(sample.target)
         if is_flat(sample.target):
-            return Trained(projection, prices, None)
-        inputs, targets = projection(sample.inputs), prices.forward(sample.target)[:, None]
+            return Trained(projection, price_scaler, None)
+        inputs = projection(sample.inputs)
+        targets = price_scaler.forward(sample.target)[:, None]
         rows = balanced(sample.target[:split]) if self.balance else np.arange(split)
-        start = Networks.initial([inputs.shape[1], *self.hidden, 1], self.activation, self.ensemble, sample.seed)
-        plan = Training(self.epochs, max(32, len(rows) // 12), rate=0.01, decay=0.03, huber=1.0, seed=sample.seed)
-        return Trained(
-            projection, prices, train(start, inputs[rows], targets[rows], plan, (inputs[split:], targets[split:]))
+        initial = Networks.initial([inputs.shape[1], *self.hidden, 1], self.activation, self.ensemble, sample.seed)
+        plan = Training(
+            epochs=self.epochs,
+            batch=max(_SMALLEST_BATCH, len(rows) // _BATCHES_PER_EPOCH),
+            rate=_LEARNING_RATE,
+            decay=_WEIGHT_DECAY,
+            huber=_HUBER_THRESHOLD,
+            seed=sample.seed,
         )
+        held_out = inputs[split:], targets[split:]
+        return Trained(projection, price_scaler, train(initial, inputs[rows], targets[rows], plan, held_out))
 
     def apply(self, trained: Trained, sample: Sample) -> Floats:
-        outputs = (
-            trained.networks(trained.projection(sample.inputs))[:, 0] if trained.networks else np.zeros(len(sample))
-        )
-        return trained.prices.inverse(outputs)
+        if trained.networks is None:
+            return trained.price_scaler.inverse(np.zeros(len(sample)))
+        return trained.price_scaler.inverse(trained.networks(trained.projection(sample.inputs))[:, 0])
 
     def summarise(self, trained: Trained) -> Details:
         return {"components": trained.projection.axes.shape[1]}
 
 
 def balanced(prices: Floats) -> Ints:
-    """Row numbers in which each of five equally wide price bands is about as common as the commonest."""
-    band = np.digitize(prices, np.linspace(prices.min(), prices.max(), _PRICE_LEVELS + 1)[1:-1])
+    """Row numbers in which each of several equally wide price bands is about as common as the commonest."""
+    band = np.digitize(prices, np.linspace(prices.min(), prices.max(), _PRICE_BANDS + 1)[1:-1])
     counts = np.bincount(band)
-    return np.repeat(
-        np.arange(len(prices)), np.minimum(np.round(counts.max() / counts[band]), _MOST_REPEATS).astype(int)
-    )
+    repeats = np.minimum(np.round(counts.max() / counts[band]), _MOST_REPEATS).astype(int)
+    return np.repeat(np.arange(len(prices)), repeats)

@@ -14,22 +14,29 @@ from pricespec.models.variables.availability import pin
 from pricespec.models.variables.kinds import Variable
 from pricespec.models.variables.sample import FEWEST_ROWS, Sample, forecast_sample, training_sample
 from pricespec.models.view import View
-from pricespec.numerics.arrays import Floats
+from pricespec.numerics.arrays import Bools, Floats
 from pricespec.numerics.envelope import Envelope
 
 
 @dataclass(frozen=True)
 class Lead:
-    """The trained models for the steps before `stop`: one for all slots, or one for each."""
+    """The trained models for a run of steps, which ends `stop` periods past the origin."""
 
     stop: int
     variables: tuple[Variable, ...]
+    """With each `latest(x)` fixed at the lag that these steps allow."""
     states: list[Any]
+    """What `train` gave: once for all times of day, or once for each."""
     envelopes: list[Envelope]
+    """The range of the inputs behind each state."""
 
 
 class Regressor(Estimator):
-    """A model of the price on variables. A subclass supplies `train` and `apply`."""
+    """A model of the price on variables. A subclass supplies `train` and `apply`.
+
+    `train` may be called several times in one fit: for each time of day with `per=slot`, and for each day ahead that
+    sees other variables. Inputs far outside their training range reach `apply` moved to its edge.
+    """
 
     vars: Variables
     """Numbers or names of variables: all positive keeps only those, all negative keeps all but those."""
@@ -40,13 +47,14 @@ class Regressor(Estimator):
 
     @abstractmethod
     def train(self, sample: Sample) -> Any:
-        """Learn from rows that have nothing missing."""
+        """Learn `sample.target` from `sample.inputs`, which have nothing missing. Return whatever `apply` needs."""
 
     @abstractmethod
     def apply(self, trained: Any, sample: Sample) -> Floats:
-        """One forecast for each row."""
+        """One forecast for each row of `sample.inputs`, whose columns are those that `train` saw."""
 
     def summarise(self, trained: Any) -> Details:
+        """What to report of a trained model, such as its coefficients. Not called with one model for each slot."""
         return {}
 
     def objections(self, frame: Frame) -> Iterator[Objection]:
@@ -57,8 +65,8 @@ class Regressor(Estimator):
         leads = []
         for stop, variables in self._leads(view):
             start = view.window_start(self.window)
-            seen = view.at_lead((stop - 1) // view.grid.day)
-            sample = training_sample(variables, seen, start, max(start, view.origin - view.provisional))
+            training_view = view.at_lead((stop - 1) // view.grid.day)
+            sample = training_sample(variables, training_view, start, max(start, view.origin - view.provisional))
             parts = [sample.take(rows) for rows in self._groups(sample)]
             view.require(min(map(len, parts)) * len(parts), max(FEWEST_ROWS * len(parts), sample.day))
             envelopes = [Envelope.of(part.inputs) for part in parts]
@@ -69,12 +77,13 @@ class Regressor(Estimator):
         forecast = np.empty(0)
         for lead in state:
             while len(forecast) < lead.stop:
-                start, stop = view.origin + len(forecast), view.origin + lead.stop
-                seen = view
+                start = view.origin + len(forecast)
+                stop = view.origin + lead.stop
+                input_view = view
                 if self.strategy == "recursive":
-                    seen = view.with_prices(np.concatenate([view.target, forecast]))
+                    input_view = view.with_prices(np.concatenate([view.target, forecast]))
                     stop = min(stop, start + _shortest_lag(lead.variables, view, start))
-                sample = forecast_sample(lead.variables, seen, start, stop)
+                sample = forecast_sample(lead.variables, input_view, start, stop)
                 forecast = np.concatenate([forecast, self._apply_groups(lead, sample)])
         return forecast
 
@@ -90,7 +99,8 @@ class Regressor(Estimator):
 
     def _leads(self, view: View) -> list[tuple[int, tuple[Variable, ...]]]:
         """Days ahead that see the same variables share one model; `latest`, or several issues, make them differ."""
-        frame, has_issues = view.frame, any(each.leads for each in view.provenance.values())
+        frame = view.frame
+        has_issues = any(column.leads for column in view.provenance.values())
         leads: list[tuple[int, tuple[Variable, ...]]] = []
         for start in range(0, frame.steps, frame.grid.day):
             stop = min(start + frame.grid.day, frame.steps)
@@ -100,14 +110,16 @@ class Regressor(Estimator):
             leads.append((stop, variables))
         return leads
 
-    def _groups(self, sample: Sample) -> list[np.typing.NDArray[np.bool_]]:
+    def _groups(self, sample: Sample) -> list[Bools]:
+        """A mask of the rows for each model."""
         slots = sample.day if self.per == "slot" else 1
         return [sample.positions % slots == slot for slot in range(slots)]
 
     def _apply_groups(self, lead: Lead, sample: Sample) -> Floats:
         values = np.empty(len(sample))
         for trained, envelope, rows in zip(lead.states, lead.envelopes, self._groups(sample), strict=True):
-            if len(part := sample.take(rows)):
+            part = sample.take(rows)
+            if len(part):
                 values[rows] = self.apply(trained, replace(part, inputs=envelope.held(part.inputs)))
         return values
 

@@ -1,4 +1,4 @@
-from typing import ClassVar
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 
@@ -10,7 +10,14 @@ from pricespec.numerics.arrays import Floats
 from pricespec.numerics.least_squares import LinearFit
 from pricespec.numerics.scaling import Scaler
 
-Trained = tuple[LinearFit, float, tuple[str, ...]]
+_ALPHAS_PER_ROW = np.logspace(-5, 1, 13)  # from almost no shrinkage to almost complete; set by judgement
+
+
+class Trained(NamedTuple):
+    line: LinearFit
+    """In the inputs' original units."""
+    alpha: float
+    names: tuple[str, ...]
 
 
 class Ridge(Regressor):
@@ -25,14 +32,15 @@ class Ridge(Regressor):
         from sklearn.linear_model import RidgeCV
 
         scaler = Scaler.standard(sample.inputs)
-        alphas = [self.alpha] if self.alpha else len(sample) * np.logspace(-5, 1, 13)
+        alphas = [self.alpha] if self.alpha else len(sample) * _ALPHAS_PER_ROW
         ridge = RidgeCV(alphas, gcv_mode="svd").fit(scaler.forward(sample.inputs), sample.target)
         slopes = ridge.coef_ / scaler.scale
-        return LinearFit(float(ridge.intercept_ - scaler.centre @ slopes), slopes), float(ridge.alpha_), sample.names
+        line = LinearFit(float(ridge.intercept_ - scaler.centre @ slopes), slopes)
+        return Trained(line, float(ridge.alpha_), sample.names)
 
     def apply(self, trained: Trained, sample: Sample) -> Floats:
-        return trained[0](sample.inputs)
+        return trained.line(sample.inputs)
 
     def summarise(self, trained: Trained) -> Details:
-        fit, alpha, names = trained
-        return {"alpha": alpha, "intercept": fit.intercept, **dict(zip(names, fit.slopes.tolist(), strict=True))}
+        slopes = dict(zip(trained.names, trained.line.slopes.tolist(), strict=True))
+        return {"alpha": trained.alpha, "intercept": trained.line.intercept, **slopes}

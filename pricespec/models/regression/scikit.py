@@ -9,7 +9,10 @@ from pricespec.numerics.arrays import Floats
 
 
 class ScikitRegressor(Regressor):
-    """A subclass supplies `estimator`. Every `random_state` in it that is left unset gets the origin's seed."""
+    """A scikit-learn regressor on the variables. A subclass supplies `estimator`.
+
+    Inputs and prices reach it unscaled. Every `random_state` in it that is left unset gets the origin's seed.
+    """
 
     @abstractmethod
     def estimator(self) -> Any:

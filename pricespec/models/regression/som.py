@@ -8,11 +8,17 @@ from pricespec.errors import ShortHistoryError
 from pricespec.models.base import Details
 from pricespec.models.regression.regressor import Regressor
 from pricespec.models.variables.sample import Sample
-from pricespec.numerics.arrays import Floats
+from pricespec.numerics.arrays import Floats, Ints
 from pricespec.numerics.distances import relevance
 from pricespec.numerics.scaling import Scaler
 
 Side = Annotated[int, Field(ge=1, le=50)]
+
+_NEIGHBOURHOOD = 1.0  # the initial radius in cells: MiniSom's default
+# The length of training, set by judgement.
+_PASSES = 3
+_FEWEST_UPDATES = 200
+_LEAST_RELEVANCE = 1e-6  # only avoids dividing by zero
 
 
 @dataclass(frozen=True)
@@ -20,7 +26,8 @@ class Cells:
     """The cells of the map that hold at least one day."""
 
     scaler: Scaler
-    slots: np.typing.NDArray[np.int64]
+    slots: Ints
+    """The times of day that were trained on."""
     patterns: Floats
     """cells x slots x inputs"""
     prices: Floats
@@ -46,25 +53,28 @@ class SOM(Regressor):
         scaler = Scaler.unit_range(sample.inputs)
         slots = np.unique(sample.positions % sample.day)
         _, day_of_row, counts = np.unique(sample.positions // sample.day, return_inverse=True, return_counts=True)
-        whole = sample.take(counts[day_of_row] == len(slots))
-        if not len(whole):
+        whole_days = sample.take(counts[day_of_row] == len(slots))
+        if not len(whole_days):
             raise ShortHistoryError("too little history: needs one day with nothing missing; widen `window`")
-        curves = whole.target.reshape(-1, len(slots))
+        curves = whole_days.target.reshape(-1, len(slots))
         if self.weighted:
-            daily = whole.inputs.reshape(*curves.shape, -1).mean(axis=1)
-            scaler = Scaler(scaler.centre, scaler.scale / np.maximum(relevance(daily, curves.mean(axis=1)), 1e-6))
-        days = scaler.forward(whole.inputs).reshape(len(curves), -1)
+            daily_means = whole_days.inputs.reshape(*curves.shape, -1).mean(axis=1)
+            weights = np.maximum(relevance(daily_means, curves.mean(axis=1)), _LEAST_RELEVANCE)
+            scaler = Scaler(scaler.centre, scaler.scale / weights)
+        days = scaler.forward(whole_days.inputs).reshape(len(curves), -1)
 
-        network = MiniSom(*self.size, days.shape[1], sigma=min(1.0, max(self.size) / 2), random_seed=sample.seed)
+        radius = min(_NEIGHBOURHOOD, max(self.size) / 2)
+        network = MiniSom(*self.size, days.shape[1], sigma=radius, random_seed=sample.seed)
         network.random_weights_init(days)
-        network.train(days, max(200, 3 * len(days)), random_order=True)
+        network.train(days, max(_FEWEST_UPDATES, _PASSES * len(days)), random_order=True)
         winners = np.array([np.ravel_multi_index(network.winner(day), self.size) for day in days])
         cells = np.unique(winners)
         patterns = network.get_weights().reshape(-1, len(slots), len(sample.names))[cells]
         return Cells(scaler, slots, patterns, np.array([curves[winners == cell].mean(axis=0) for cell in cells]))
 
     def apply(self, trained: Cells, sample: Sample) -> Floats:
-        inputs, days = trained.scaler.forward(sample.inputs), sample.positions // sample.day
+        inputs = trained.scaler.forward(sample.inputs)
+        days = sample.positions // sample.day
         slots = np.searchsorted(trained.slots, sample.positions % sample.day)
         values = np.empty(len(sample))
         for day in np.unique(days):

@@ -1,4 +1,4 @@
-from typing import Annotated, Any
+from typing import Annotated, Any, NamedTuple
 
 from pydantic import Field
 
@@ -9,7 +9,13 @@ from pricespec.models.variables.sample import Sample
 from pricespec.numerics.arrays import Floats
 from pricespec.numerics.scaling import Scaler
 
-Trained = tuple[Any, Scaler, Scaler]
+_MOST_ITERATIONS = 2_000_000  # only so that a solver that does not converge still ends; set by judgement
+
+
+class Trained(NamedTuple):
+    machine: Any
+    input_scaler: Scaler
+    price_scaler: Scaler
 
 
 class SVM(Regressor):
@@ -29,14 +35,15 @@ class SVM(Regressor):
     def train(self, sample: Sample) -> Trained:
         from sklearn.svm import NuSVR
 
-        inputs, target = Scaler.unit_range(sample.inputs), Scaler.unit_range(sample.target)
+        input_scaler = Scaler.unit_range(sample.inputs)
+        price_scaler = Scaler.unit_range(sample.target)
         sample = sample.thinned(self.rows)
-        machine = NuSVR(C=self.C, nu=self.nu, gamma=self.gamma or "auto", tol=self.tolerance, max_iter=2_000_000)
-        return machine.fit(inputs.forward(sample.inputs), target.forward(sample.target)), inputs, target
+        machine = NuSVR(C=self.C, nu=self.nu, gamma=self.gamma or "auto", tol=self.tolerance, max_iter=_MOST_ITERATIONS)
+        machine.fit(input_scaler.forward(sample.inputs), price_scaler.forward(sample.target))
+        return Trained(machine, input_scaler, price_scaler)
 
     def apply(self, trained: Trained, sample: Sample) -> Floats:
-        machine, inputs, target = trained
-        return target.inverse(machine.predict(inputs.forward(sample.inputs)))
+        return trained.price_scaler.inverse(trained.machine.predict(trained.input_scaler.forward(sample.inputs)))
 
     def summarise(self, trained: Trained) -> Details:
-        return {"support_vectors": len(trained[0].support_)}
+        return {"support_vectors": len(trained.machine.support_)}

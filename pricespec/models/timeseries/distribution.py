@@ -11,6 +11,8 @@ from pricespec.numerics.arrays import Floats
 
 
 class Distributional(Estimator):
+    """An estimator that can give quantiles from its own distribution, in place of conformal ones."""
+
     quantiles: Literal["conformal", "own"] = "conformal"
     """Where the spec's quantiles come from: past errors, or the model's own distribution."""
 
@@ -22,6 +24,7 @@ class Distributional(Estimator):
 
 
 def normal_quantiles(mean: Floats, deviation: Floats, view: View) -> Floats:
+    """levels x steps, from each step's mean and standard deviation."""
     from scipy.special import ndtri
 
     return mean + ndtri(np.array(view.frame.quantiles))[:, None] * deviation

@@ -14,19 +14,26 @@ from pricespec.numerics.arrays import Floats, carried_forward
 def series_with_inputs(variables: Sequence[Variable], view: View, window: int, at_least: int) -> tuple[Floats, Floats]:
     """The target and its inputs, from the first period that has them all. Later gaps hold estimates."""
     series = view.series(window, at_least)
-    inputs, measured = (
-        carried_forward(draw_sample(_pinned(variables, view), each, view.origin - len(series), view.origin).inputs)
-        for each in (view, view.measured)
-    )
-    usable, since_measured = (int(np.isfinite(each).all(axis=1).sum()) for each in (inputs, measured))
-    usable = since_measured if since_measured >= max(at_least, view.frame.least_history(usable)) else usable
+    pinned = _pinned(variables, view)
+    start = view.origin - len(series)
+    inputs = carried_forward(draw_sample(pinned, view, start, view.origin).inputs)
+    measured = carried_forward(draw_sample(pinned, view.measured, start, view.origin).inputs)
+    usable = _complete_rows(inputs)
+    # Estimates from before a column's first value are used only if there is too little history without them.
+    if _complete_rows(measured) >= max(at_least, view.frame.least_history(usable)):
+        usable = _complete_rows(measured)
     view.require(usable, at_least)
     return series[-usable:], inputs[-usable:]
 
 
 def future_inputs(variables: Sequence[Variable], view: View) -> Floats:
+    """steps x columns: the inputs for the periods being forecast."""
     return forecast_sample(_pinned(variables, view), view, view.origin, view.origin + view.steps).inputs
 
 
 def _pinned(variables: Sequence[Variable], view: View) -> list[Variable]:
     return [pin(variable, view.frame, view.steps) for variable in variables]
+
+
+def _complete_rows(inputs: Floats) -> int:
+    return int(np.isfinite(inputs).all(axis=1).sum())

@@ -1,13 +1,14 @@
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Annotated, ClassVar, Literal
+from typing import TYPE_CHECKING, Annotated, ClassVar, Literal, NamedTuple
 
 import numpy as np
 from pydantic import Field
 
 from pricespec.language.orders import Arguments, letters_joined, numbers_named
-from pricespec.language.tree import Number
+from pricespec.language.tree import Argument, Number
 from pricespec.models.base import Details
 from pricespec.models.parameters import Order, Variables
 from pricespec.models.timeseries.distribution import Distributional, normal_quantiles
@@ -22,16 +23,32 @@ if TYPE_CHECKING:
 
 _MEAN_ORDER = (2, 1)  # Liu et al. (2013)
 
+# The rows that a fit needs beyond its autoregressive lags. Set by judgement.
+_FEWEST_POOLED_DAYS = 3
+_ROWS_PER_TERM = 2
+_SPARE_ROWS = 4
+
 
 @dataclass(frozen=True)
 class Fit:
     """The scalers have one entry for each slot, counted from `origin`. One model serves all slots, or each has one."""
 
     origin: int
-    prices: Scaler
-    inputs: Scaler
+    price_scaler: Scaler
+    input_scaler: Scaler
     envelope: Envelope
     models: list[Garch]
+
+
+class Standardised(NamedTuple):
+    """A window in the units of a fit, with that fit's scalers in the order of the window's slots."""
+
+    series: Floats
+    """days x slots."""
+    inputs: Floats
+    """days x slots x inputs."""
+    price_scaler: Scaler
+    input_scaler: Scaler
 
 
 class GARCH(Distributional):
@@ -52,23 +69,20 @@ class GARCH(Distributional):
     def respelt(cls, arguments: Arguments) -> Arguments:
         usage = "write the variance's orders, as in `GARCH(1,1)`, or the mean's before them, as in `GARCH(2,1,1,1)`"
         arguments = numbers_named(arguments, {2: [("order", 2)], 4: [("order", 4)]}, usage)
-        return tuple(
-            replace(each, values=(*(Number(float(lags)) for lags in _MEAN_ORDER), *each.values))
-            if each.name == "order" and len(each.values) == 2
-            else each
-            for each in letters_joined(arguments, "pq", "order")
-        )
+        return tuple(map(_with_default_mean, letters_joined(arguments, "pq", "order")))
 
     def fit(self, view: View) -> Fit:
         from pricespec.numerics.garch import fit_garch
 
         series, inputs = self._table(view)
-        prices, envelope = Scaler.standard(series), Envelope.of(inputs)
+        envelope = Envelope.of(inputs)
+        price_scaler = Scaler.standard(series)
         # One scale for each regressor: by slot, a solar forecast at dusk would be magnified without bound.
-        scaler = Scaler(inputs.mean(axis=0), Scaler.standard(inputs.reshape(series.size, -1)).scale)
-        series, inputs = prices.forward(series), scaler.forward(inputs)
+        input_scaler = Scaler(inputs.mean(axis=0), Scaler.standard(inputs.reshape(series.size, -1)).scale)
+        series = price_scaler.forward(series)
+        inputs = input_scaler.forward(inputs)
         models = [fit_garch(series[:, slots], inputs[:, slots], *self.order) for slots in self._groups(view)]
-        return Fit(view.origin, prices, scaler, envelope, models)
+        return Fit(view.origin, price_scaler, input_scaler, envelope, models)
 
     def predict(self, state: Fit, view: View) -> Floats:
         return self._moments(state, view)[0]
@@ -77,10 +91,10 @@ class GARCH(Distributional):
         return normal_quantiles(*self._moments(state, view), view)
 
     def in_sample(self, state: Fit, view: View) -> Floats:
-        series, inputs, prices, _ = self._scaled(state, view)
+        series, inputs, price_scaler, _ = self._standardised(state, view)
         pairs = self._models(state, view)
         errors = np.hstack([model.innovations(series[:, slots], inputs[:, slots]) for model, slots in pairs])
-        return prices.inverse(series[self.order[0] :] - errors).ravel()
+        return price_scaler.inverse(series[self.order[0] :] - errors).ravel()
 
     def describe(self, state: Fit) -> Details:
         """Coefficients are on standardised data; with `per=slot` each has a row for every slot."""
@@ -89,22 +103,26 @@ class GARCH(Distributional):
         return {name: value if value.ndim else float(value) for name, value in values.items() if value.size}
 
     def _moments(self, state: Fit, view: View) -> tuple[Floats, Floats]:
-        series, inputs, prices, scaler = self._scaled(state, view)
-        width, known = series.shape[1], state.envelope.held(future_inputs(getattr(self, "vars", ()), view))
-        rows = -(-view.steps // width)
-        future = np.array([padded(column, 0, rows * width) for column in known.T]).T
-        future = np.nan_to_num(scaler.forward(future.reshape(rows, width, known.shape[1])))
+        """The mean and the standard deviation of each step."""
+        series, inputs, price_scaler, input_scaler = self._standardised(state, view)
+        width = series.shape[1]
+        days = math.ceil(view.steps / width)
+        known = state.envelope.held(future_inputs(getattr(self, "vars", ()), view))
+        future = np.array([padded(column, 0, days * width) for column in known.T]).T
+        future = np.nan_to_num(input_scaler.forward(future.reshape(days, width, known.shape[1])))
         pairs = self._models(state, view)
         moments = [model.forecast(series[:, slots], inputs[:, slots], future[:, slots]) for model, slots in pairs]
         mean, variance = np.concatenate(moments, axis=-1)
-        return prices.inverse(mean).ravel()[: view.steps], (np.sqrt(variance) * prices.scale).ravel()[: view.steps]
+        deviation = np.sqrt(variance) * price_scaler.scale
+        return price_scaler.inverse(mean).ravel()[: view.steps], deviation.ravel()[: view.steps]
 
-    def _scaled(self, state: Fit, view: View) -> tuple[Floats, Floats, Scaler, Scaler]:
+    def _standardised(self, state: Fit, view: View) -> Standardised:
         series, inputs = self._table(view)
         slots = self._slots(state, view)
-        prices = Scaler(state.prices.centre[slots], state.prices.scale[slots])
-        scaler = Scaler(state.inputs.centre[slots], state.inputs.scale)
-        return prices.forward(series), scaler.forward(state.envelope.held(inputs)), prices, scaler
+        price_scaler = Scaler(state.price_scaler.centre[slots], state.price_scaler.scale[slots])
+        input_scaler = Scaler(state.input_scaler.centre[slots], state.input_scaler.scale)
+        inputs = input_scaler.forward(state.envelope.held(inputs))
+        return Standardised(price_scaler.forward(series), inputs, price_scaler, input_scaler)
 
     def _slots(self, state: Fit, view: View) -> list[int]:
         """The fit's slot for each column of the table, which differ if the origin's time of day has moved."""
@@ -112,6 +130,7 @@ class GARCH(Distributional):
         return [(view.origin - state.origin + column) % width for column in range(width)]
 
     def _models(self, state: Fit, view: View) -> list[tuple[Garch, slice]]:
+        """Each model, with the columns of the table that it serves."""
         models = [state.models[slot] for slot in self._slots(state, view)] if self.per == "slot" else state.models
         return list(zip(models, self._groups(view), strict=True))
 
@@ -122,8 +141,10 @@ class GARCH(Distributional):
         return [slice(slot, slot + 1) for slot in range(self._width(view))] if self.per == "slot" else [slice(None)]
 
     def _table(self, view: View) -> tuple[Floats, Floats]:
+        """The window as days x slots, and its inputs as days x slots x inputs. With `per=series` there is one slot."""
         width = self._width(view)
-        rows = self.order[0] + (3 if self.per == "pooled" and width > 1 else 2 * sum(self.order) + 4)
+        is_pooled = self.per == "pooled" and width > 1
+        rows = self.order[0] + (_FEWEST_POOLED_DAYS if is_pooled else _ROWS_PER_TERM * sum(self.order) + _SPARE_ROWS)
         series, inputs = series_with_inputs(getattr(self, "vars", ()), view, self.window, rows * width)
         extra = len(series) % width
         table = series[extra:].reshape(-1, width)
@@ -135,3 +156,10 @@ class GARCHX(GARCH):
 
     vars: Variables
     """Numbers or names of variables: all positive keeps only those, all negative keeps all but those."""
+
+
+def _with_default_mean(argument: Argument) -> Argument:
+    """An `order` of two numbers is the variance's alone."""
+    if argument.name != "order" or len(argument.values) != 2:
+        return argument
+    return replace(argument, values=(*(Number(float(lags)) for lags in _MEAN_ORDER), *argument.values))

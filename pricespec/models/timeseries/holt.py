@@ -1,10 +1,10 @@
 from collections.abc import Iterator
-from typing import Any, Literal
+from typing import Literal
 
 from pricespec.models.base import Objection
 from pricespec.models.frame import Frame
 from pricespec.models.parameters import Fraction
-from pricespec.models.timeseries.smoothing import Smoothing
+from pricespec.models.timeseries.smoothing import Components, Smoothing
 
 
 class Holt(Smoothing):
@@ -23,5 +23,5 @@ class Holt(Smoothing):
         if self.phi is not None and self.trend != "damped":
             yield "phi", "`phi` damps a trend; add `trend=damped`"
 
-    def form(self) -> dict[str, Any]:
+    def components(self) -> Components:
         return {"trend": "mul" if self.trend == "exponential" else "add", "damped_trend": self.trend == "damped"}

@@ -4,7 +4,7 @@ from typing import Any, Literal
 from pricespec.models.base import Objection
 from pricespec.models.frame import Frame
 from pricespec.models.parameters import Fraction, Length
-from pricespec.models.timeseries.smoothing import Smoothing
+from pricespec.models.timeseries.smoothing import Components, Smoothing
 
 
 class HoltWinters(Smoothing):
@@ -29,13 +29,16 @@ class HoltWinters(Smoothing):
 
     def objections(self, frame: Frame) -> Iterator[Objection]:
         if self.season > 1 and self.window < 2 * self.season:
-            yield (
-                "window",
-                f"the window must hold two seasons, so at least {frame.grid.duration(2 * self.season)}",
-            )
+            yield "window", f"the window must hold two seasons, so at least {frame.grid.duration(2 * self.season)}"
         if self.beta is not None and self.trend == "none":
             yield "beta", "`beta` smooths a trend; add `trend=linear` or `trend=damped`"
 
-    def form(self) -> dict[str, Any]:
-        trend = {} if self.trend == "none" else {"trend": "add", "damped_trend": self.trend == "damped"}
-        return trend | ({"seasonal": self.seasonal[:3], "seasonal_periods": self.season} if self.season > 1 else {})
+    def components(self) -> Components:
+        components: Components = {}
+        if self.trend != "none":
+            components["trend"] = "add"
+            components["damped_trend"] = self.trend == "damped"
+        if self.season > 1:
+            components["seasonal"] = "mul" if self.seasonal == "multiplicative" else "add"
+            components["seasonal_periods"] = self.season
+        return components

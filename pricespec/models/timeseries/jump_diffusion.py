@@ -10,7 +10,14 @@ from pricespec.models.timeseries.distribution import Distributional
 from pricespec.models.view import View
 from pricespec.numerics.arrays import Floats, folded, mean_of_known
 
-_PATHS = 4000
+# All set by judgement.
+_PATHS = 4000  # simulated for the quantiles
+_FEWEST_VALUES = 10
+_MOST_FILTER_ROUNDS = 20
+_LOWEST_SHARE_OF_MEAN = 0.05  # with a lower price, `scale=auto` takes no logs
+# These only keep rounding error in a constant series from counting as a move.
+_ROUNDING = 1e-12
+_FLAT_VARIANCE = 1e-18
 
 
 @dataclass(frozen=True)
@@ -24,7 +31,9 @@ class Process:
     drift: float
     volatility: float
     jump_rate: float
+    """The share of periods with a jump."""
     jumps: Floats
+    """The size of each jump that was seen."""
 
     @property
     def mean_change(self) -> float:
@@ -54,18 +63,21 @@ class JumpDiffusion(Distributional):
 
     def fit(self, view: View) -> Process:
         series = self._series(view)
-        is_log = self.scale == "log" or (self.scale == "auto" and series.min() > 0.05 * np.abs(series).mean())
-        values, day = _rescaled(series, is_log), view.grid.day
+        is_well_above_zero = series.min() > _LOWEST_SHARE_OF_MEAN * np.abs(series).mean()
+        is_log = self.scale == "log" or (self.scale == "auto" and is_well_above_zero)
+        values = _rescaled(series, is_log)
+        day = view.grid.day
         profile = np.roll(mean_of_known(folded(values, day), axis=0), view.origin % day)
         values = values - profile[np.arange(view.origin - len(values), view.origin) % day]
         before, after = values[:-1], values[1:]
 
         calm = np.ones(len(before), bool)
-        for _ in range(20):
+        for _ in range(_MOST_FILTER_ROUNDS):
             persistence = self._persistence(before[calm], after[calm])
             changes = after - persistence * before
-            drift, volatility = float(changes[calm].mean()), float(changes[calm].std())
-            within = calm & (np.abs(changes - drift) <= self.threshold * volatility + 1e-12)
+            drift = float(changes[calm].mean())
+            volatility = float(changes[calm].std())
+            within = calm & (np.abs(changes - drift) <= self.threshold * volatility + _ROUNDING)
             if within.sum() in (calm.sum(), 0):
                 break
             calm = within
@@ -78,11 +90,9 @@ class JumpDiffusion(Distributional):
 
     def predict_quantiles(self, state: Process, view: View) -> Floats:
         """From simulated paths, with jumps drawn from those that were seen."""
-        random, paths, quantiles = (
-            np.random.default_rng(view.seed),
-            np.full(_PATHS, self._deviations(state, view)[-1]),
-            [],
-        )
+        random = np.random.default_rng(view.seed)
+        paths = np.full(_PATHS, self._deviations(state, view)[-1])
+        quantiles = []
         for _ in range(view.steps):
             paths = state.persistence * paths + random.normal(state.drift, state.volatility, _PATHS)
             if len(state.jumps):
@@ -100,14 +110,16 @@ class JumpDiffusion(Distributional):
         return {"scale": "log" if state.is_log else "level", **{name: getattr(state, name) for name in names}, **sizes}
 
     def _series(self, view: View) -> Floats:
-        return view.series(self.window, at_least=max(10, 2 * view.grid.day))
+        return view.series(self.window, at_least=max(_FEWEST_VALUES, 2 * view.grid.day))
 
     def _deviations(self, state: Process, view: View) -> Floats:
+        """The window, as x of the process."""
         values = _rescaled(self._series(view), state.is_log)
         return values - state.profile_at(view.origin - len(values), view.origin)
 
     def _persistence(self, before: Floats, after: Floats) -> float:
-        if not self.reversion or before.var() < 1e-18:
+        """The least-squares slope of each value on the one before, held between 0 and 1."""
+        if not self.reversion or before.var() < _FLAT_VARIANCE:
             return 1.0
         return float(np.clip(np.mean((before - before.mean()) * after) / before.var(), 0, 1))
 

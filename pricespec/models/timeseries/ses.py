@@ -1,7 +1,7 @@
-from typing import Any, ClassVar
+from typing import ClassVar
 
 from pricespec.models.parameters import Fraction
-from pricespec.models.timeseries.smoothing import Smoothing
+from pricespec.models.timeseries.smoothing import Components, Smoothing
 
 
 class SES(Smoothing):
@@ -12,5 +12,5 @@ class SES(Smoothing):
 
     positional: ClassVar = ("alpha",)
 
-    def form(self) -> dict[str, Any]:
+    def components(self) -> Components:
         return {}

@@ -1,93 +1,90 @@
-"""What the exponential smoothing models share, on statsmodels' `ExponentialSmoothing`."""
+"""What `SES`, `Holt` and `HoltWinters` share: least-squares smoothing by statsmodels' `ExponentialSmoothing`."""
 
 from abc import abstractmethod
-from dataclasses import dataclass
-from typing import Any, ClassVar
+from collections.abc import Mapping
+from typing import Any, ClassVar, TypedDict
 
 import numpy as np
 
 from pricespec.errors import ModelError
-from pricespec.models.base import Details, Estimator, is_flat
-from pricespec.models.timeseries.spikes import without_spikes
+from pricespec.models.base import Details, is_flat
+from pricespec.models.timeseries.smoothing_base import FEWEST_VALUES, Smoothed, SmoothingBase
 from pricespec.models.view import View
 from pricespec.numerics.arrays import Floats
 
-_NAMES = {
+_ARGUMENT_FOR = {
     "smoothing_level": "alpha",
     "smoothing_trend": "beta",
     "smoothing_seasonal": "gamma",
     "damping_trend": "phi",
 }
+"""The argument of ours for each of statsmodels' weights."""
 
 
-@dataclass(frozen=True)
-class Smoothed:
-    origin: int
-    results: Any
-    """None for a flat series."""
+class Components(TypedDict, total=False):
+    """statsmodels' arguments for the trend and the season, each of which is `add`, `mul` or left out."""
+
+    trend: str
+    damped_trend: bool
+    seasonal: str
+    seasonal_periods: int
 
 
-class Smoothing(Estimator):
-    window_days: ClassVar = 28
+class Smoothing(SmoothingBase):
+    """A subclass supplies `components`, and an argument for each weight that a spec may fix."""
+
     criteria: ClassVar = "sum of squared errors"
 
     @abstractmethod
-    def form(self) -> dict[str, Any]:
-        """statsmodels' arguments for the trend and the season."""
+    def components(self) -> Components:
+        """What is smoothed besides the level."""
 
     def fit(self, view: View) -> Smoothed:
-        given = {theirs: getattr(self, ours, None) for theirs, ours in _NAMES.items()}
-        return Smoothed(view.origin, self._smooth(view, given))
+        fixed = {weight: getattr(self, argument, None) for weight, argument in _ARGUMENT_FOR.items()}
+        return Smoothed(view.origin, self._smooth(view, fixed))
 
-    def predict(self, state: Smoothed, view: View) -> Floats:
-        results = self._current(state, view)
-        if results is None:
-            return np.full(view.steps, self._series(view)[-1])
-        return _seasonal_forecast(results, view.steps) if results.model.has_seasonal else results.forecast(view.steps)
+    def _follow(self, results: Any, view: View) -> Any:
+        """The weights stay, and the states follow the new data."""
+        return self._smooth(view, _weights(results) if results else {})
 
-    def in_sample(self, state: Smoothed, view: View) -> Floats:
-        results = self._current(state, view)
-        return self._series(view) if results is None else results.fittedvalues
+    def _parameters(self, results: Any) -> Details:
+        return {_ARGUMENT_FOR[weight]: value for weight, value in _weights(results).items()}
 
-    def describe(self, state: Smoothed) -> Details:
-        if state.results is None:
-            return {}
-        weights = {_NAMES[name]: value for name, value in _weights(state.results).items()}
-        return {**weights, "AIC": state.results.aic, "AICc": state.results.aicc, "BIC": state.results.bic}
+    def _forecast(self, results: Any, steps: int) -> Floats:
+        return _seasonal_forecast(results, steps) if results.model.has_seasonal else results.forecast(steps)
 
-    def _series(self, view: View) -> Floats:
-        at_least = max(2 * self.form().get("seasonal_periods", 0), 10)
-        return without_spikes(view.series(self.window, at_least), view)
+    def _fewest_values(self) -> int:
+        return max(2 * self.components().get("seasonal_periods", 0), FEWEST_VALUES)
 
-    def _current(self, state: Smoothed, view: View) -> Any:
-        """Between refits the weights stay, and the states follow the new data."""
-        if view.origin == state.origin:
-            return state.results
-        return self._smooth(view, _weights(state.results) if state.results else {})
-
-    def _smooth(self, view: View, weights: dict[str, Any]) -> Any:
+    def _smooth(self, view: View, weights: Mapping[str, float | None]) -> Any:
+        """statsmodels' results, or None for a flat series. Weights that are None or left out are estimated."""
         from statsmodels.tsa.holtwinters import ExponentialSmoothing
 
-        series, form = self._series(view), self.form()
-        if "mul" in form.values() and series.min() <= 0:
+        series = self._series(view)
+        components = self.components()
+        if "mul" in components.values() and series.min() <= 0:
             raise ModelError(
                 f"a multiplicative form needs positive values, and the window has {series.min():g}; "
                 "use an additive form"
             )
         if is_flat(series):
             return None
-        # Estimating a season's initial values would add a parameter for each slot, and take seconds.
-        seasonal = "seasonal" in form
-        enough = len(series) >= 10 + form.get("seasonal_periods", 0)
-        start = "estimated" if not seasonal else "heuristic" if enough else "legacy-heuristic"
-        free = 1 + sum(bool(form.get(part)) for part in ("trend", "damped_trend", "seasonal"))
-        free -= sum(weight is not None for weight in weights.values())
-        model = ExponentialSmoothing(series, initialization_method=start, **form)
-        return model.fit(**weights, optimized=free > 0 or not seasonal, use_brute=not seasonal)
+        is_seasonal = "seasonal" in components
+        weight_count = 1 + sum(bool(components.get(part)) for part in ("trend", "damped_trend", "seasonal"))
+        has_free_weights = weight_count > sum(weight is not None for weight in weights.values())
+        model = ExponentialSmoothing(series, initialization_method=_initialisation(components, series), **components)
+        return model.fit(**weights, optimized=has_free_weights or not is_seasonal, use_brute=not is_seasonal)
+
+
+def _initialisation(components: Components, series: Floats) -> str:
+    """How to find the initial states. Estimating a season's would add a parameter for each slot, and take seconds."""
+    if "seasonal" not in components:
+        return "estimated"
+    return "heuristic" if len(series) >= FEWEST_VALUES + components["seasonal_periods"] else "legacy-heuristic"
 
 
 def _seasonal_forecast(results: Any, steps: int) -> Floats:
-    """From the last states. At the last step of each season, statsmodels' own forecast uses an index a season old."""
+    """The forecast from the last states. statsmodels' own uses an outdated index at the last step of each season."""
     model = results.model
     damping = results.params["damping_trend"] if model.damped_trend else 1.0
     slope = results.trend[-1] if model.has_trend else 0.0
@@ -97,5 +94,6 @@ def _seasonal_forecast(results: Any, steps: int) -> Floats:
 
 
 def _weights(results: Any) -> dict[str, float]:
-    weights = {name: results.params[name] for name in _NAMES}
+    """The weights that the fitted form has, under statsmodels' names."""
+    weights = {name: results.params[name] for name in _ARGUMENT_FOR}
     return {name: float(value) for name, value in weights.items() if value is not None and np.isfinite(value)}

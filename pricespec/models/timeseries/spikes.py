@@ -7,14 +7,17 @@ import numpy as np
 from pricespec.models.view import View
 from pricespec.numerics.arrays import Floats
 
-_RANGES = 10
+# Set by judgement, so wide that ordinary price spikes pass untouched.
+_USUAL_RANGE = (0.01, 0.99)  # quantiles
+_SPIKE_DISTANCE = 10  # in widths of that range
 
 
 def without_spikes(series: Floats, view: View) -> Floats:
-    """Intraday values that lie ten ranges outside the middle 98% move to its edge. On coarser data a jump may last."""
-    low, high = np.quantile(series, [0.01, 0.99])
+    """Move intraday values that lie far outside the usual range to its edge. On coarser data a jump may last."""
+    low, high = np.quantile(series, _USUAL_RANGE)
     nearest = np.clip(series, low, high)
-    is_spike = np.abs(series - nearest) > _RANGES * max(high - low, abs(high) / 2)
+    width = max(high - low, abs(high) / 2)  # a very calm series must not make a spike of every move
+    is_spike = np.abs(series - nearest) > _SPIKE_DISTANCE * width
     if not (view.grid.is_intraday and high > low and is_spike.any()):
         return series
     warnings.warn("a spike far beyond the other prices of the window was held at the edge of their range", stacklevel=2)

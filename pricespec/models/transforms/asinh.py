@@ -4,7 +4,7 @@ import numpy as np
 
 from pricespec.models.frame import Frame
 from pricespec.models.parameters import ALL, Window
-from pricespec.models.transforms.transform import Compression, Transform
+from pricespec.models.transforms.transform import Compression, Transform, window_values
 from pricespec.models.view import View
 from pricespec.numerics.scaling import Scaler
 
@@ -20,7 +20,5 @@ class Asinh(Transform):
         return {"window": frame.span(364, ALL)}
 
     def mapping(self, view: View) -> Compression:
-        values = view.past(view.window_start(self.window), view.origin)
-        view.require(int(np.isfinite(values).sum()), 2)
-        scaler = Scaler.robust(values[np.isfinite(values)])
+        scaler = Scaler.robust(window_values(view, self.window))
         return Compression.of(view, lambda x: np.arcsinh(scaler.forward(x)), lambda z: scaler.inverse(np.sinh(z)))

@@ -5,7 +5,7 @@ import numpy as np
 from pricespec.errors import ModelError
 from pricespec.models.frame import Frame
 from pricespec.models.parameters import ALL, Window
-from pricespec.models.transforms.transform import Compression, Transform
+from pricespec.models.transforms.transform import Compression, Transform, window_values
 from pricespec.models.view import View
 
 
@@ -24,9 +24,8 @@ class Log(Transform):
         return {"window": ALL}
 
     def mapping(self, view: View) -> Compression:
-        values = view.past(view.window_start(self.window), view.origin)
-        view.require(int(np.isfinite(values).sum()), 2)
-        if (lowest := np.nanmin(values)) + self.offset <= 0:
+        lowest = window_values(view, self.window).min()
+        if lowest + self.offset <= 0:
             raise ModelError(
                 f"logs need positive values, and the window has {lowest:g}; raise `offset`, or use `Asinh`"
             )

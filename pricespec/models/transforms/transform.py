@@ -9,7 +9,10 @@ import numpy as np
 
 from pricespec.models.base import Model
 from pricespec.models.view import View
-from pricespec.numerics.arrays import Floats, carried_forward, folded, mean_of_known, trailing_mean
+from pricespec.numerics.arrays import Floats, Ints, carried_forward, folded, mean_of_known, trailing_mean
+
+_FEWEST_VALUES = 2  # one has no spread
+_MARGIN = 1  # how far beyond the history a forecast may go, in compressed units; set by judgement
 
 
 class Mapping(Protocol):
@@ -21,7 +24,7 @@ class Mapping(Protocol):
 
 
 class Transform(Model):
-    """Its member sees the transformed series as the price, in its lags too."""
+    """A model whose member sees the transformed series as the price, in its lags too. A subclass supplies `mapping`."""
 
     members: ClassVar[tuple[int, int | None]] = (1, 1)
     instant: ClassVar[bool] = True
@@ -35,7 +38,7 @@ class Transform(Model):
 
 @dataclass(frozen=True)
 class Compression:
-    """A fixed curve with an exponential inverse, which is capped one unit beyond the history so it cannot explode."""
+    """A fixed curve such as log. Its inverse is exponential, so forecasts are clipped near the history first."""
 
     compress: Callable[[Floats], Floats]
     expand: Callable[[Floats], Floats]
@@ -44,8 +47,8 @@ class Compression:
 
     @classmethod
     def of(cls, view: View, compress: Callable[[Floats], Floats], expand: Callable[[Floats], Floats]) -> "Compression":
-        seen = compress(view.target)
-        return cls(compress, expand, float(np.nanmin(seen)) - 1, float(np.nanmax(seen)) + 1)
+        history = compress(view.target)
+        return cls(compress, expand, float(np.nanmin(history)) - _MARGIN, float(np.nanmax(history)) + _MARGIN)
 
     def forward(self, values: Floats, start: int) -> Floats:
         return self.compress(values)
@@ -56,7 +59,7 @@ class Compression:
 
 @dataclass(frozen=True)
 class Rolling:
-    """A level and a scale for each day, the last for everything from the origin on."""
+    """A level and a scale for each day of the history, and a last pair for everything from the origin on."""
 
     origin: int
     day: int
@@ -71,14 +74,24 @@ class Rolling:
         days = self._days(start, values.shape[-1])
         return values * self.scales[days] + self.levels[days]
 
-    def _days(self, start: int, size: int) -> np.typing.NDArray[np.int64]:
+    def _days(self, start: int, size: int) -> Ints:
+        """The index into `levels` and `scales` of each of `size` positions from `start`."""
         last = len(self.levels) - 1
         return np.clip((np.arange(start, start + size) - self.origin) // self.day + last, 0, last)
 
 
+def window_values(view: View, window: int) -> Floats:
+    """The target's values in the window, for a transform to be fitted to."""
+    values = view.past(view.window_start(window), view.origin)
+    values = values[np.isfinite(values)]
+    view.require(len(values), _FEWEST_VALUES)
+    return values
+
+
 def mean_before_each_day(values: Floats, view: View, length: int) -> Floats:
     """For each day of the history and then the origin, the mean over the `length` periods before it."""
-    view.require(int(np.isfinite(values).sum()), 2)
+    view.require(int(np.isfinite(values).sum()), _FEWEST_VALUES)
     daily = mean_of_known(folded(values, view.grid.day), axis=1)
     means = trailing_mean(daily, max(1, length // view.grid.day))
-    return carried_forward(carried_forward(np.r_[np.nan, means])[::-1])[::-1]
+    means = carried_forward(np.r_[np.nan, means])
+    return carried_forward(means[::-1])[::-1]  # the first days have nothing before them, and take the first mean

@@ -1,7 +1,16 @@
 """Whether a variable would have been known at the origin."""
 
+from typing import NamedTuple
+
 from pricespec.models.frame import Frame
 from pricespec.models.variables.kinds import Lag, Variable
+
+
+class Shortfall(NamedTuple):
+    periods: int
+    """By how much a variable's lag is too short; 0 if the variable is available."""
+    column: str
+    """The column at fault, or the empty string."""
 
 
 def pin(variable: Variable, frame: Frame, reach: int, recursive: bool = False) -> Variable:
@@ -16,22 +25,22 @@ def pin(variable: Variable, frame: Frame, reach: int, recursive: bool = False) -
     return variable.pinned(lag_of)
 
 
-def shortfall(variable: Variable, frame: Frame, recursive: bool = False) -> tuple[int, str]:
-    """By how many periods a variable's lag is too short, and the column at fault. 0 means it is available.
+def shortfall(variable: Variable, frame: Frame, recursive: bool = False) -> Shortfall:
+    """How far a variable looks ahead, at the worst origin of the day.
 
     A recursive model feeds on its own forecasts, so any lag of the target will do for it.
     """
     variable = pin(variable, frame, frame.steps, recursive)
-    worst = (0, "")
+    worst = Shortfall(0, "")
     for delivery in range(0, frame.grid.day, frame.delivery_spacing):
         origin = delivery - frame.gap
         for position in [origin + frame.steps - 1] + ([delivery] if recursive else []):
             for column, newest in variable.newest(frame.grid, position):
-                unknown = origin + frame.roles.horizon_of(column, frame.steps)
+                first_unknown = origin + frame.roles.horizon_of(column, frame.steps)
                 if recursive and column == frame.roles.target:
-                    unknown = position
-                worst = max(worst, (newest - unknown + 1, column))
-    return worst if worst[0] > 0 else (0, "")
+                    first_unknown = position
+                worst = max(worst, Shortfall(newest - first_unknown + 1, column))
+    return worst if worst.periods else Shortfall(0, "")
 
 
 def why_unavailable(variable: Variable, frame: Frame, recursive: bool = False) -> str | None:
@@ -43,7 +52,7 @@ def why_unavailable(variable: Variable, frame: Frame, recursive: bool = False) -
     inner, lag = (variable.inner, variable.periods) if isinstance(variable, Lag) else (variable, 0)
     while missing:
         lag += missing
-        missing = shortfall(Lag(inner, lag), frame, recursive)[0]
+        missing = shortfall(Lag(inner, lag), frame, recursive).periods
     delay = frame.roles.delay(column)
     late = f" and `{column}` arrives {grid.duration(delay)} late" if delay else ""
     usual = frame.whole_days(lag)

@@ -6,15 +6,16 @@ import numpy as np
 
 from pricespec.data.grid import Grid
 from pricespec.data.publication import Roles
-from pricespec.models.variables.kinds import Column, Derived, Lag, Variable
+from pricespec.models.variables.kinds import Column, Lag, Variable, Wrapper
 from pricespec.models.view import View
 from pricespec.numerics.arrays import Floats
 
-MOST_LEVELS = 30  # keeps a column of identifiers or remarks from swamping a model
+MOST_LEVELS = 30  # keeps a column of identifiers or remarks from swamping a model; set by judgement
+_NO_LEVEL = (-1, "")  # no word has this code
 
 
 @dataclass(frozen=True)
-class Indicator(Derived):
+class Indicator(Wrapper):
     """1 where a category is at one level, 0 at any other, and NaN in a hole."""
 
     code: int
@@ -31,10 +32,11 @@ class Indicator(Derived):
 
 
 @dataclass(frozen=True)
-class Category(Derived):
+class Category(Wrapper):
     """A variable of words, with the words that get an effect of their own. Any other counts as the commonest."""
 
     words: tuple[tuple[int, str], ...]
+    """The code and the word of each such level."""
 
     def values(self, view: View, start: int, stop: int) -> Floats:
         return self.inner.values(view, start, stop)
@@ -54,16 +56,23 @@ def words_of(variable: Variable, roles: Roles) -> tuple[str, ...] | None:
 
 
 def with_levels(variable: Variable, view: View, start: int) -> Variable:
-    """Fix a category's levels as the words seen from `start` to the origin. Other variables stay as they are."""
-    if (words := words_of(variable, view.frame.roles)) is None:
+    """Fix a category's levels as the words seen from `start` to the origin. Any other variable stays as it is.
+
+    That includes a `Category`, whose levels are fixed already.
+    """
+    words = words_of(variable, view.frame.roles)
+    if words is None:
         return variable
-    seen = variable.values(view.measured, min(start, view.origin), view.origin)
-    codes, counts = np.unique(seen[np.isin(seen, np.arange(len(words)))].astype(int), return_counts=True)
-    ranked = sorted((-count, words[code], code) for code, count in zip(codes.tolist(), counts.tolist(), strict=True))
-    # With one word or none there is nothing to learn, and a constant column stands in.
-    levels = sorted((word, code) for _, word, code in ranked[1:MOST_LEVELS] or ranked) or [("", -1)]
-    return Category(variable, tuple((code, word) for word, code in levels))
+    window = variable.values(view.measured, min(start, view.origin), view.origin)
+    codes, counts = np.unique(window[np.isin(window, np.arange(len(words)))].astype(int), return_counts=True)
+    count_of = dict(zip(codes.tolist(), counts.tolist(), strict=True))
+    commonest_first = sorted(count_of, key=lambda code: (-count_of[code], words[code]))
+    # The commonest is the baseline. With one word or none there is nothing to learn, and a constant column stands in.
+    level_codes = sorted(commonest_first[1:MOST_LEVELS] or commonest_first, key=lambda code: words[code])
+    levels = tuple((code, words[code]) for code in level_codes)
+    return Category(variable, levels or (_NO_LEVEL,))
 
 
 def as_numbers(variable: Variable) -> list[Variable]:
+    """A category's 0/1 variables, or any other variable alone."""
     return [*variable.indicators()] if isinstance(variable, Category) else [variable]

@@ -1,4 +1,4 @@
-"""Columns with other values for one forecast. They are changed after screening, so no change is taken for a fault."""
+"""A column with a what-if's values in it. They go in after screening, so that no change is taken for a fault."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
@@ -15,20 +15,23 @@ from pricespec.numerics.arrays import Bools, Floats, Ints
 
 @dataclass(frozen=True)
 class Change:
+    """The new values of one column at one origin."""
+
     values: Floats
-    """As long as what the origin sees of the column. Only the end is used, and NaN leaves a value as it is."""
+    """One for each value that the origin sees. Only those from `first_changed` on are used; NaN changes nothing."""
     lacking: Ints = field(default_factory=lambda: np.empty(0, np.int64))
     """The steps past the origin at which it rests on another column's missing value."""
     is_outright: bool = False
-    """Whether it owes nothing to the column's own values, and so stands in for missing ones."""
+    """Whether it does not depend on the column's old values, as in `gas = 50`, and so replaces missing ones too."""
 
 
 Changes = Mapping[str, Change]
+"""By column name."""
 
 
 @dataclass(frozen=True)
 class ChangedColumn:
-    """Only for the origin that the change was made for."""
+    """A column as one origin sees it after a change. It is not valid at any other origin."""
 
     column: Visible
     change: Change
@@ -43,31 +46,33 @@ class ChangedColumn:
         return self.column.records_by(cut)
 
     def seen(self, cut: Cut) -> Seen:
-        values, own = self.column.seen(cut)
+        values, provenance = self.column.seen(cut)
         first = self.first
-        if own.published is not None and len(own.published):  # a week's or a month's value changes as a whole
-            first = min(first, int(np.searchsorted(own.published, own.published[-1])))
+        published = provenance.published
+        if published is not None and len(published):  # a week's or a month's value changes as a whole
+            first = min(first, int(np.searchsorted(published, published[-1])))
         is_changed = (np.arange(len(values)) >= first) & ~np.isnan(self.change.values)
-        leads = tuple((np.where(is_changed, self.change.values, each), holes) for each, holes in own.leads)
-        own = replace(own, leads=leads)
-        own = _settled(own, is_changed, cut.horizon) if self.change.is_outright else own
-        own = replace(own, lacking=np.union1d(own.lacking, self.change.lacking))
-        return np.where(is_changed, self.change.values, values), own
+        leads = tuple((np.where(is_changed, self.change.values, issue), holes) for issue, holes in provenance.leads)
+        provenance = replace(provenance, leads=leads)
+        if self.change.is_outright:
+            provenance = _as_measured(provenance, is_changed, cut.horizon)
+        provenance = replace(provenance, lacking=np.union1d(provenance.lacking, self.change.lacking))
+        return np.where(is_changed, self.change.values, values), provenance
 
 
-def _settled(own: Provenance, is_changed: Bools, horizon: int) -> Provenance:
-    """The changed values are no longer estimates."""
+def _as_measured(provenance: Provenance, is_changed: Bools, horizon: int) -> Provenance:
+    """The provenance in which the changed values no longer count as estimates."""
 
     def cleared(holes: Bools | None) -> Bools | None:
         return None if holes is None else holes & ~is_changed
 
     ahead = is_changed[len(is_changed) - max(horizon, 0) :]
     return replace(
-        own,
-        holes=cleared(own.holes),
-        lacking=own.lacking[~ahead[own.lacking]],
-        spread=None if own.spread is None else np.where(ahead, 0.0, own.spread),
-        leads=tuple((values, cleared(holes)) for values, holes in own.leads),
+        provenance,
+        holes=cleared(provenance.holes),
+        lacking=provenance.lacking[~ahead[provenance.lacking]],
+        spread=None if provenance.spread is None else np.where(ahead, 0.0, provenance.spread),
+        leads=tuple((values, cleared(holes)) for values, holes in provenance.leads),
     )
 
 
@@ -80,16 +85,17 @@ def with_changes(market: Market, frame: Frame, origin: int, changes: Changes, va
             first = first_changed(market, frame, origin, name, newest.get(name))
             return ChangedColumn(column, changes[name], first - market.start)
         if isinstance(column, DerivedColumn):
-            return replace(column, inputs={each: changed(each, inner) for each, inner in column.inputs.items()})
+            return replace(column, inputs={source: changed(source, inner) for source, inner in column.inputs.items()})
         return column
 
     return replace(market, columns={name: changed(name, column) for name, column in market.columns.items()})
 
 
 def first_changed(market: Market, frame: Frame, origin: int, name: str, newest: int | None = None) -> int:
-    """A known column changes from the first delivery. An observed one from its freshest whole-day lag.
+    """The position from which a change applies.
 
-    For a model whose `newest` reading at the first step is older still, it changes from that day on.
+    For a known column that is the first delivery, and for an observed one its freshest whole-day lag. If a model's
+    `newest` reading of it at the first step is older still, the change applies from that day on.
     """
     if name not in market.roles.observed:
         return origin + frame.gap
@@ -99,19 +105,24 @@ def first_changed(market: Market, frame: Frame, origin: int, name: str, newest: 
 
 def newest_read(market: Market, variables: Iterable[Variable], position: int) -> dict[str, int]:
     """The latest position that these variables read of each column, directly or through a derived one."""
-    found: dict[str, int] = {}
+    newest: dict[str, int] = {}
     pending = [(variable, position) for variable in variables]
     while pending:
         variable, row = pending.pop()
-        for name, at in variable.newest(market.grid, row):
-            found[name] = max(found.get(name, at), at)
-            if isinstance(column := market.columns.get(name), DerivedColumn):
-                pending.append((column.formula, at))
-    return found
+        for name, read_at in variable.newest(market.grid, row):
+            newest[name] = max(newest.get(name, read_at), read_at)
+            column = market.columns.get(name)
+            if isinstance(column, DerivedColumn):
+                pending.append((column.formula, read_at))
+    return newest
 
 
 def with_ingredients(market: Market, names: Iterable[str]) -> set[str]:
     """These columns, and all that they are derived from."""
-    found = set(names)
-    derived = [column for name in found if isinstance(column := market.columns.get(name), DerivedColumn)]
-    return found.union(*(with_ingredients(market, column.inputs) for column in derived))
+    result = set()
+    for name in names:
+        result.add(name)
+        column = market.columns.get(name)
+        if isinstance(column, DerivedColumn):
+            result |= with_ingredients(market, column.inputs)
+    return result

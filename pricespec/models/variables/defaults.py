@@ -1,16 +1,21 @@
 """The variables that a spec gets when it lists none."""
 
+import math
+
 from pricespec.models.frame import Frame
+from pricespec.models.variables.aggregates import DayStatistic
 from pricespec.models.variables.availability import pin, shortfall
-from pricespec.models.variables.kinds import Calendar, Column, DayStatistic, Lag, Latest, Variable
+from pricespec.models.variables.kinds import Calendar, Column, Lag, Latest, Variable
 
 
 def default_variables(frame: Frame) -> tuple[Variable, ...]:
     """Recent prices, each declared column as fresh as it can be had, and the calendar."""
-    grid, roles = frame.grid, frame.roles
+    grid = frame.grid
+    roles = frame.roles
     price = Column(roles.target)
 
     def latest(column: str, earlier: int = 0) -> Variable:
+        """A column's freshest value, or the one `earlier` periods before. Up to a day ahead, that is a fixed lag."""
         if frame.steps > grid.day:
             return Lag(Latest(column), earlier) if earlier else Latest(column)
         fixed = pin(Latest(column), frame, frame.steps)
@@ -19,12 +24,13 @@ def default_variables(frame: Frame) -> tuple[Variable, ...]:
 
     variables = [latest(roles.target), latest(roles.target, grid.day)]
     if grid.week > 1:
-        variables.append(Lag(price, -(-frame.steps // grid.week) * grid.week))
+        variables.append(Lag(price, math.ceil(frame.steps / grid.week) * grid.week))
     if frame.steps < grid.day:
         variables.append(Lag(price, frame.steps))
     elif grid.is_intraday:
         last_price = Lag(DayStatistic(price, "day_last"), grid.day)
-        variables += [] if shortfall(last_price, frame)[0] else [last_price]
+        if not shortfall(last_price, frame).periods:
+            variables.append(last_price)
     for column in roles.known:
         has_lag = grid.week > 1 and column not in roles.categories
         variables += [Column(column), Lag(Column(column), grid.day)] if has_lag else [Column(column)]

@@ -25,44 +25,55 @@ from pricespec.models.frame import Frame
 from pricespec.models.variables.derived_column import DerivedColumn
 from pricespec.models.variables.kinds import Variable
 from pricespec.models.variables.resolve import VariableResolver
-from pricespec.models.variables.tables import values_from
+from pricespec.models.view import View
+from pricespec.numerics.arrays import Floats
 
 
 def with_derived(market: Market, formulas: Formulas, frame: Frame) -> Market:
-    """The frame gives the shape of the task; the roles are the market's."""
-    roles, own = market.roles, market.own_name or market.roles.target
+    """The market with a column for each formula. The frame gives the task, but the roles are the market's."""
+    roles = market.roles
+    target_name = market.own_name or roles.target
     inputs = [*roles.known, *roles.observed]
-    if own in formulas:
-        _check_target(market, own, formulas)
-    spare = {name: column for name, column in market.ingredients.items() if name != own}
-    market = replace(market, columns={**market.columns, **spare}, ingredients={})
+    if target_name in formulas:
+        _check_target(market, target_name, formulas)
+    # Formulas may read columns that have no role. They are in the market only while the formulas are added.
+    undeclared = {name: column for name, column in market.ingredients.items() if name != target_name}
+    market = replace(market, columns={**market.columns, **undeclared}, ingredients={})
     for name, tree in formulas.items():
-        if name == own:
+        if name == target_name:
             continue
-        readable = replace(roles, observed={**roles.observed, **dict.fromkeys(spare, 0)})
-        within = replace(frame, grid=market.grid, roles=readable)
-        tree = over_columns(name, tree, inputs, [*readable.columns, *formulas, own])
-        formula = _resolved(name, tree, VariableResolver(within, frame.grid.periods, own_name=own))
+        readable = replace(roles, observed={**roles.observed, **dict.fromkeys(undeclared, 0)})
+        formula_frame = replace(frame, grid=market.grid, roles=readable)
+        tree = over_columns(name, tree, inputs, [*readable.columns, *formulas, target_name])
+        formula = _resolved(name, tree, VariableResolver(formula_frame, frame.grid.periods, own_name=target_name))
         roles = roles.with_derived(name, formula.columns())
-        _check_whole_days(name, formula, replace(within, roles=roles))
-        market = _with_column(replace(market, roles=roles), name, formula, within)
-    return replace(market, columns={name: column for name, column in market.columns.items() if name not in spare})
+        _check_whole_days(name, formula, replace(formula_frame, roles=roles))
+        market = _with_column(replace(market, roles=roles), name, formula, formula_frame)
+    return replace(market, columns={name: column for name, column in market.columns.items() if name not in undeclared})
 
 
 def roles_with_derived(formulas: Formulas, forecast: Collection[str], resolve: VariableResolver) -> Roles:
-    """What can be said without the data. `forecast` are the names of the series, or of the target."""
-    roles, targets = resolve.frame.roles, [name for name in forecast if name in formulas]
+    """The roles that `with_derived` would give, without the data. `forecast` names the series, or the target."""
+    roles = resolve.frame.roles
+    targets = [name for name in forecast if name in formulas]
+    # A trial on dummy values reports the mistakes in a target's formula.
     as_lists = {name: with_patterns_expanded(tree, lambda text: [text, text]) for name, tree in formulas.items()}
     for name in targets:
         period_by_period(name, as_lists, lambda _: np.ones(1))
-    spare = [name for name in (*behind(targets, formulas), *forecast) if name not in {*formulas, *roles.columns}]
+    undeclared = [name for name in (*behind(targets, formulas), *forecast) if name not in {*formulas, *roles.columns}]
     for name, tree in formulas.items():
         if name != roles.target:
-            readable = replace(roles, observed={**roles.observed, **dict.fromkeys(spare, 0)})
+            readable = replace(roles, observed={**roles.observed, **dict.fromkeys(undeclared, 0)})
             resolve = replace(resolve, frame=replace(resolve.frame, roles=readable))
             inputs = _resolved(name, tree, resolve).columns()
-            roles = roles.with_derived(name, [each for each in inputs if not covers(roles.known, each)])
+            roles = roles.with_derived(name, [column for column in inputs if not covers(roles.known, column)])
     return roles
+
+
+def values_from(variable: Variable, columns: Mapping[str, Floats], frame: Frame, start: int) -> Floats:
+    """A variable over whole columns that begin at position `start`, with no regard to when they were published."""
+    stop = start + max(map(len, columns.values()))
+    return variable.values(View(frame, stop, start, np.full(stop - start, np.nan), columns), start, stop)
 
 
 def _resolved(name: str, tree: Tree, resolve: VariableResolver) -> Variable:
@@ -77,18 +88,24 @@ def _resolved(name: str, tree: Tree, resolve: VariableResolver) -> Variable:
 
 def _check_target(market: Market, name: str, formulas: Formulas) -> None:
     """Every origin sees the target up to itself, so it must have seen the target's inputs that far too."""
-    columns, count = {**market.columns, **market.ingredients}, market.stop - market.start
+    columns = {**market.columns, **market.ingredients}
+    count = market.stop - market.start
     target = columns[market.roles.target]
     assert isinstance(target, Column)
-    for word in (word for word in behind([name], formulas) if word not in formulas):
-        if not isinstance(column := columns[word], Column):
-            raise formula_error(name, f"`{word}` has several issues, so the target has no one value; use another input")
+    for source in behind([name], formulas):
+        if source in formulas:
+            continue
+        column = columns[source]
+        if not isinstance(column, Column):
+            raise formula_error(
+                name, f"`{source}` has several issues, so the target has no one value; use another input"
+            )
         if column.is_category:
-            raise formula_error(name, f"`{word}` is a category, not a number; use another input")
+            raise formula_error(name, f"`{source}` is a category, not a number; use another input")
         if (column.published[:count] > target.published[:count]).any():
             raise formula_error(
                 name,
-                f"`{word}` is published after the periods of `{name}` end, so the target's history would reveal it "
+                f"`{source}` is published after the periods of `{name}` end, so the target's history would reveal it "
                 "early; if it is published in time, list it under `known`, or else give it no delay and allow "
                 "for the wait with `backtest.gap`",
             )
@@ -108,13 +125,15 @@ def _check_whole_days(name: str, formula: Variable, frame: Frame) -> None:
 
 
 def _with_column(market: Market, name: str, formula: Variable, frame: Frame) -> Market:
-    inputs = {each: market.columns[each] for each in sorted(formula.columns())}
-    final = {each: market.hindsight(each) for each in inputs} or {"": market.target}
+    inputs = {source: market.columns[source] for source in sorted(formula.columns())}
+    # A formula of constants has no input, and takes its length from the target.
+    final = {source: market.hindsight(source) for source in inputs} or {"": market.target}
     values = values_from(formula, final, frame, market.start)
-    settings = tuple(_fields(column, are_arrays=False) for column in inputs.values())
+    settings = tuple(_identifying_fields(column, are_arrays=False) for column in inputs.values())
     frame = Frame(frame.grid, frame.roles.only(inputs), frame.steps, holidays=frame.holidays).narrowed(inputs, False)
-    column = DerivedColumn(market.start, formula, frame, settings, _news(inputs, frame, market.start), inputs, values)
-    flawed = [each for each in inputs if each in market.notes]
+    hashes = _input_hashes(inputs, frame, market.start)
+    column = DerivedColumn(market.start, formula, frame, settings, hashes, inputs, values)
+    flawed = [source for source in inputs if source in market.notes]
     past = slice(market.stop - market.start + min(market.roles.horizon_of(name, 0), 0))
     note = column_notes.of_derived(name, np.isnan(values[past]), flawed, market.grid, market.start)
     visibility = f"as `{formula.text(market.grid)}`, {_reach_in_words(name, market)}"
@@ -127,7 +146,8 @@ def _with_column(market: Market, name: str, formula: Variable, frame: Frame) -> 
 
 
 def _reach_in_words(name: str, market: Market) -> str:
-    roles, duration = market.roles, market.grid.duration
+    roles = market.roles
+    duration = market.grid.duration
     if name in roles.reach:
         return f"up to {duration(roles.reach[name])} past the origin, and from estimates beyond"
     if name in roles.known:
@@ -135,17 +155,18 @@ def _reach_in_words(name: str, market: Market) -> str:
     return f"up to {duration(roles.delay(name))} before the origin" if roles.delay(name) else "up to the origin"
 
 
-def _fields(column: Any, are_arrays: bool) -> list[Any]:
-    values = [getattr(column, each.name) for each in fields(column) if each.compare]
+def _identifying_fields(column: Any, are_arrays: bool) -> list[Any]:
+    values = [getattr(column, field.name) for field in fields(column) if field.compare]
     return [value for value in values if isinstance(value, np.ndarray) == are_arrays]
 
 
-def _news(inputs: Mapping[str, Visible], frame: Frame, start: int) -> np.typing.NDArray[np.uint64]:
+def _input_hashes(inputs: Mapping[str, Visible], frame: Frame, start: int) -> np.typing.NDArray[np.uint64]:
+    """For each origin, a hash of the input entries that it is the first to see. Later data changes no earlier hash."""
     from pandas.util import hash_array
 
-    news = np.zeros(1, np.uint64)
+    by_origin = np.zeros(1, np.uint64)
     for number, (name, column) in enumerate(inputs.items()):
-        arrays = _fields(column, are_arrays=True)
+        arrays = _identifying_fields(column, are_arrays=True)
         entries = np.arange(len(arrays[0]))
         hashes = hash_array(entries * len(inputs) + number)
         for array in arrays:
@@ -154,6 +175,6 @@ def _news(inputs: Mapping[str, Visible], frame: Frame, start: int) -> np.typing.
             entries = column.published - start
         elif isinstance(column, Column):
             entries = entries + 1 - frame.roles.reach_of(name, frame.steps)
-        news = np.pad(news, (0, max(int(entries.max(initial=0)) + 1 - len(news), 0)))
-        np.add.at(news, np.maximum(entries, 0), hashes)
-    return news
+        by_origin = np.pad(by_origin, (0, max(int(entries.max(initial=0)) + 1 - len(by_origin), 0)))
+        np.add.at(by_origin, np.maximum(entries, 0), hashes)
+    return by_origin

@@ -1,4 +1,4 @@
-"""The kinds of variable. Each gives its values from a view and says how recent the data it reads is."""
+"""`Variable` and its basic kinds. Each gives its values from a view, and says how recent the data it reads is."""
 
 from __future__ import annotations
 
@@ -13,16 +13,18 @@ from pricespec.data.functions import applied
 from pricespec.data.grid import Grid
 from pricespec.data.holidays import is_bridge_day, is_holiday
 from pricespec.language.printer import show_name, show_number
-from pricespec.numerics.arrays import Floats, carried_forward, folded, mean_of_known, trailing_mean
+from pricespec.numerics.arrays import Floats
 
 if TYPE_CHECKING:
     from pricespec.models.view import View
 
 
 class Variable(ABC):
+    """An input of a model, such as `lag(price, 1d)`. It holds no data, and is equal to any that is written alike."""
+
     @abstractmethod
     def values(self, view: View, start: int, stop: int) -> Floats:
-        """One value for each position, NaN where it cannot be had."""
+        """One value for each position from `start` to before `stop`; NaN where it cannot be had."""
 
     @abstractmethod
     def text(self, grid: Grid) -> str:
@@ -33,6 +35,7 @@ class Variable(ABC):
         yield from ()
 
     def columns(self) -> frozenset[str]:
+        """The columns that it reads. They are the same on any grid and at any position."""
         return frozenset(column for column, _ in self.newest(Grid(minutes=60), 0))
 
     def levels(self, grid: Grid) -> int:
@@ -95,7 +98,8 @@ class Calendar(Variable):
     name: str
 
     def values(self, view: View, start: int, stop: int) -> Floats:
-        grid, positions = view.grid, np.arange(start, stop)
+        grid = view.grid
+        positions = np.arange(start, stop)
         days = grid.days(positions)
         codes: Callable[[], Any] = {
             "weekday": lambda: days % 7,
@@ -115,7 +119,7 @@ class Calendar(Variable):
 
 
 @dataclass(frozen=True)
-class Derived(Variable):
+class Wrapper(Variable):
     """A variable computed from one other."""
 
     inner: Variable
@@ -128,7 +132,7 @@ class Derived(Variable):
 
 
 @dataclass(frozen=True)
-class Lag(Derived):
+class Lag(Wrapper):
     periods: int
 
     def values(self, view: View, start: int, stop: int) -> Floats:
@@ -142,64 +146,6 @@ class Lag(Derived):
 
     def levels(self, grid: Grid) -> int:
         return self.inner.levels(grid)
-
-
-@dataclass(frozen=True)
-class RollingMean(Derived):
-    periods: int
-
-    def values(self, view: View, start: int, stop: int) -> Floats:
-        history = self.inner.values(view, start - self.periods, stop)
-        return trailing_mean(history, self.periods)[self.periods :]
-
-    def text(self, grid: Grid) -> str:
-        return f"mean({self.inner.text(grid)}, {grid.duration(self.periods)})"
-
-
-@dataclass(frozen=True)
-class WeekdayMean(Derived):
-    """Equation 14 of Liu et al.: the mean at the same weekday and time of day over the preceding weeks."""
-
-    weeks: int
-
-    def values(self, view: View, start: int, stop: int) -> Floats:
-        week = view.grid.week
-        history = self.inner.values(view, start - self.weeks * week, stop - week)
-        means = trailing_mean(folded(history, week), self.weeks).ravel()
-        return means[len(means) - (stop - start) :]
-
-    def text(self, grid: Grid) -> str:
-        return f"weekday_mean({self.inner.text(grid)}, {grid.duration(self.weeks * grid.week)})"
-
-    def newest(self, grid: Grid, position: int) -> Iterator[tuple[str, int]]:
-        return self.inner.newest(grid, position - grid.week)
-
-
-DAY_STATISTICS: dict[str, Callable[[Floats], Floats]] = {
-    "day_min": lambda days: np.fmin.reduce(days, axis=1),
-    "day_max": lambda days: np.fmax.reduce(days, axis=1),
-    "day_mean": lambda days: mean_of_known(days, axis=1),
-    "day_last": lambda days: carried_forward(days.T)[-1],
-}
-
-
-@dataclass(frozen=True)
-class DayStatistic(Derived):
-    """One figure for the whole calendar day that a period lies in."""
-
-    statistic: str
-
-    def values(self, view: View, start: int, stop: int) -> Floats:
-        day = view.grid.day
-        first = start - start % day
-        days = self.inner.values(view, first, view.frame.whole_days(stop)).reshape(-1, day)
-        return np.repeat(DAY_STATISTICS[self.statistic](days), day)[start - first : stop - first]
-
-    def text(self, grid: Grid) -> str:
-        return f"{self.statistic}({self.inner.text(grid)})"
-
-    def newest(self, grid: Grid, position: int) -> Iterator[tuple[str, int]]:
-        return self.inner.newest(grid, position - position % grid.day + grid.day - 1)
 
 
 @dataclass(frozen=True)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from pricespec import limits
 from pricespec.data.functions import OF_ONE, OF_SEVERAL
+from pricespec.data.publication import Roles
 from pricespec.errors import suggest
 from pricespec.language.duration import Duration
 from pricespec.language.patterns import covers, is_pattern, matching
@@ -25,28 +26,32 @@ from pricespec.language.tree import (
     word_of,
 )
 from pricespec.models.frame import Frame
-from pricespec.models.variables import kinds
+from pricespec.models.variables import aggregates, kinds
 from pricespec.models.variables.categories import words_of
 from pricespec.models.variables.kinds import Arithmetic, Constant, Variable
 
 _WITH_DURATION = ("lag", "mean", "weekday_mean")
-FUNCTIONS = (*_WITH_DURATION, "latest", *kinds.DAY_STATISTICS, *OF_ONE, *OF_SEVERAL)
+FUNCTIONS = (*_WITH_DURATION, "latest", *aggregates.DAY_STATISTICS, *OF_ONE, *OF_SEVERAL)
 _OTHER_NAMES = {"ln": "log", "shift": "lag", "rolling_mean": "mean", "rolling": "mean", "avg": "mean"}
 
 
 @dataclass(frozen=True)
 class VariableResolver:
+    """Call it on a tree to get the variable. A mistake is an `ExpressionError` at its place in the text."""
+
     frame: Frame
     periods: Callable[[Duration], int]
+    """Counts the periods in a duration."""
     has_data: bool = True
     """Without the data the resolution is unknown, and so is which columns a pattern takes."""
     knows_target: bool = True
     """If not, any undeclared name may turn out to be the target's."""
     own_name: str | None = None
-    """The column that the target is, where it is one of several series."""
+    """The target's name in the data, where it is one of several series."""
 
     def __call__(self, tree: Tree) -> Variable:
-        if (name := word_of(tree)) is not None:
+        name = word_of(tree)
+        if name is not None:
             return self._named(name, tree)
         match tree:
             case Number():
@@ -95,11 +100,13 @@ class VariableResolver:
     def _undeclared_name(self, tree: Sum) -> str | None:
         """`DE-LU`, written without spaces where `DE` means nothing, is one name."""
         parts = [term.name for _, term in tree.terms if isinstance(term, Term) and term.is_bare]
-        name, known = "-".join(parts), {*self.frame.roles.columns, *kinds.CALENDAR, "price"}
+        name = "-".join(parts)
+        declared = {*self.frame.roles.columns, *kinds.CALENDAR, "price"}
         is_joined = len(name) == tree.span[1] - tree.span[0] and all(sign < 0 for sign, _ in tree.terms[1:])
-        return name if is_joined and known.isdisjoint(parts) else None
+        return name if is_joined and declared.isdisjoint(parts) else None
 
     def numeric(self, tree: Tree) -> Variable:
+        """The variable, which must not be a category."""
         variable = self(tree)
         if variable.levels(self.frame.grid) or words_of(variable, self.frame.roles) is not None:
             raise ExpressionError(f"`{show(tree)}` is a category, not a number; use it on its own", tree.span)
@@ -122,21 +129,23 @@ class VariableResolver:
         if name == "lag":
             return kinds.Lag(self(values[0]), self._length(values[1], least=0))
         if name == "latest":
-            if type(column := self(values[0])) is not kinds.Column:
+            column = self(values[0])
+            if type(column) is not kinds.Column:
                 raise ExpressionError("`latest` takes a column, as in `latest(price)`", values[0].span)
             return kinds.Latest(column.name)
         inner = self.numeric(values[0])
         if name in OF_ONE:
             return kinds.Function(name, (inner,))
         if name == "mean":
-            return kinds.RollingMean(inner, self._length(values[1], least=1))
+            return aggregates.RollingMean(inner, self._length(values[1], least=1))
         if name == "weekday_mean":
             week = self.frame.grid.week if self.has_data else 1
-            return kinds.WeekdayMean(inner, self._length(values[1], least=week) // week)
-        return kinds.DayStatistic(inner, name)
+            return aggregates.WeekdayMean(inner, self._length(values[1], least=week) // week)
+        return aggregates.DayStatistic(inner, name)
 
     def _of_several(self, term: Term) -> Variable:
-        name, values = term.name, [argument.values[0] for argument in term.arguments if not argument.name]
+        name = term.name
+        values = [argument.values[0] for argument in term.arguments if not argument.name]
         is_list = len(values) > 1 or any(map(self._is_pattern, values))
         has_duration = any(isinstance(value, Period) for value in values)
         if term.members or len(values) != len(term.arguments) or not is_list or has_duration:
@@ -146,22 +155,23 @@ class VariableResolver:
                 f"over time there is `{over_time}`",
                 term.span,
             )
-        return kinds.Function(name, tuple(self.numeric(each) for value in values for each in self._expanded(value)))
+        operands = (operand for value in values for operand in self._expanded(value))
+        return kinds.Function(name, tuple(map(self.numeric, operands)))
 
     def _is_pattern(self, tree: Tree) -> bool:
         is_column = self.has_data and word_of(tree) in self.frame.roles.columns
         return isinstance(tree, Text) and is_pattern(tree.value) and not is_column
 
     def _expanded(self, tree: Tree) -> list[Tree]:
-        """A pattern as the declared columns that it matches, never the target or a derived one."""
+        """The columns that a pattern matches. Any other tree stays as it is."""
         if not (isinstance(tree, Text) and self._is_pattern(tree)):
             return [tree]
-        roles = self.frame.roles
-        declared = [column for column in roles.columns[1:] if column not in roles.derived]
-        if found := matching(tree.value, declared):
-            return [Text(column, span=tree.span) for column in found]
+        declared = pattern_candidates(self.frame.roles)
+        matches = matching(tree.value, declared)
+        if matches:
+            return [Text(column, span=tree.span) for column in matches]
         if not self.has_data and any(map(is_pattern, declared)):
-            return [Number(0.0)]
+            return [Number(0.0)]  # it may match what a declared pattern will bring, so any number stands in
         message = f"no column under `data.known` or `data.observed` matches `{tree.value}`"
         raise ExpressionError(f"{message}; {suggest(tree.value, declared)}", tree.span)
 
@@ -181,3 +191,8 @@ class VariableResolver:
         if periods > limits.LAG_PERIODS:
             raise ExpressionError(f"this is over the limit of {limits.LAG_PERIODS:,} periods", tree.span)
         return periods
+
+
+def pattern_candidates(roles: Roles) -> list[str]:
+    """The columns that a pattern may match: the declared ones, never the target or a derived one."""
+    return [column for column in (*roles.known, *roles.observed) if column not in roles.derived]

@@ -15,7 +15,7 @@ from pricespec.language.tree import ExpressionError, Text, Tree, substituted, wa
 from pricespec.models.frame import Frame
 from pricespec.models.variables.changed_column import Change, first_changed, with_ingredients
 from pricespec.models.variables.kinds import Column, Constant, Variable
-from pricespec.models.variables.resolve import VariableResolver
+from pricespec.models.variables.resolve import VariableResolver, pattern_candidates
 from pricespec.models.view import View
 
 _EXAMPLES = 'write a change as `wind*0.8`, `load + 2000`, `gas = 50` or `"*_wind"*0.8`'
@@ -32,52 +32,57 @@ class OwnPriceError(WhatIfError):
 
 @dataclass(frozen=True)
 class Supposition:
+    """One column's part of a what-if, before any values are computed."""
+
     text: str
     column: str
     formula: Variable
-    """It reads every column as it stands without the changes."""
+    """The new value. It reads every column as it was before any change."""
 
 
 def read_what_if(text: str, market: Market, frame: Frame, skipped: list[OwnPriceError]) -> list[Supposition]:
-    """A change to the market's own price goes into `skipped`."""
-    roles, found = market.roles, []
-    roles = replace(roles, known=(*roles.known, *roles.given))
+    """The changes that a text asks for. One to the market's own price is added to `skipped` instead."""
+    roles = replace(market.roles, known=(*market.roles.known, *market.roles.given))
     resolve = VariableResolver(replace(frame, roles=roles), frame.grid.periods, own_name=market.own_name)
     try:
         changes = parse_what_if(text, list(filter(is_odd, [*roles.columns, market.own_name or ""])))
     except ExpressionError as error:
         raise WhatIfError(text, f"{error}; {_EXAMPLES}") from None
+    suppositions = []
     try:
-        for left, right in (each for change in changes for each in _for_each_match(*change, resolve)):
+        for left, right in (sides for change in changes for sides in _for_each_match(*change, resolve)):
             column = _subject(left, right, resolve)
             if column in (roles.target, market.name):
                 reason = f"`{market.own_name or column}` is the series being forecast; change one of its inputs"
                 skipped.append(OwnPriceError(text, reason))
             else:
-                found.append(Supposition(text, column, _formula(column, right, resolve)))
+                suppositions.append(Supposition(text, column, _formula(column, right, resolve)))
     except ExpressionError as error:
         raise WhatIfError(text, error) from None
-    return found
+    return suppositions
 
 
 def _for_each_match(left: Tree | None, right: Tree, resolve: VariableResolver) -> Iterator[tuple[Tree | None, Tree]]:
-    """A pattern stands for each column that it matches in turn, never the target or a derived one."""
+    """A pattern stands for each column that it matches in turn."""
     roles = resolve.frame.roles
     texts = (node for node in walk(left or right) if isinstance(node, Text))
     pattern = next((text for text in texts if is_pattern(text.value) and text.value not in roles.columns), None)
     if pattern is None:
         yield left, right
         return
-    declared = [name for name in roles.columns[1:] if name not in roles.derived]
-    if not (names := matching(pattern.value, declared)):
+    declared = pattern_candidates(roles)
+    names = matching(pattern.value, declared)
+    if not names:
         raise ExpressionError(f"no input matches `{pattern.value}`; {suggest(pattern.value, declared)}", pattern.span)
     for name in names:
         yield left and substituted(left, pattern, Text(name)), substituted(right, pattern, Text(name))
 
 
 def _subject(left: Tree | None, right: Tree, resolve: VariableResolver) -> str:
+    """The column that changes: the one left of `=`, or else the only one that the formula reads."""
     if left:
-        if type(column := resolve(left)) is not Column:
+        column = resolve(left)
+        if type(column) is not Column:
             raise ExpressionError(f"`{show(left)}` is not a column; put one on the left of `=`", left.span)
         return column.name
     columns = sorted(resolve(right).columns())
@@ -91,8 +96,10 @@ def _subject(left: Tree | None, right: Tree, resolve: VariableResolver) -> str:
 
 def _formula(column: str, tree: Tree, resolve: VariableResolver) -> Variable:
     frame = resolve.frame
-    if (words := frame.roles.categories.get(column)) is not None:
-        if (word := word_of(tree) or show(tree)) not in words:
+    words = frame.roles.categories.get(column)
+    if words is not None:
+        word = word_of(tree) or show(tree)
+        if word not in words:
             message = f"`{column}` holds words, so write `{show_name(column)} = word`; {suggest(word, words)}"
             raise ExpressionError(message, tree.span)
         return Constant(words.index(word))
@@ -103,36 +110,45 @@ def _formula(column: str, tree: Tree, resolve: VariableResolver) -> Variable:
 
 
 def changes_of(suppositions: Iterable[Supposition], market: Market, frame: Frame, origin: int) -> dict[str, Change]:
+    """The new values of each changed column at this origin."""
     by_column: dict[str, Supposition] = {}
-    for each in suppositions:
-        if by_column.setdefault(each.column, each) is not each:
-            raise WhatIfError(each.text, f"`{each.column}` is changed twice; write one change that does both")
+    for supposition in suppositions:
+        name = supposition.column
+        if name in by_column:
+            raise WhatIfError(supposition.text, f"`{name}` is changed twice; write one change that does both")
+        by_column[name] = supposition
     _check_derived(by_column, market)
-    return {name: _change(each, market, frame, origin) for name, each in by_column.items()}
+    return {name: _change(supposition, market, frame, origin) for name, supposition in by_column.items()}
 
 
 def _check_derived(by_column: Mapping[str, Supposition], market: Market) -> None:
-    for name, each in by_column.items():
-        if both := sorted(with_ingredients(market, [name]) & by_column.keys() - {name}):
-            raise WhatIfError(each.text, f"`{name}` is derived from `{both[0]}`, which changes too; change one of them")
+    for name, supposition in by_column.items():
+        changed_inputs = (with_ingredients(market, [name]) - {name}) & by_column.keys()
+        if changed_inputs:
+            reason = f"`{name}` is derived from `{min(changed_inputs)}`, which changes too; change one of them"
+            raise WhatIfError(supposition.text, reason)
 
 
 def _change(supposition: Supposition, market: Market, frame: Frame, origin: int) -> Change:
-    name, formula, read = supposition.column, supposition.formula, supposition.formula.columns()
+    name = supposition.column
+    formula = supposition.formula
+    read = formula.columns()
     view = View.cut(market, frame, origin, read | {name})
     first = max(first_changed(market, frame, origin, name) - market.start, 0)
     with np.errstate(all="ignore"):
         values = formula.values(view, market.start, market.start + len(view.columns[name]))
-    for index in np.flatnonzero(~np.isfinite(values[first:]))[:1].tolist():
+    undefined = np.flatnonzero(~np.isfinite(values[first:]))
+    if len(undefined):
+        position = market.start + first + int(undefined[0])
         raise WhatIfError(
             supposition.text,
-            f"`{formula.text(frame.grid)}` has no value at {frame.grid.label(market.start + first + index)}; use only "
+            f"`{formula.text(frame.grid)}` has no value at {frame.grid.label(position)}; use only "
             "what is known by then, and avoid dividing by zero or the log of a number that is not positive",
         )
     lacking = {
-        at - origin
+        read_at - origin
         for step in range(frame.gap, market.roles.horizon_of(name, frame.steps))
-        for other, at in formula.newest(frame.grid, origin + step)
-        if at - origin in view.provenance_of(other).lacking
+        for other, read_at in formula.newest(frame.grid, origin + step)
+        if read_at - origin in view.provenance_of(other).lacking
     }
     return Change(np.where(np.isfinite(values), values, np.nan), np.array(sorted(lacking), int), name not in read)
