@@ -9,7 +9,7 @@ from distributions import CASES
 from measure import data_file
 
 import pricespec
-from pricespec.report.results import Evaluation
+from pricespec.results.evaluation import Evaluation
 from pricespec.scoring.distribution import energy_score
 
 PRODUCTS = {

@@ -5,9 +5,9 @@ import math
 import numpy as np
 
 from pricespec.models.variables.sample import Sample
+from pricespec.numerics.cosine_test import cosine_terms, hotelling_p_value
 from pricespec.numerics.least_squares import RANK_TOLERANCE
 from pricespec.numerics.scaling import Scaler
-from pricespec.numerics.waves import cosines, hotelling
 
 _FEWEST_DAYS = 14  # by judgement
 _SINGULAR = 1e-12  # smaller singular values, relative to the largest, are rounding error
@@ -36,5 +36,5 @@ def robust_p_values(sample: Sample) -> list[float]:
         residuals = table[:, ~others] - table[:, others] @ slopes
         residuals *= residuals.std(axis=0) > RANK_TOLERANCE  # what the others explain wholly is only rounding
         sums = np.column_stack([np.bincount(day, column * residuals[:, -1]) for column in residuals.T[:-1]])
-        p_values.append(hotelling(cosines(sums.astype(float), waves)))
+        p_values.append(hotelling_p_value(cosine_terms(sums.astype(float), waves)))
     return p_values

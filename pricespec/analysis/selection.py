@@ -103,7 +103,7 @@ def _method(subsets: Subsets, method: str, chosen: Bools) -> dict[str, object]:
 
 
 def _by_size(subsets: Subsets) -> pd.DataFrame:
-    scores = pd.DataFrame({criterion: subsets.score(criterion, *subsets.every) for criterion in CRITERIA})
+    scores = pd.DataFrame({criterion: subsets.score(criterion, *subsets.all_fits) for criterion in CRITERIA})
     groups = scores.groupby(np.bitwise_count(np.arange(len(scores))))
     return groups.agg({"adjr2": "max", "aicc": "min", "bic": "min"}).rename_axis("size").reset_index()[1:]
 

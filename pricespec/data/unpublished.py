@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from pricespec.data.column_notes import LEFT_OUT
 from pricespec.data.market import wall_clock
 from pricespec.data.reading.series import Series
 from pricespec.numerics.arrays import Floats, Times
@@ -26,7 +27,7 @@ def without_unpublished(series: Series, target: str, notes: list[str]) -> Series
     if 2 * blank.sum() < day:
         return series
     is_real = blank.sum() > _LONGEST_DAYS * day or _is_used_to_zero(prices.to_numpy()[~blank], days[~blank], day)
-    verdict = "kept, as this market has other such days" if is_real else "taken as not yet published, and left out"
+    verdict = "kept, as this market has other such days" if is_real else f"taken as not yet published, and {LEFT_OUT}"
     notes.append(f"every price from {days[blank][0]} on is zero; they were {verdict}")
     return series if is_real else replace(series, values=series.values.assign(**{target: prices[~blank]}))
 

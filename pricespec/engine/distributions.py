@@ -48,7 +48,7 @@ def distributions_of(node: Node, origins: list[int], outcomes: Outcomes) -> dict
             continue
         marginals = Marginals(np.array(LEVELS), all_levels.quantiles)
         if forecast.quantiles is not None:
-            marginals = marginals.through(Marginals(np.array(node.scope.frame.quantiles), forecast.quantiles))
+            marginals = marginals.stretched_through(Marginals(np.array(node.scope.frame.quantiles), forecast.quantiles))
         *wrappers, conformal = _path_to_conformal(all_levels_node, origin, outcomes)
         for wrapper in reversed(wrappers):
             if isinstance(wrapper.model, Clip) and not wrapper.scope.transforms():

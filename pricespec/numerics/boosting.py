@@ -29,7 +29,7 @@ def boost(
     *,
     rate: float,
     leaves: int,
-    leaf: int,
+    least_leaf_rows: int,
     huber: float,
     seed: int,
     weights: Floats | None = None,
@@ -37,7 +37,7 @@ def boost(
 ) -> Trees:
     """Trees fitted by Huber loss, which is absolute for errors beyond `huber`. Call them on inputs to predict.
 
-    `rate` is the learning rate, `leaves` the most in a tree, `leaf` the fewest rows in one, and `weights` the rows'.
+    `rate` is the learning rate, `leaves` the most in a tree, and `weights` the rows'.
     Each tree sees a `share` of the inputs: by default ten of them, or 30% if that is more.
     """
     if share is None:
@@ -48,7 +48,7 @@ def boost(
         "alpha": huber,
         "learning_rate": rate,
         "num_leaves": leaves,
-        "min_data_in_leaf": leaf,
+        "min_data_in_leaf": least_leaf_rows,
         "feature_fraction": share,
         "extra_trees": True,
         "max_bin": _MOST_BINS,

@@ -37,7 +37,7 @@ class Marginals:
         inside = ndtr(scores[above - 1] + share * np.diff(scores)[above - 1])
         return np.select([count == 0, count == len(self.levels)], [0.0, 1.0], inside)
 
-    def through(self, pins: "Marginals") -> "Marginals":
+    def stretched_through(self, pins: "Marginals") -> "Marginals":
         """Stretched, piece by piece, to pass through other quantiles. The tails stretch as their widest interval."""
         if not len(pins.levels):
             return self

@@ -50,7 +50,7 @@ class Subsets:
         return float(self._floored(gram[0, 0])[0]), rank
 
     @cached_property
-    def every(self) -> tuple[Floats, Ints]:
+    def all_fits(self) -> tuple[Floats, Ints]:
         """The sum of squared errors and the column count of every subset, by subset number.
 
         Each variable doubles a batch of matrices: one half drops it and the other regresses it out.
@@ -81,7 +81,7 @@ class Subsets:
 
     def best(self, criterion: Criterion, size: int | None = None) -> Bools:
         """The best subset of at least one variable, or of exactly `size`."""
-        scores = self.score(criterion, *self.every) * (-1 if criterion == "adjr2" else 1)
+        scores = self.score(criterion, *self.all_fits) * (-1 if criterion == "adjr2" else 1)
         numbers = np.arange(len(scores))
         candidates = numbers[1:] if size is None else numbers[np.bitwise_count(numbers) == size]
         number = candidates[np.nan_to_num(scores[candidates], nan=np.inf).argmin()]

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from pricespec.numerics.arrays import Floats
-from pricespec.numerics.waves import cosines
+from pricespec.numerics.cosine_test import cosine_terms
 from pricespec.scoring.significance import FEWEST_FOR_A_PAIR, LEVEL, ROUNDING, cosine_count
 
 
@@ -16,7 +16,8 @@ def p_value_of_a_rise(before: Floats, after: Floats, overlap: int = 1) -> float:
     if min(len(before), len(after)) < FEWEST_FOR_A_PAIR * overlap:
         return math.nan
     terms = [
-        cosines(losses, cosine_count(len(losses), overlap))[1:] / math.sqrt(len(losses)) for losses in (before, after)
+        cosine_terms(losses, cosine_count(len(losses), overlap))[1:] / math.sqrt(len(losses))
+        for losses in (before, after)
     ]
     variances = np.array([np.mean(of_period**2) for of_period in terms])
     rise = after.mean() - before.mean()

@@ -11,7 +11,7 @@ import math
 import numpy as np
 
 from pricespec.numerics.arrays import Bools, Floats
-from pricespec.numerics.waves import cosines, hotelling
+from pricespec.numerics.cosine_test import cosine_terms, hotelling_p_value
 
 LEVEL = 0.05
 """The significance level of every test."""
@@ -36,7 +36,7 @@ def diebold_mariano(differences: Floats, overlap: int = 1) -> float:
         return np.nan
     if np.abs(differences).max() <= ROUNDING:
         return 1.0
-    return hotelling(cosines(differences[:, None], cosine_count(len(differences), overlap)))
+    return hotelling_p_value(cosine_terms(differences[:, None], cosine_count(len(differences), overlap)))
 
 
 def giacomini_white(differences: Floats, overlap: int = 1) -> float:
@@ -53,7 +53,7 @@ def giacomini_white(differences: Floats, overlap: int = 1) -> float:
     for first in range(overlap):
         now, before = scaled[first::overlap][1:], scaled[first::overlap][:-1]
         # What cannot be predicted has no persistence, so every term can be used.
-        p_values.append(hotelling(cosines(np.column_stack([now, now * before]), len(now) - 1)))
+        p_values.append(hotelling_p_value(cosine_terms(np.column_stack([now, now * before]), len(now) - 1)))
     return float(np.min(np.sort(p_values) * overlap / np.arange(1, overlap + 1)))
 
 
@@ -63,7 +63,7 @@ def confidence_set(losses: Floats, overlap: int = 1) -> Bools:
     Among equally good models the mean is like any other term, so random rotations of them give the distribution of
     the largest Diebold-Mariano statistic. A block bootstrap gives one that is far too narrow on a few weeks.
     """
-    terms = cosines(losses, cosine_count(len(losses), overlap))
+    terms = cosine_terms(losses, cosine_count(len(losses), overlap))
     gaps = terms[:, :, None] - terms[:, None, :]
     lengths = np.linalg.norm(gaps, axis=0)
     are_identical = lengths <= ROUNDING * math.sqrt(len(losses))

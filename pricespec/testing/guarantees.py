@@ -10,7 +10,7 @@ from pricespec.api import evaluate, forecast
 from pricespec.data import demo
 from pricespec.data.datasets import DEMO_HOLIDAYS, DEMO_TIMEZONE
 from pricespec.numerics.arrays import Floats
-from pricespec.report.results import Result
+from pricespec.results.base import Result
 from pricespec.testing.examples import levels_for
 
 _DAY = "2024-10-28"  # the day after a clock change

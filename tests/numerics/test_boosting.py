@@ -15,7 +15,7 @@ from pricespec.startup import take_over_process
 
 take_over_process()
 x = np.linspace(0, 1, 500)[:, None]
-settings = dict(rate=0.3, leaves=8, leaf=5, huber=1.0, seed=0)
+settings = dict(rate=0.3, leaves=8, least_leaf_rows=5, huber=1.0, seed=0)
 before = boost(x, x[:, 0], 50, **settings)(x)
 assert np.abs(before - x[:, 0]).mean() < 0.03
 assert "sklearn" not in sys.modules
@@ -60,7 +60,7 @@ def test_the_arrays_predict_exactly_as_lightgbm_does(leaves, leaf, kind):
         np.testing.assert_array_equal(trees(fresh[rows]), expected[rows])
 
 
-SETTINGS = {"rate": 0.3, "leaves": 8, "leaf": 5, "huber": 10.0, "seed": 0}
+SETTINGS = {"rate": 0.3, "leaves": 8, "least_leaf_rows": 5, "huber": 10.0, "seed": 0}
 
 
 def test_weights_pull_the_fit_towards_their_rows():

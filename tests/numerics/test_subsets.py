@@ -20,11 +20,11 @@ def ols(kept):
 
 def test_every_subset_is_identical_to_brute_force():
     fits = [ols(kept) for kept in EVERY]
-    np.testing.assert_allclose(SUBSETS.every[0], [fit.ssr for fit in fits], rtol=1e-9)
-    np.testing.assert_allclose(SUBSETS.score("adjr2", *SUBSETS.every), [fit.rsquared_adj for fit in fits], atol=1e-9)
+    np.testing.assert_allclose(SUBSETS.all_fits[0], [fit.ssr for fit in fits], rtol=1e-9)
+    np.testing.assert_allclose(SUBSETS.score("adjr2", *SUBSETS.all_fits), [fit.rsquared_adj for fit in fits], atol=1e-9)
     # Equation 8 drops the likelihood's constant and counts the variance as a parameter.
     offset = np.log(120) - 120 * (np.log(2 * np.pi) + 1)
-    np.testing.assert_allclose(SUBSETS.score("bic", *SUBSETS.every), [fit.bic + offset for fit in fits])
+    np.testing.assert_allclose(SUBSETS.score("bic", *SUBSETS.all_fits), [fit.bic + offset for fit in fits])
 
 
 def test_aicc_is_equation_7():

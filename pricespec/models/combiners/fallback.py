@@ -6,6 +6,8 @@ from pricespec.models.base import Combined, Details, Members, Pointwise
 from pricespec.models.view import View
 from pricespec.numerics.arrays import Floats
 
+ANSWERED_INSTEAD = "answered in place of"
+
 
 class Fallback(Pointwise):
     """The first member that has all its inputs and does not fail at an origin; else the first that does not fail.
@@ -29,7 +31,7 @@ class Fallback(Pointwise):
         without_estimates = np.where(np.array(members.estimated)[:, None], np.nan, members.forecasts)
         index = _first_answer(without_estimates if np.isfinite(without_estimates).any() else members.forecasts)
         name = members.names[index]
-        warning = f"`{name}` answered in place of `{members.names[0]}`" if index else None
+        warning = f"`{name}` {ANSWERED_INSTEAD} `{members.names[0]}`" if index else None
         details: Details = {"answered_by": name}
         return Combined(members.forecasts[index], details, warning, members.quantiles[index], answered_by=index)
 

@@ -6,9 +6,9 @@ from pricespec.models.base import Combined, Combiner, Members
 from pricespec.models.frame import Frame
 from pricespec.models.parameters import Length
 from pricespec.models.view import View
-from pricespec.numerics.envelope import Envelope
 from pricespec.numerics.least_squares import Projection
 from pricespec.numerics.quantile_regression import quantile_regressions
+from pricespec.numerics.training_range import TrainingRange
 
 # These were chosen by judgement.
 _VALIDATION_DAYS = 56
@@ -41,7 +41,7 @@ class QRA(Combiner):
         view.require(int(scored.sum()), _LEAST_ROWS_PER_COEFFICIENT * (len(members.names) + 1))
         past, actual = members.past[:, scored].T, members.actual[scored]
         projection = Projection.of(past)  # members that repeat each other would leave the regression undetermined
-        current = Envelope.of(past).held(members.forecasts.T)
+        current = TrainingRange.of(past).clipped(members.forecasts.T)
         inputs = np.column_stack([np.ones(len(past)), projection(past)])
         now = np.column_stack([np.ones(len(current)), projection(current)])
         fits = quantile_regressions(inputs, actual, levels)

@@ -41,7 +41,7 @@ class GBM(Regressor):
             self.trees,
             rate=self.rate,
             leaves=self.leaves,
-            leaf=min(_LEAF_ROWS, max(_SMALLEST_LEAF_ROWS, len(sample) // _SHORT_WINDOW_LEAVES)),
+            least_leaf_rows=min(_LEAF_ROWS, max(_SMALLEST_LEAF_ROWS, len(sample) // _SHORT_WINDOW_LEAVES)),
             huber=_HUBER_THRESHOLD,
             seed=sample.seed,
         )

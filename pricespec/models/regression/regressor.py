@@ -15,7 +15,7 @@ from pricespec.models.variables.kinds import Variable
 from pricespec.models.variables.sample import FEWEST_ROWS, Sample, forecast_sample, training_sample
 from pricespec.models.view import View
 from pricespec.numerics.arrays import Bools, Floats
-from pricespec.numerics.envelope import Envelope
+from pricespec.numerics.training_range import TrainingRange
 
 
 @dataclass(frozen=True)
@@ -27,7 +27,7 @@ class Lead:
     """With each `latest(x)` fixed at the lag that these steps allow."""
     states: list[Any]
     """What `train` gave: once for all times of day, or once for each."""
-    envelopes: list[Envelope]
+    training_ranges: list[TrainingRange]
     """The range of the inputs behind each state."""
 
 
@@ -69,8 +69,8 @@ class Regressor(Estimator):
             sample = training_sample(variables, training_view, start, max(start, view.origin - view.provisional))
             parts = [sample.take(rows) for rows in self._groups(sample)]
             view.require(min(map(len, parts)) * len(parts), max(FEWEST_ROWS * len(parts), sample.day))
-            envelopes = [Envelope.of(part.inputs) for part in parts]
-            leads.append(Lead(stop, variables, [self.train(part) for part in parts], envelopes))
+            training_ranges = [TrainingRange.of(part.inputs) for part in parts]
+            leads.append(Lead(stop, variables, [self.train(part) for part in parts], training_ranges))
         return leads
 
     def predict(self, state: list[Lead], view: View) -> Floats:
@@ -117,10 +117,10 @@ class Regressor(Estimator):
 
     def _apply_groups(self, lead: Lead, sample: Sample) -> Floats:
         values = np.empty(len(sample))
-        for trained, envelope, rows in zip(lead.states, lead.envelopes, self._groups(sample), strict=True):
+        for trained, training_range, rows in zip(lead.states, lead.training_ranges, self._groups(sample), strict=True):
             part = sample.take(rows)
             if len(part):
-                values[rows] = self.apply(trained, replace(part, inputs=envelope.held(part.inputs)))
+                values[rows] = self.apply(trained, replace(part, inputs=training_range.clipped(part.inputs)))
         return values
 
 

@@ -97,7 +97,7 @@ def _train(zones: list[_Rows], trees: int, seed: int, *, about_usual: bool) -> C
         trees,
         rate=0.1,
         leaves=40,
-        leaf=int(np.clip(len(inputs) // _SMALLEST_LEAF_DIVISOR, *_LEAF_ROWS)),
+        least_leaf_rows=int(np.clip(len(inputs) // _SMALLEST_LEAF_DIVISOR, *_LEAF_ROWS)),
         huber=0.15,
         seed=seed,
         weights=np.concatenate(weights),

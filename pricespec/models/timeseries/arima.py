@@ -90,7 +90,7 @@ class ARIMA(Distributional):
 
     def predict(self, state: Fit, view: View) -> Floats:
         series, inputs = self._data(view, state)
-        future = state.envelope.held(future_inputs(self.vars, view))
+        future = state.training_range.clipped(future_inputs(self.vars, view))
         if state.pmdarima:
             return _filtered(state, series, inputs).forecast(view.steps, exog=future if self.vars else None)
         mean = state.mean(difference(np.vstack([inputs, future]), state.lags))
@@ -132,7 +132,7 @@ class ARIMA(Distributional):
         if self.seasonal:
             least += self.season * (sum(self.seasonal) + 1)
         series, inputs = series_with_inputs(self.vars, view, self.window, max(least, view.grid.day))
-        return without_spikes(series, view), state.envelope.held(inputs) if state else inputs
+        return without_spikes(series, view), state.training_range.clipped(inputs) if state else inputs
 
     def _bounds(self, season: int, size: int) -> tuple[Orders, Orders]:
         """The lowest and highest p, q, P, Q to try."""

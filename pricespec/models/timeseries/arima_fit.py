@@ -7,9 +7,9 @@ import numpy as np
 
 from pricespec.numerics import sarima
 from pricespec.numerics.arrays import Floats
-from pricespec.numerics.envelope import Envelope
 from pricespec.numerics.least_squares import LinearFit, least_squares
 from pricespec.numerics.sarima import Orders, Sarma, difference
+from pricespec.numerics.training_range import TrainingRange
 
 # All set by judgement.
 _COCHRANE_ORCUTT_ROUNDS = 2
@@ -21,7 +21,7 @@ _DRIFT_STANDARD_ERRORS = 2  # about a 5% test that the drift is zero
 class Fit:
     """After differencing, the series is a linear function of the inputs plus seasonal ARMA noise."""
 
-    envelope: Envelope
+    training_range: TrainingRange
     """The range of the inputs in training."""
     lags: tuple[int, ...]
     """The lag of each difference: 1 for a plain one, the season's length for a seasonal one."""
@@ -52,7 +52,7 @@ def fit_by_css(series: Floats, inputs: Floats, lags: tuple[int, ...], season: in
     parameters = sum(noise.orders) + len(mean.slopes) + bool(mean.intercept) + 1
     # Scaled to the whole differenced series, so that criteria do not depend on the burn-in.
     criteria = sarima.information_criteria(variance * len(changes), len(changes), parameters)
-    return Fit(Envelope.of(inputs), lags, mean, noise, variance, criteria)
+    return Fit(TrainingRange.of(inputs), lags, mean, noise, variance, criteria)
 
 
 def burn_in(orders: Orders, season: int) -> int:

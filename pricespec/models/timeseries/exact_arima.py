@@ -9,9 +9,9 @@ import numpy as np
 from pricespec.errors import ModelError
 from pricespec.models.timeseries.arima_fit import Fit
 from pricespec.numerics.arrays import Floats
-from pricespec.numerics.envelope import Envelope
 from pricespec.numerics.least_squares import LinearFit
 from pricespec.numerics.sarima import Sarma
+from pricespec.numerics.training_range import TrainingRange
 
 _FIRST_TRIES = ((2, 2), (0, 0), (1, 0), (0, 1))  # Hyndman and Khandakar (2008)
 
@@ -56,7 +56,7 @@ def as_fit(model: Any, inputs: Floats, season: int) -> Fit:
     terms = np.array([value for name, value in parameters.items() if name.startswith(("ar.", "ma."))])
     slopes = np.array([value for name, value in parameters.items() if name.startswith("x")])
     return Fit(
-        envelope=Envelope.of(inputs),
+        training_range=TrainingRange.of(inputs),
         lags=(season,) * seasonal_d + (1,) * d,
         mean=LinearFit(parameters.get("intercept", 0.0), slopes),
         noise=Sarma((p, q, seasonal_p, seasonal_q), season, terms),

@@ -15,8 +15,8 @@ from pricespec.models.timeseries.distribution import Distributional, normal_quan
 from pricespec.models.timeseries.exogenous import future_inputs, series_with_inputs
 from pricespec.models.view import View
 from pricespec.numerics.arrays import Floats, padded
-from pricespec.numerics.envelope import Envelope
 from pricespec.numerics.scaling import Scaler
+from pricespec.numerics.training_range import TrainingRange
 
 if TYPE_CHECKING:
     from pricespec.numerics.garch import Garch
@@ -36,7 +36,7 @@ class Fit:
     origin: int
     price_scaler: Scaler
     input_scaler: Scaler
-    envelope: Envelope
+    training_range: TrainingRange
     models: list[Garch]
 
 
@@ -75,14 +75,14 @@ class GARCH(Distributional):
         from pricespec.numerics.garch import fit_garch
 
         series, inputs = self._table(view)
-        envelope = Envelope.of(inputs)
+        training_range = TrainingRange.of(inputs)
         price_scaler = Scaler.standard(series)
         # One scale for each regressor: by slot, a solar forecast at dusk would be magnified without bound.
         input_scaler = Scaler(inputs.mean(axis=0), Scaler.standard(inputs.reshape(series.size, -1)).scale)
         series = price_scaler.forward(series)
         inputs = input_scaler.forward(inputs)
         models = [fit_garch(series[:, slots], inputs[:, slots], *self.order) for slots in self._groups(view)]
-        return Fit(view.origin, price_scaler, input_scaler, envelope, models)
+        return Fit(view.origin, price_scaler, input_scaler, training_range, models)
 
     def predict(self, state: Fit, view: View) -> Floats:
         return self._moments(state, view)[0]
@@ -107,7 +107,7 @@ class GARCH(Distributional):
         series, inputs, price_scaler, input_scaler = self._standardised(state, view)
         width = series.shape[1]
         days = math.ceil(view.steps / width)
-        known = state.envelope.held(future_inputs(getattr(self, "vars", ()), view))
+        known = state.training_range.clipped(future_inputs(getattr(self, "vars", ()), view))
         future = np.array([padded(column, 0, days * width) for column in known.T]).T
         future = np.nan_to_num(input_scaler.forward(future.reshape(days, width, known.shape[1])))
         pairs = self._models(state, view)
@@ -121,7 +121,7 @@ class GARCH(Distributional):
         slots = self._slots(state, view)
         price_scaler = Scaler(state.price_scaler.centre[slots], state.price_scaler.scale[slots])
         input_scaler = Scaler(state.input_scaler.centre[slots], state.input_scaler.scale)
-        inputs = input_scaler.forward(state.envelope.held(inputs))
+        inputs = input_scaler.forward(state.training_range.clipped(inputs))
         return Standardised(price_scaler.forward(series), inputs, price_scaler, input_scaler)
 
     def _slots(self, state: Fit, view: View) -> list[int]:

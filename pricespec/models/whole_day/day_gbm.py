@@ -34,7 +34,9 @@ class DayGBM(DayModel):
         errors = (features.targets(days, days.training_rows()) - forecasts).ravel()
         inputs = by_slot(features, forecasts)
         # The settings are tuned.
-        trees = boost(inputs, errors, self.trees, rate=0.1, leaves=24, leaf=60, huber=0.1, seed=days.view.seed)
+        trees = boost(
+            inputs, errors, self.trees, rate=0.1, leaves=24, least_leaf_rows=60, huber=0.1, seed=days.view.seed
+        )
         return Trained(process, trees)
 
     def retrain(self, trained: Trained, days: Days, since: int) -> Trained:

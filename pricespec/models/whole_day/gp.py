@@ -22,7 +22,7 @@ class GP(DayModel):
     noise: Positive = DEFAULT_NOISE
     """The ridge penalty. More gives smoother forecasts."""
     stretch: Annotated[float, Field(ge=0, le=0.9)] = 0.4
-    """How much to widen the ranges in which recent prices crowd, which draws forecasts towards them."""
+    """How much to widen the ranges in which recent prices are dense, which draws forecasts towards them."""
 
     def train(self, days: Days) -> Process:
         return Process.of(days, self.parts, self.noise, self.stretch)[0]

@@ -11,18 +11,18 @@ _TOLERATED_RANGES = 3  # by judgement: how far outside its training range an inp
 
 
 @dataclass(frozen=True)
-class Envelope:
-    """The training range: the lowest and highest value of each input. Inputs are along the last axis."""
+class TrainingRange:
+    """The lowest and highest value of each input. Inputs are along the last axis."""
 
     low: Floats
     high: Floats
 
     @classmethod
-    def of(cls, inputs: Floats) -> "Envelope":
+    def of(cls, inputs: Floats) -> "TrainingRange":
         rows = tuple(range(inputs.ndim - 1))
         return cls(inputs.min(axis=rows), inputs.max(axis=rows))
 
-    def held(self, inputs: Floats) -> Floats:
+    def clipped(self, inputs: Floats) -> Floats:
         """Clip the values that lie far outside the range to its nearest edge, and leave the rest as they are."""
         nearest = np.clip(inputs, self.low, self.high)
         width = self.high - self.low

@@ -11,14 +11,14 @@ from pricespec.numerics.arrays import Floats
 _ROUNDING = 1e-9
 
 
-def cosines(values: Floats, waves: int) -> Floats:
+def cosine_terms(values: Floats, waves: int) -> Floats:
     """The first `waves` + 1 terms of each column's orthonormal cosine transform. The first is its scaled mean."""
     from scipy.fft import dct
 
     return np.asarray(dct(values, norm="ortho", axis=0)[: waves + 1])
 
 
-def hotelling(terms: Floats) -> float:
+def hotelling_p_value(terms: Floats) -> float:
     """The p-value of Hotelling's T² test that the first row is noise like the others; for one column, of a t-test."""
     from scipy.special import betainc
 
