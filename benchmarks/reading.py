@@ -12,9 +12,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.csv
 
-from pricespec.data.alignment import shared_layout
 from pricespec.data.load import load_data
 from pricespec.data.reading.cells import read_clock, split_stamp
+from pricespec.data.timeline import shared_timeline
 from pricespec.spec.schema import Data
 
 TIDY_ROWS = (100_000, 1_000_000, 10_000_000)
@@ -40,7 +40,7 @@ def as_csv(table: pa.Table) -> bytes:
 
 
 def with_pricespec(path: Path, zone: str | None = None) -> None:
-    for remembered in (shared_layout, read_clock, split_stamp):  # a command reads its file only once
+    for remembered in (shared_timeline, read_clock, split_stamp):  # a command reads its file only once
         remembered.cache_clear()
     load_data(Data(path=(path.name,), known=("load",), timezone=zone), path.parent)
 

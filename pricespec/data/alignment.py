@@ -15,12 +15,10 @@ from pricespec.data.reading.candidates import looks_like_price
 from pricespec.data.reading.series import Series
 from pricespec.data.resample import bounds, to_grid
 from pricespec.data.suspects import Screening, screen
-from pricespec.data.timeline import Timeline, shared_timeline
+from pricespec.data.timeline import Timeline
 from pricespec.data.vintages import Vintages
 from pricespec.numerics.arrays import Bools, Floats, Ints, carried_forward, last_below, padded
 from pricespec.spec.schema import Data
-
-Layout, shared_layout = Timeline, shared_timeline
 
 _DAYS_TO_TELL_A_DAILY_COLUMN = 5  # a trading week; chosen by judgement
 

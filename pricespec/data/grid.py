@@ -50,6 +50,11 @@ class Grid:
         return 0 < self.minutes < DAY_MINUTES
 
     @property
+    def skips_and_repeats(self) -> bool:
+        """Whether a clock change skips or repeats whole periods. A longer period only shrinks or stretches."""
+        return self.timezone is not None and 0 < self.minutes <= 60
+
+    @property
     def day(self) -> int:
         """Periods in a day; 1 on daily and coarser data."""
         return DAY_MINUTES // self.minutes if self.is_intraday else 1
@@ -176,19 +181,19 @@ class Grid:
 
     def starts(self, positions: Ints) -> pd.DatetimeIndex:
         """One real instant for each period: the earlier of a repeated hour, the end of a skipped one."""
-        seconds = self._wall_seconds(positions)
-        if self.timezone is not None:
-            seconds = to_instants(seconds, self.timezone, first_pass=True, skipped="shift_forward")
-        return self._index(seconds)
+        return self._index(self._instants(positions, first_pass=True, skipped="shift_forward"))
+
+    def last_starts(self, positions: Ints) -> Ints:
+        """Each period's start in Unix time: the later of a repeated hour, and `NEVER` in a skipped one."""
+        return self._instants(positions, first_pass=False)
 
     def intervals(self, start: int, stop: int) -> tuple[pd.DatetimeIndex, Ints]:
         """The real delivery intervals, with the position of each. A clock change skips or repeats some."""
         positions = np.arange(start, stop)
         positions = positions[~self.is_closed(positions)] if self.holidays else positions
-        if self.timezone is None or not 0 < self.minutes <= 60:
+        if not self.skips_and_repeats:
             return self.starts(positions), positions
-        wall = self._wall_seconds(positions)
-        first, second = (to_instants(wall, self.timezone, first_pass=is_first) for is_first in (True, False))
+        first, second = self._instants(positions, first_pass=True), self.last_starts(positions)
         exists = first != NEVER
         is_repeated = first != second
         instants = first[exists]
@@ -212,6 +217,10 @@ class Grid:
         if self.months:
             return self.wall(positions).astype("datetime64[s]").view(np.int64)
         return self.to_calendar(positions).astype(np.int64, copy=False) * (60 * self.minutes) + self._zero
+
+    def _instants(self, positions: Ints, first_pass: bool, skipped: str = "NaT") -> Ints:
+        wall = self._wall_seconds(positions)
+        return to_instants(wall, self.timezone, first_pass=first_pass, skipped=skipped) if self.timezone else wall
 
     def _index(self, instants: Ints) -> pd.DatetimeIndex:
         import pandas as pd  # half a second, which `check --no-data` is spared

@@ -82,13 +82,12 @@ class Timeline:
         """Whether the clock shows each period, and its end."""
         calendar = self.grid.calendar
         periods = self.grid.to_calendar(np.arange(self.start, self.end))
-        if calendar.timezone is None:
+        if not calendar.skips_and_repeats:
             return np.ones(len(periods), bool), calendar.starts(periods + 1).asi8
-        instants, positions = calendar.intervals(periods[0] - calendar.day, periods[-1] + calendar.day + 2)
-        ends = np.full(positions.max() - positions[0] + 1, NEVER)
-        np.maximum.at(ends, positions[:-1] - positions[0], instants.asi8[1:])
-        periods -= positions[0]
-        return (ends != NEVER)[periods], np.maximum.accumulate(ends)[periods]
+        ends = calendar.last_starts(periods)
+        exists = ends != NEVER
+        ends += 60 * calendar.minutes
+        return exists, np.maximum.accumulate(ends, out=ends)
 
     def _publication(self, name: str, data: Data) -> Ints:
         """Without a delay, a period is published as the next begins. Only near a clock change is that in doubt."""
