@@ -18,7 +18,7 @@ from pricespec.engine.study import Study
 from pricespec.errors import listed
 from pricespec.graph.graph import Graph
 from pricespec.models.variables.changed_column import Changes
-from pricespec.models.variables.what_if import OwnPriceError, Supposition, changes_of, read_what_if
+from pricespec.models.variables.what_if import OwnPriceError, WhatIf, changes_of, read_what_if
 from pricespec.results.base import SeriesRun
 from pricespec.results.phrases import UNMOVED
 
@@ -36,7 +36,7 @@ class Questions:
     study: Study
     why: bool
     what_if: tuple[str, ...]
-    _suppositions: dict[str, list[Supposition]] = field(default_factory=dict, init=False)
+    _what_ifs: dict[str, list[WhatIf]] = field(default_factory=dict, init=False)
     _skipped: dict[str, list[OwnPriceError]] = field(default_factory=dict, init=False)
     _jobs: list[EarlierOrigins] = field(default_factory=list, init=False)
     _changes: dict[str, Changes] = field(default_factory=dict, init=False)
@@ -46,9 +46,9 @@ class Questions:
             is_used = False
             for market in self.study.markets:
                 skipped = self._skipped.setdefault(market.name, [])
-                suppositions = read_what_if(text, market, self.study.graphs[market.name].frame, skipped)
-                self._suppositions.setdefault(market.name, []).extend(suppositions)
-                is_used |= bool(suppositions)
+                what_ifs = read_what_if(text, market, self.study.graphs[market.name].frame, skipped)
+                self._what_ifs.setdefault(market.name, []).extend(what_ifs)
+                is_used |= bool(what_ifs)
             if skipped and (not is_used or len(self.study.markets) == 1):
                 raise skipped[-1]
 
@@ -56,9 +56,7 @@ class Questions:
         """Work out the changes to one series' inputs, once its origin is known."""
         if self.why or self.what_if:
             graph = self.study.graphs[market.name]
-            self._changes[market.name] = changes_of(
-                self._suppositions.get(market.name, ()), market, graph.frame, origin
-            )
+            self._changes[market.name] = changes_of(self._what_ifs.get(market.name, ()), market, graph.frame, origin)
             self._jobs.append(EarlierOrigins(market, [entry.node for entry in graph.entries], [origin]))
             notes += [f"{error}, so this series goes without it" for error in self._skipped.get(market.name, ())]
 

@@ -8,7 +8,7 @@ from pricespec.analysis.selection import Selection, select_variables
 from pricespec.api.preparation import DataSource, backtest_windows, prepare
 from pricespec.engine.origins import scored_period
 from pricespec.models.parameters import ALL
-from pricespec.models.variables.availability import pin
+from pricespec.models.variables.availability import fix_lags
 from pricespec.models.variables.sample import training_sample
 from pricespec.models.view import View
 from pricespec.spec.loader import SpecSource, load_spec
@@ -27,7 +27,7 @@ def select(
     for market in study.markets:
         graph = study.graphs[market.name]
         frame, catalogue = graph.frame, graph.catalogue
-        variables = [pin(entry.variable, frame, frame.steps) for entry in catalogue if entry.variable]
+        variables = [fix_lags(entry.variable, frame, frame.steps) for entry in catalogue if entry.variable]
         view = View.cut(market, frame, origin, frozenset(market.columns))
         start = view.window_start(max(backtest_windows(study), default=ALL))
         empty = [name for name, values in view.measured.columns.items() if np.isnan(values[start - view.start :]).all()]

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from pricespec.data import column_notes
-from pricespec.data.columns import Column, column_of
+from pricespec.data.columns import PlainColumn, column_of
 from pricespec.data.grid import DAY_MINUTES, Grid
 from pricespec.data.market import wall_clock
 from pricespec.data.publication import visibility
@@ -27,7 +27,7 @@ _DAYS_TO_TELL_A_DAILY_COLUMN = 5  # a trading week; chosen by judgement
 class Aligned:
     """A column on a market's timeline, with what the user is told about it."""
 
-    column: Column | Vintages
+    column: PlainColumn | Vintages
     note: str
     """What is wrong with it, and what is done about that; empty if it is whole."""
     visibility: str
@@ -141,7 +141,7 @@ class _ColumnAligner:
         next_row_ends = np.r_[row_ends, np.iinfo(np.int64).max][np.searchsorted(row_ends, starts, side="right")]
         return missing & (next_row_ends > timeline.ends[: len(missing)])
 
-    def _note(self, column: Column, missing: Bools, is_held: Bools, screening: Screening) -> str:
+    def _note(self, column: PlainColumn, missing: Bools, is_held: Bools, screening: Screening) -> str:
         grid, start = self.timeline.grid, self.timeline.start
         is_held = is_held[: len(missing)]
         return column_notes.line(

@@ -125,7 +125,7 @@ class Assembler:
             notes={column: aligned[column].note for column in roles.columns if aligned[column].note},
             visibility={column: aligned[column].visibility for column in roles.columns},
             own_name=None if price_name in roles.columns else price_name,
-            ingredients={column: aligned[column].column for column in self.selection.formula_inputs},
+            formula_inputs={column: aligned[column].column for column in self.selection.formula_inputs},
         )
 
     def _timeline(self, start: int, resampled: _Resampled) -> Timeline:

@@ -62,7 +62,7 @@ class History(NamedTuple):
     """Where there was no value to trust, however short the gap."""
 
 
-class Visible(Protocol):
+class AnyColumn(Protocol):
     """Any kind of column: plain, with several issues, or derived."""
 
     @property
@@ -76,7 +76,7 @@ class Visible(Protocol):
 
 
 @dataclass(frozen=True)
-class Column:
+class PlainColumn:
     """A column with one value for each period.
 
     Every array has an entry for each period from `start`, and no entry depends on a later one's value.
@@ -147,7 +147,7 @@ def column_of(
     estimates: bool = True,
     is_coarse: bool = False,
     is_category: bool = False,
-) -> Column:
+) -> PlainColumn:
     """Make a column, filling its gaps. `exists` is false for the periods that a clock change or a holiday skips."""
     values = filled = trusted
     missing = np.isnan(trusted) & exists
@@ -155,7 +155,7 @@ def column_of(
         values = filled = carried_forward(trusted, short_gap(grid))
         if estimates and (np.isnan(values) & np.logical_or.accumulate(~np.isnan(values))).any():
             filled = np.where(np.isnan(values), _imputed(trusted, grid, is_category).values, values)
-    return Column(start, values, filled, missing, published, reported, pending, is_coarse, is_category)
+    return PlainColumn(start, values, filled, missing, published, reported, pending, is_coarse, is_category)
 
 
 def short_gap(grid: Grid) -> int:

@@ -76,9 +76,6 @@ def with_inputs(names: Iterable[str], formulas: Formulas) -> list[str]:
     return reached
 
 
-behind = with_inputs
-
-
 def with_patterns_expanded(tree: Tree, columns_for: Callable[[str], list[str]]) -> Tree:
     """`columns_for` gives the columns that a quoted text inside `sum`, `min` or `max` stands for."""
 

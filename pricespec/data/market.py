@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from pricespec.data.columns import Cut, Visible
+from pricespec.data.columns import AnyColumn, Cut
 from pricespec.data.conversion import to_wall
 from pricespec.data.grid import Grid
 from pricespec.data.publication import Roles
@@ -27,7 +27,7 @@ class Market:
     grid: Grid
     roles: Roles
     start: int
-    columns: Mapping[str, Visible]
+    columns: Mapping[str, AnyColumn]
     prices: pd.Series
     first: int
     """The position of the first price."""
@@ -42,7 +42,7 @@ class Market:
     """What an origin sees of each column, in words."""
     own_name: str | None = None
     """The target's name as a column, if it is one of several series and has no role under that name."""
-    ingredients: Mapping[str, Visible] = field(default_factory=dict)
+    formula_inputs: Mapping[str, AnyColumn] = field(default_factory=dict)
     """Columns without a role, until the derived ones have been made from them."""
 
     @property

@@ -17,7 +17,7 @@ class StoredMarkets(Shelf[Market]):
 
     def append(self, item: Market) -> None:
         super().append(item)
-        self.outlines.append(replace(item, columns={}, prices=None, ingredients={}))
+        self.outlines.append(replace(item, columns={}, prices=None, formula_inputs={}))
 
     def take(self, indices: Iterable[int]) -> Self:
         indices = list(indices)

@@ -10,9 +10,9 @@ import numpy as np
 
 from pricespec.data.columns import (
     RECENT_DAYS,
-    Column,
     Cut,
     History,
+    PlainColumn,
     Provenance,
     Seen,
     column_of,
@@ -40,7 +40,7 @@ class Vintages:
     is_price: bool
     holds: bool
     """Whether the last value stands until the next, as an observed daily one does."""
-    _histories: dict[tuple[int, int, int], Column] = field(default_factory=dict, compare=False)
+    _histories: dict[tuple[int, int, int], PlainColumn] = field(default_factory=dict, compare=False)
 
     def records_by(self, cut: Cut) -> int:
         """How many entries an origin can depend on."""
@@ -87,7 +87,7 @@ class Vintages:
         holes = np.r_[holes, np.isnan(carried[len(carried) - len(future) :])]
         return with_future(History(np.r_[past, future], holes, np.r_[missing, np.isnan(future)]), origin, cut)
 
-    def _history(self, cut: Cut, lead: int) -> Column:
+    def _history(self, cut: Cut, lead: int) -> PlainColumn:
         """Origins whole strides apart share a history. Where no issue reached so far, the nearest lead stands in."""
         day = cut.grid.day
         stride = origin_stride(cut.steps, day)
@@ -112,7 +112,7 @@ class Vintages:
         values, holes, _ = self._column(self.as_of(positions, origins), cut.grid).first(len(positions))
         return values, Provenance(holes if holes.any() else None)
 
-    def _column(self, reported: Floats, grid: Grid) -> Column:
+    def _column(self, reported: Floats, grid: Grid) -> PlainColumn:
         size = len(reported)
         screening = (
             Screening.clean(size) if self.is_trusted or self.holds else screen(reported, grid.day, self.is_price)

@@ -10,7 +10,7 @@ from pricespec.engine.outcome import Outcomes
 from pricespec.engine.reruns import Reruns
 from pricespec.graph.graph import Entry, Graph
 from pricespec.graph.nodes import reachable
-from pricespec.models.variables.changed_column import Change, Changes, first_changed, newest_read, with_ingredients
+from pricespec.models.variables.changed_column import Changes, ColumnChange, first_changed, newest_read, with_sources
 from pricespec.models.view import View
 from pricespec.numerics.arrays import Floats, Ints, mean_of_known, padded
 
@@ -45,10 +45,10 @@ def reasons(reruns: Reruns, graph: Graph, assumed: Changes, outcomes: Outcomes) 
         usual = _usual(view, name, first_changed(market, frame, origin, name))
         if name in assumed:
             values = assumed[name].values
-            change = Change(usual, assumed[name].lacking, assumed[name].is_outright)
+            change = ColumnChange(usual, assumed[name].lacking, assumed[name].is_outright)
         else:
             values = view.columns[name]
-            change = Change(usual)
+            change = ColumnChange(usual)
         outcomes_at_usual = reruns.outcomes({**assumed, name: change})
         for entry in readers:
             forecast = outcomes[entry.node][origin].values
@@ -69,7 +69,7 @@ def _at_rows(values: Floats, rows: Ints) -> Floats:
 def _inputs(market: Market, assumed: Changes) -> list[str]:
     """A derived column's effect is counted under the inputs that it is made of, unless it is itself changed."""
     inputs = [*market.roles.known, *market.roles.observed, *market.roles.given]
-    return [name for name in inputs if name in assumed or len(with_ingredients(market, [name]) & {*inputs}) == 1]
+    return [name for name in inputs if name in assumed or len(with_sources(market, [name]) & {*inputs}) == 1]
 
 
 def _usual(view: View, name: str, first: int) -> Floats:

@@ -13,8 +13,8 @@ from pricespec.engine.tasks import one_blas_thread
 from pricespec.engine.views import Viewer
 from pricespec.graph.nodes import Node, Transformed, reachable
 from pricespec.models.base import Combiner
-from pricespec.models.transforms.transform import Mapping
-from pricespec.models.variables.changed_column import Changes, with_changes, with_ingredients
+from pricespec.models.transforms.transform import FittedTransform
+from pricespec.models.variables.changed_column import Changes, with_changes, with_sources
 from pricespec.models.view import View
 
 
@@ -53,7 +53,7 @@ class _ChangedViewer(Viewer):
         market = with_changes(self.unchanged.market, node.scope.root.frame, origin, self.changes, variables)
         return Viewer.view_for(replace(self, market=market), node, origin)
 
-    def mapping(self, scope: Transformed, origin: int) -> tuple[Mapping, int]:
+    def mapping(self, scope: Transformed, origin: int) -> tuple[FittedTransform, int]:
         return self.unchanged.mapping(scope, origin)
 
 
@@ -78,7 +78,7 @@ class Reruns:
 
     def columns_behind(self, node: Node) -> set[str]:
         """Every column that a node's forecast can depend on."""
-        return with_ingredients(self.market, (name for part in reachable([node]) for name in part.columns))
+        return with_sources(self.market, (name for part in reachable([node]) for name in part.columns))
 
     def outcomes(self, changes: Changes) -> Outcomes:
         """The job's outcomes, with new ones at the origin for the nodes that the changes reach."""
@@ -88,7 +88,7 @@ class Reruns:
         evaluator = self._evaluator(viewer, frozenset())
         with one_blas_thread(self._nodes):
             for node in self._nodes:
-                if reached.intersection(node.inputs) or with_ingredients(self.market, node.columns) & changes.keys():
+                if reached.intersection(node.inputs) or with_sources(self.market, node.columns) & changes.keys():
                     reached.add(node)
                     fitted = outcomes[node][self.origin].fitted
                     outcome = replace(evaluator.evaluate(node, self.origin), fitted=fitted)

@@ -9,7 +9,7 @@ from pricespec.data.market import Market
 from pricespec.engine.outcome import Outcome, Outcomes
 from pricespec.errors import ModelError
 from pricespec.graph.nodes import Dependency, Driven, Errors, ForColumn, Node, Residuals, Scope, Stacked, Transformed
-from pricespec.models.transforms.transform import Mapping
+from pricespec.models.transforms.transform import FittedTransform
 from pricespec.models.view import View
 from pricespec.numerics.arrays import Floats, ending_with, padded
 
@@ -28,7 +28,7 @@ class Viewer:
 
     market: Market
     outcomes: Outcomes
-    _mappings: dict[tuple[str, int], tuple[Mapping, int]] = field(default_factory=dict)
+    _mappings: dict[tuple[str, int], tuple[FittedTransform, int]] = field(default_factory=dict)
 
     def outcome(self, node: Node, origin: int) -> Outcome:
         return self.outcomes[node][origin] if origin > self.market.first else _BEFORE_THE_DATA
@@ -91,7 +91,7 @@ class Viewer:
         )
         return replace(view, provisional=max(view.provisional, scope.parent.frame.roles.delay(column)))
 
-    def mapping(self, scope: Transformed, origin: int) -> tuple[Mapping, int]:
+    def mapping(self, scope: Transformed, origin: int) -> tuple[FittedTransform, int]:
         """A scope's transform as fixed at an origin, and the position where its forecasts start."""
         if (scope.key, origin) not in self._mappings:
             assert scope.parent

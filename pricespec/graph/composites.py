@@ -11,7 +11,7 @@ from pricespec.language.parser import parse_expression
 from pricespec.language.printer import show
 from pricespec.language.tree import Term, Tree
 from pricespec.models.frame import Frame
-from pricespec.models.variables.availability import shortfall
+from pricespec.models.variables.availability import look_ahead
 from pricespec.models.variables.kinds import Column
 
 
@@ -46,7 +46,7 @@ class CompositeBuilder:
         # A first build, with every observed column to hand, shows which of them the expression needs in advance.
         trial = self._driven(tree, observed, ())
         variables = [variable for node in reachable(trial.weights) for variable in getattr(node.model, "vars", ())]
-        read_ahead = {column for item in variables if shortfall(item, self.frame)[0] for column in item.columns()}
+        read_ahead = {column for item in variables if look_ahead(item, self.frame).periods for column in item.columns()}
         needed = tuple(column for column in observed if column in read_ahead)
         if not needed:
             self._driver(drivers, self.frame.roles.target)  # its mistakes are still reported

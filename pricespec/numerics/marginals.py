@@ -37,20 +37,20 @@ class Marginals:
         inside = ndtr(scores[above - 1] + share * np.diff(scores)[above - 1])
         return np.select([count == 0, count == len(self.levels)], [0.0, 1.0], inside)
 
-    def stretched_through(self, pins: "Marginals") -> "Marginals":
+    def stretched_through(self, anchors: "Marginals") -> "Marginals":
         """Stretched, piece by piece, to pass through other quantiles. The tails stretch as their widest interval."""
-        if not len(pins.levels):
+        if not len(anchors.levels):
             return self
-        levels = np.union1d(self.levels, pins.levels)
+        levels = np.union1d(self.levels, anchors.levels)
         shape = self.at(levels)
-        old_pins, new_pins = self.at(pins.levels), pins.quantiles
-        place = np.interp(levels, pins.levels, np.arange(len(pins.levels)))
+        old, new = self.at(anchors.levels), anchors.quantiles
+        place = np.interp(levels, anchors.levels, np.arange(len(anchors.levels)))
         low, high = np.floor(place).astype(int), np.ceil(place).astype(int)
-        share = _ratio(shape - old_pins[low], old_pins[high] - old_pins[low], (place % 1)[:, None])
-        is_wide = pins.levels[-1] - pins.levels[0] >= _WIDE_ENOUGH
-        stretch = _ratio(new_pins[-1] - new_pins[0], old_pins[-1] - old_pins[0], 1.0) if is_wide else 1.0
-        beyond = (shape - old_pins[low]) * stretch * (low == high)[:, None]
-        return Marginals(levels, new_pins[low] + share * (new_pins[high] - new_pins[low]) + beyond)
+        share = _ratio(shape - old[low], old[high] - old[low], (place % 1)[:, None])
+        is_wide = anchors.levels[-1] - anchors.levels[0] >= _WIDE_ENOUGH
+        stretch = _ratio(new[-1] - new[0], old[-1] - old[0], 1.0) if is_wide else 1.0
+        beyond = (shape - old[low]) * stretch * (low == high)[:, None]
+        return Marginals(levels, new[low] + share * (new[high] - new[low]) + beyond)
 
 
 def _ratio(part: Floats, whole: Floats, otherwise: Floats | float) -> Floats:

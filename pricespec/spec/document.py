@@ -20,7 +20,7 @@ Key = tuple[str | int, ...]
 
 
 @dataclass(frozen=True)
-class Source:
+class SpecText:
     """The text of a spec, and the name that errors give it."""
 
     name: str
@@ -41,7 +41,7 @@ class Source:
 class Extent:
     """Where one key or value stands in its source. `value` is a scalar's text after unquoting and folding."""
 
-    source: Source
+    source: SpecText
     start: int
     end: int
     value: str = ""
@@ -101,7 +101,7 @@ class Document:
             extents |= {key + path[depth:]: extent for path, extent in donated.items() if path[:depth] == donor_key}
 
 
-def read_document(source: Source) -> Document:
+def read_document(source: SpecText) -> Document:
     """Raise for YAML that cannot be read at all; collect the lesser problems in the document."""
     document = Document()
     if root := _compose(source):
@@ -112,7 +112,7 @@ def read_document(source: Source) -> Document:
 class _Composer(yaml.BaseLoader):
     """Stops at the limits, before a deep document can exhaust the stack."""
 
-    def __init__(self, source: Source) -> None:
+    def __init__(self, source: SpecText) -> None:
         super().__init__(source.text)
         self.source = source
         self.depth = 0
@@ -128,7 +128,7 @@ class _Composer(yaml.BaseLoader):
         return node
 
 
-def _compose(source: Source) -> yaml.Node | None:
+def _compose(source: SpecText) -> yaml.Node | None:
     try:
         return _Composer(source).get_single_node()
     except yaml.MarkedYAMLError as error:
@@ -163,7 +163,7 @@ def _too_large(place: Place) -> SpecError:
 class _Reader:
     """Turns YAML's nodes into plain values, and records their extents in the document."""
 
-    source: Source
+    source: SpecText
     document: Document
     count: int = 0
 

@@ -8,11 +8,11 @@ from pathlib import Path
 
 from pricespec import limits
 from pricespec.errors import Problem, SpecError, suggest
-from pricespec.spec.document import Document, Key, Source, read_document
+from pricespec.spec.document import Document, Key, SpecText, read_document
 from pricespec.spec.fields import as_list
 from pricespec.spec.schema import Settings
 
-Reader = Callable[[Path], Source]
+Reader = Callable[[Path], SpecText]
 
 _VARIABLE_BY_NUMBER = re.compile(r"vars\s*=[^=)]*(?<![\w(])\d+\b")
 

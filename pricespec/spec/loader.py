@@ -12,7 +12,7 @@ from typing import Any
 from pricespec import limits
 from pricespec.errors import Problem, SpecError
 from pricespec.language.tree import Span
-from pricespec.spec.document import Document, Key, Source, read_document
+from pricespec.spec.document import Document, Key, SpecText, read_document
 from pricespec.spec.includes import Reader, resolve_includes
 from pricespec.spec.schema import Settings
 from pricespec.spec.validation import validate
@@ -39,7 +39,7 @@ class Spec:
     settings: Settings
     document: Document
     faulty: set[Key]
-    source: Source
+    source: SpecText
     path: Path
     overrides: tuple[str, ...]
     tables: Mapping[str, Any] = field(default_factory=dict)
@@ -62,12 +62,12 @@ def load_spec(spec: SpecSource, overrides: Iterable[str] = ()) -> Spec:
     if isinstance(spec, Mapping):
         tables: dict[str, Any] = {}
         text = json.dumps(spec, indent=2, ensure_ascii=False, default=lambda value: _plain(value, tables))
-        return replace(parse_spec(Source("<spec>", text), Path("<spec>"), overrides, read_source), tables=tables)
+        return replace(parse_spec(SpecText("<spec>", text), Path("<spec>"), overrides, read_source), tables=tables)
     path = Path(spec)
     return parse_spec(read_source(path), path, overrides, read_source)
 
 
-def parse_spec(source: Source, path: Path, overrides: Iterable[str], read: Reader) -> Spec:
+def parse_spec(source: SpecText, path: Path, overrides: Iterable[str], read: Reader) -> Spec:
     document = read_document(source)
     if not isinstance(document.content, dict):
         raise SpecError(Problem("a spec needs the keys `data` and `models`", source.place(0, 1)))
@@ -79,7 +79,7 @@ def parse_spec(source: Source, path: Path, overrides: Iterable[str], read: Reade
     return Spec(settings, document, faulty, source, path, overrides)
 
 
-def read_source(path: Path) -> Source:
+def read_source(path: Path) -> SpecText:
     try:
         with path.open("rb") as file:
             raw = file.read(limits.SPEC_BYTES + 1)
@@ -91,7 +91,7 @@ def read_source(path: Path) -> Source:
     return decode_source(str(path), raw)
 
 
-def decode_source(name: str, raw: bytes) -> Source:
+def decode_source(name: str, raw: bytes) -> SpecText:
     if len(raw) > limits.SPEC_BYTES:
         message = f"{name} is over the limit of {limits.SPEC_BYTES // 1024} KiB for a spec; is it a data file?"
         raise SpecError(Problem(message))
@@ -100,10 +100,10 @@ def decode_source(name: str, raw: bytes) -> Source:
         text = raw.decode(encoding)
     except UnicodeDecodeError as error:
         at = len(raw[: error.start].decode(encoding, "replace"))
-        place = Source(name, raw.decode(encoding, "replace")).place(at, at + 1)
+        place = SpecText(name, raw.decode(encoding, "replace")).place(at, at + 1)
         raise SpecError(Problem("this character is in a legacy code page; save the spec as UTF-8", place)) from None
     text = unicodedata.normalize("NFC", text)
-    return Source(name, text.replace("\r\n", "\n").replace("\r", "\n").replace("\u00a0", " "))
+    return SpecText(name, text.replace("\r\n", "\n").replace("\r", "\n").replace("\u00a0", " "))
 
 
 def marked_encoding(raw: bytes) -> str | None:
@@ -138,7 +138,7 @@ def _apply_override(override: str, document: Document) -> None:
     key = tuple(dotted.strip().split("."))
     if not equals or not all(key):
         raise SpecError(Problem(f"`--set {override}` needs a key and a value, as in `--set backtest.last=90d`"))
-    donor = read_document(Source(f"--set {dotted}", value))
+    donor = read_document(SpecText(f"--set {dotted}", value))
     document.graft(key, donor)
     document.problems.extend(donor.problems)
     if displaced := _DISPLACES.get(".".join(key)):

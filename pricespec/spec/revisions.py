@@ -7,14 +7,14 @@ import subprocess
 from pathlib import Path
 
 from pricespec.errors import Problem, SpecError
-from pricespec.spec.document import Source
+from pricespec.spec.document import SpecText
 from pricespec.spec.loader import Spec, decode_source, parse_spec
 
 
 def load_spec_at(revision: str, path: Path, overrides: tuple[str, ...] = ()) -> Spec:
     """The spec and its includes come from the revision. Its data is read from the working tree."""
 
-    def read(file: Path) -> Source:
+    def read(file: Path) -> SpecText:
         content, complaint = _content_at(revision, file, path.parent)
         if content is None:
             raise SpecError(Problem(f"cannot read {file} at revision `{revision}` ({complaint}); check `--rev`"))

@@ -28,7 +28,7 @@ def _variable(value: Any) -> Any:
     raise ValueError("write a variable as an expression, or as one `name: expression` pair")
 
 
-Variable = Annotated[dict[str, str], BeforeValidator(_variable, json_schema_input_type=str | dict[str, str])]
+NamedExpression = Annotated[dict[str, str], BeforeValidator(_variable, json_schema_input_type=str | dict[str, str])]
 
 
 class Battery(Section):
@@ -58,7 +58,7 @@ class Settings(Section):
     include: Texts = ()
     """YAML files, relative to this one, whose models are added to this spec's."""
     data: Data
-    variables: tuple[Variable, ...] = ()
+    variables: tuple[NamedExpression, ...] = ()
     """The regressors, numbered from 1. Without this list there is a default set."""
     backtest: Backtest = Field(default_factory=Backtest)
     models: Annotated[dict[str, Text], Field(min_length=1)]

@@ -8,13 +8,13 @@ import pandas as pd
 import pyarrow as pa
 import pytest
 
-from pricespec.data.alignment import Layout
 from pricespec.data.conversion import to_instants, to_wall
 from pricespec.data.grid import Grid
 from pricespec.data.load import load_data
 from pricespec.data.publication import publication
 from pricespec.data.reading.cells import read_clock, read_time, split_any_stamp, split_stamp
 from pricespec.data.reading.times.splitting import split_as_bytes, split_as_text
+from pricespec.data.timeline import Timeline
 from pricespec.errors import DataError
 from pricespec.numerics.arrays import carried_forward, last_below
 from pricespec.spec.schema import Data
@@ -101,7 +101,7 @@ def test_a_layout_without_a_zone_is_that_of_utc(grid, name):
     data = Data.model_validate({"path": "a.csv", "known": ["load"], "observed": {"gas": "0h", "late": "2d"}})
     start = grid.position(TIMES[0].date())
     utc = Grid(grid.minutes, grid.months, grid.phase, ZoneInfo("UTC"))
-    plain, general = (Layout(each, start, start + 40, start + 50) for each in (grid, utc))
+    plain, general = (Timeline(each, start, start + 40, start + 50) for each in (grid, utc))
     np.testing.assert_array_equal(plain.ends, general.ends)
     np.testing.assert_array_equal(plain.exists, general.exists)
     np.testing.assert_array_equal(plain.published(name, data), publication(name, data, general.ends, general.ends, utc))
@@ -112,9 +112,9 @@ def test_a_layout_without_a_zone_is_that_of_utc(grid, name):
 def test_prices_are_published_by_the_general_rule_through_clock_changes(name, minutes):
     grid, data = Grid(minutes, timezone=ZoneInfo(name)), Data(path=("a.csv",))
     start, end = (grid.position(datetime.date(year, 1, 1)) for year in (2011, 2012))
-    layout = Layout(grid, start, end, end)
-    expected = publication("price", data, layout.ends, layout.ends, grid)
-    np.testing.assert_array_equal(layout.published("price", data), expected)
+    timeline = Timeline(grid, start, end, end)
+    expected = publication("price", data, timeline.ends, timeline.ends, grid)
+    np.testing.assert_array_equal(timeline.published("price", data), expected)
 
 
 @pytest.mark.parametrize("rising", [[5], [10, 13, 16, 19], [10, 13, 19]])
@@ -133,5 +133,5 @@ def test_carrying_values_into_holes_agrees_with_pandas(limit):
 def test_as_many_rows_as_periods_are_still_placed_by_their_times():
     grid, times = Grid(60), pd.DatetimeIndex([f"2024-01-01 0{hour}:00" for hour in (0, 1, 1, 3)]).as_unit("s")
     start = grid.position(times[0].date())
-    placed = Layout(grid, start, start + 4, start + 4).place(pd.DataFrame({"price": [1.0, 2, 4, 5]}, times))
+    placed = Timeline(grid, start, start + 4, start + 4).place(pd.DataFrame({"price": [1.0, 2, 4, 5]}, times))
     np.testing.assert_array_equal(placed["price"], [1, 3, np.nan, 5])

@@ -1,1 +1,1 @@
-"""Models that stand for a wiring of other expressions."""
+"""Models that stand for a combination of other expressions."""

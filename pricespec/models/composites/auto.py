@@ -2,7 +2,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from pricespec.language.tree import Tree
-from pricespec.models.composites.composite import Composite, Part, Wiring
+from pricespec.models.composites.composite import Builder, Composite, Part
 from pricespec.models.frame import Frame
 from pricespec.models.parameters import ALL, Once, Refit, Window
 
@@ -54,8 +54,8 @@ class Auto(Composite):
     refit: Refit | None = None
     """How often the parts are estimated again, or `never`. Overrides the backtest's; else every origin."""
 
-    def expand(self, members: Sequence[Tree], wiring: Wiring[Part]) -> Part:
-        return wiring.standing_for(_Recipes(wiring.frame, self.window, self.refit).for_task())
+    def expand(self, members: Sequence[Tree], builder: Builder[Part]) -> Part:
+        return builder.standing_for(_Recipes(builder.frame, self.window, self.refit).for_task())
 
 
 @dataclass(frozen=True)

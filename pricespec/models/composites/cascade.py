@@ -2,7 +2,7 @@ from collections.abc import Sequence
 from typing import ClassVar
 
 from pricespec.language.tree import Term, Tree
-from pricespec.models.composites.composite import Composite, Part, Wiring
+from pricespec.models.composites.composite import Builder, Composite, Part
 from pricespec.models.parameters import Expression
 
 
@@ -19,5 +19,5 @@ class Cascade(Composite):
     members: ClassVar = (1, 1)
     example: ClassVar = "Cascade[MLR](drivers=Stack[Naive](validation=14d))"
 
-    def expand(self, members: Sequence[Tree], wiring: Wiring[Part]) -> Part:
-        return wiring.on_drivers(members[0], self.drivers)
+    def expand(self, members: Sequence[Tree], builder: Builder[Part]) -> Part:
+        return builder.on_drivers(members[0], self.drivers)

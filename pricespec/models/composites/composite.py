@@ -12,7 +12,7 @@ Part = TypeVar("Part", covariant=True)
 """A built expression. Only the graph knows what one is."""
 
 
-class Wiring(Protocol[Part]):
+class Builder(Protocol[Part]):
     """The ways that the graph can build an expression for a composite."""
 
     @property
@@ -32,4 +32,4 @@ class Composite(Model):
     """A model that computes nothing itself, and is replaced by other expressions when the graph is built."""
 
     @abstractmethod
-    def expand(self, members: Sequence[Tree], wiring: Wiring[Part]) -> Part: ...
+    def expand(self, members: Sequence[Tree], builder: Builder[Part]) -> Part: ...

@@ -2,7 +2,7 @@ from collections.abc import Sequence
 from typing import Any, ClassVar
 
 from pricespec.language.tree import Term, Tree
-from pricespec.models.composites.composite import Composite, Part, Wiring
+from pricespec.models.composites.composite import Builder, Composite, Part
 from pricespec.models.frame import Frame
 from pricespec.models.parameters import Expression, Length
 
@@ -24,5 +24,5 @@ class Stack(Composite):
     def defaults(cls, frame: Frame) -> dict[str, Any]:
         return {"validation": frame.span(56, 104)}
 
-    def expand(self, members: Sequence[Tree], wiring: Wiring[Part]) -> Part:
-        return wiring.on_forecasts(self.by, members, self.validation)
+    def expand(self, members: Sequence[Tree], builder: Builder[Part]) -> Part:
+        return builder.on_forecasts(self.by, members, self.validation)

@@ -8,7 +8,7 @@ from pricespec.models.base import Details, Estimator, Objection
 from pricespec.models.frame import Frame
 from pricespec.models.parameters import Positive, Variables
 from pricespec.models.regression.moves import Moves, at
-from pricespec.models.variables.availability import pin
+from pricespec.models.variables.availability import fix_lags
 from pricespec.models.variables.categories import words_of
 from pricespec.models.variables.kinds import Column, Lag, Latest
 from pricespec.models.view import View
@@ -120,7 +120,7 @@ class Anchored(Estimator):
                 one_step = replace(view, frame=replace(frame, horizon=1, gap=0))
                 observed.append(newest.values(one_step, view.start + 1, view.origin + 1))
             else:
-                known.append(pin(variable, frame, view.steps).values(view, view.start, view.origin + view.steps))
+                known.append(fix_lags(variable, frame, view.steps).values(view, view.start, view.origin + view.steps))
         return Moves(np.arcsinh(scaler.forward(view.target)), rows, view.grid, known, observed)
 
 

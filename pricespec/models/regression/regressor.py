@@ -10,7 +10,7 @@ import numpy as np
 from pricespec.models.base import Details, Estimator, Objection
 from pricespec.models.frame import Frame
 from pricespec.models.parameters import Variables
-from pricespec.models.variables.availability import pin
+from pricespec.models.variables.availability import fix_lags
 from pricespec.models.variables.kinds import Variable
 from pricespec.models.variables.sample import FEWEST_ROWS, Sample, forecast_sample, training_sample
 from pricespec.models.view import View
@@ -104,7 +104,7 @@ class Regressor(Estimator):
         leads: list[tuple[int, tuple[Variable, ...]]] = []
         for start in range(0, frame.steps, frame.grid.day):
             stop = min(start + frame.grid.day, frame.steps)
-            variables = tuple(pin(variable, frame, stop, self.strategy == "recursive") for variable in self.vars)
+            variables = tuple(fix_lags(variable, frame, stop, self.strategy == "recursive") for variable in self.vars)
             if leads and leads[-1][1] == variables and not has_issues:
                 leads.pop()
             leads.append((stop, variables))

@@ -42,7 +42,7 @@ class Drivers:
 
 
 @dataclass(frozen=True)
-class Evidence:
+class ContrastRegression:
     """The regression of the price's contrasts on the fundamentals', from which indices are weighted."""
 
     span: slice
@@ -53,7 +53,7 @@ class Evidence:
     cross: Floats
 
 
-def classify_series(days: Days) -> tuple[Drivers, Evidence]:
+def classify_series(days: Days) -> tuple[Drivers, ContrastRegression]:
     rows = (days.training_rows() + days.lead)[-_LEARNING_DAYS:]
     is_intraday = days.view.grid.is_intraday
     is_late = days.lags > 0
@@ -61,25 +61,27 @@ def classify_series(days: Days) -> tuple[Drivers, Evidence]:
 
     neighbours = _neighbours(days, rows[-_NEIGHBOUR_DAYS:], np.flatnonzero(is_late & ~is_daily))
     candidates = np.setdiff1d(np.flatnonzero(~(is_late & is_daily & is_intraday)), neighbours)
-    fundamentals, evidence = _fundamentals(days, rows, candidates)
+    fundamentals, regression = _fundamentals(days, rows, candidates)
 
     may_be_fuel = is_daily & (days.series.min(axis=(1, 2), initial=1) > 0) & is_intraday
     fuels, elasticities = np.empty(0, np.int64), np.empty(0)
     if may_be_fuel.any() and days.today >= FEWEST_DAYS:
-        weights = Weighting.free(len(fundamentals))(evidence.gram, evidence.cross) * ~is_daily[fundamentals]
+        weights = Weighting.free(len(fundamentals))(regression.gram, regression.cross) * ~is_daily[fundamentals]
         tightness = weights @ days.series[fundamentals, : days.today].mean(axis=2)
         fuels, elasticities = find_fuels(days, np.flatnonzero(may_be_fuel), tightness)
-    return Drivers(fundamentals, neighbours[:_MOST_NEIGHBOURS], fuels, elasticities), evidence
+    return Drivers(fundamentals, neighbours[:_MOST_NEIGHBOURS], fuels, elasticities), regression
 
 
-def _fundamentals(days: Days, rows: Ints, candidates: Ints) -> tuple[Ints, Evidence]:
+def _fundamentals(days: Days, rows: Ints, candidates: Ints) -> tuple[Ints, ContrastRegression]:
     """The candidates that are neither noise nor copies."""
     span = slice(max(int(rows[0]) - _WARM_UP_DAYS, 0), days.today)
     contrasts = Contrasts.of(np.moveaxis(days.series[candidates, span], 0, -1), rows - span.start)
     targets = contrasts.targets(days.prices[span])
     informative = contrasts.informative(targets)
     contrasts = Contrasts(np.ascontiguousarray(contrasts.inputs[..., informative]), contrasts.rows)
-    return candidates[informative], Evidence(span, contrasts, targets, contrasts.gram(), contrasts.cross(targets))
+    return candidates[informative], ContrastRegression(
+        span, contrasts, targets, contrasts.gram(), contrasts.cross(targets)
+    )
 
 
 def _neighbours(days: Days, rows: Ints, candidates: Ints) -> Ints:

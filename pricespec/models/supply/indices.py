@@ -38,19 +38,19 @@ class Indices:
 
     @classmethod
     def of(cls, days: Days) -> "Indices":
-        drivers, evidence = classify_series(days)
-        contrasts, gram, cross = evidence.contrasts, evidence.gram, evidence.cross
+        drivers, regression = classify_series(days)
+        contrasts, gram, cross = regression.contrasts, regression.gram, regression.cross
         fundamentals = days.series[drivers.fundamentals, : days.today]
         main, second = choose_weightings([days.names[place] for place in drivers.fundamentals], gram, cross)
         weights = [main(gram, cross), second(gram, cross)]
 
         # A border that is congested in cheap or in dear hours gives them other drivers.
         tightness, _ = standardised(np.tensordot(weights[MAIN], fundamentals, 1), age=1)
-        tightness = np.clip(tightness[evidence.span][contrasts.rows], -_MOST_LOG_EMPHASIS, _MOST_LOG_EMPHASIS)
+        tightness = np.clip(tightness[regression.span][contrasts.rows], -_MOST_LOG_EMPHASIS, _MOST_LOG_EMPHASIS)
         for emphasis in (np.exp(-tightness), np.exp(tightness)):
-            weights.append(main(contrasts.gram(emphasis), contrasts.cross(evidence.targets, emphasis)))
+            weights.append(main(contrasts.gram(emphasis), contrasts.cross(regression.targets, emphasis)))
         for place in drivers.neighbours.tolist():
-            their_targets = contrasts.targets(neighbour_prices(days, place)[evidence.span])
+            their_targets = contrasts.targets(neighbour_prices(days, place)[regression.span])
             weights.append(main(gram, contrasts.cross(their_targets)))
 
         table = np.reshape(weights, (len(weights), len(gram)))

@@ -8,7 +8,7 @@ from pricespec.language.orders import Arguments
 from pricespec.models.base import Details, Objection, is_flat
 from pricespec.models.frame import Frame
 from pricespec.models.parameters import Length, Order, Variables
-from pricespec.models.timeseries.arima_fit import Fit, burn_in, fit_by_css
+from pricespec.models.timeseries.arima_fit import ArimaFit, burn_in, fit_by_css
 from pricespec.models.timeseries.arima_notation import in_own_notation
 from pricespec.models.timeseries.distribution import Distributional, normal_quantiles
 from pricespec.models.timeseries.exact_arima import as_fit, fit_exactly, search_exactly
@@ -78,7 +78,7 @@ class ARIMA(Distributional):
         if self.seasonal and any(self.seasonal) and self.season == 1:
             yield "seasonal", "this data has no natural season; give one, as in `season=52`"
 
-    def fit(self, view: View) -> Fit:
+    def fit(self, view: View) -> ArimaFit:
         series, inputs = self._data(view)
         has_enough_seasons = len(series) >= _SEASONS_PER_SEASONAL_LAG * self.season + _SPARE_VALUES
         season = self.season if has_enough_seasons or self.seasonal else 1
@@ -88,7 +88,7 @@ class ARIMA(Distributional):
         lowest, highest = self._bounds(season, len(difference(series, lags)))
         return fit_by_css(series, inputs, lags, season, lowest, highest)
 
-    def predict(self, state: Fit, view: View) -> Floats:
+    def predict(self, state: ArimaFit, view: View) -> Floats:
         series, inputs = self._data(view, state)
         future = state.training_range.clipped(future_inputs(self.vars, view))
         if state.pmdarima:
@@ -97,20 +97,20 @@ class ARIMA(Distributional):
         noise = difference(series, state.lags) - mean[: -view.steps]
         return integrate(mean[-view.steps :] + state.noise.forecast(noise, view.steps), series, state.lags)
 
-    def predict_quantiles(self, state: Fit, view: View) -> Floats:
+    def predict_quantiles(self, state: ArimaFit, view: View) -> Floats:
         impulse = np.eye(1, view.steps)[0]
         response = integrate(state.noise.colour(impulse), np.zeros(sum(state.lags) + 1), state.lags)
         deviation = np.sqrt(state.variance * np.cumsum(response**2))
         return normal_quantiles(self.predict(state, view), deviation, view)
 
-    def in_sample(self, state: Fit, view: View) -> Floats:
+    def in_sample(self, state: ArimaFit, view: View) -> Floats:
         series, inputs = self._data(view, state)
         if state.pmdarima:
             return _filtered(state, series, inputs).fittedvalues[sum(state.lags) :]
         innovations = state.noise.whiten(difference(series, state.lags) - state.mean(difference(inputs, state.lags)))
         return (series[sum(state.lags) :] - innovations)[burn_in(state.noise.orders, state.noise.season) :]
 
-    def describe(self, state: Fit) -> Details:
+    def describe(self, state: ArimaFit) -> Details:
         p, q, seasonal_p, seasonal_q = state.noise.orders
         season = state.noise.season
         order = f"({p},{state.lags.count(1)},{q})"
@@ -126,7 +126,7 @@ class ARIMA(Distributional):
             **state.criteria,
         }
 
-    def _data(self, view: View, state: Fit | None = None) -> tuple[Floats, Floats]:
+    def _data(self, view: View, state: ArimaFit | None = None) -> tuple[Floats, Floats]:
         """The series and its inputs. Given a fit, inputs far outside its training range move to the edge of it."""
         least = _FEWEST_VALUES + _VALUES_PER_GIVEN_TERM * sum(self.order or ())
         if self.seasonal:
@@ -164,7 +164,7 @@ class ARIMA(Distributional):
         plain = 0 if is_flat(remainder) else plain_differences(remainder, most=1 if seasonal else 2)
         return (season,) * seasonal + (1,) * plain
 
-    def _fit_with_pmdarima(self, series: Floats, inputs: Floats, season: int) -> Fit:
+    def _fit_with_pmdarima(self, series: Floats, inputs: Floats, season: int) -> ArimaFit:
         import pmdarima
 
         regressors = inputs if self.vars else None
@@ -179,6 +179,6 @@ class ARIMA(Distributional):
         return as_fit(model, inputs, season)
 
 
-def _filtered(state: Fit, series: Floats, inputs: Floats) -> Any:
+def _filtered(state: ArimaFit, series: Floats, inputs: Floats) -> Any:
     """The exact fit's parameters, run over the present window."""
     return state.pmdarima.apply(series, exog=inputs if inputs.size else None)

@@ -18,7 +18,7 @@ _DRIFT_STANDARD_ERRORS = 2  # about a 5% test that the drift is zero
 
 
 @dataclass(frozen=True)
-class Fit:
+class ArimaFit:
     """After differencing, the series is a linear function of the inputs plus seasonal ARMA noise."""
 
     training_range: TrainingRange
@@ -34,7 +34,9 @@ class Fit:
     """With `engine=pmdarima`, the statsmodels results behind its fit."""
 
 
-def fit_by_css(series: Floats, inputs: Floats, lags: tuple[int, ...], season: int, low: Orders, high: Orders) -> Fit:
+def fit_by_css(
+    series: Floats, inputs: Floats, lags: tuple[int, ...], season: int, low: Orders, high: Orders
+) -> ArimaFit:
     """The best fit whose p, q, P and Q lie between `low` and `high`."""
     changes = difference(series, lags)
     input_changes = difference(inputs, lags)
@@ -52,7 +54,7 @@ def fit_by_css(series: Floats, inputs: Floats, lags: tuple[int, ...], season: in
     parameters = sum(noise.orders) + len(mean.slopes) + bool(mean.intercept) + 1
     # Scaled to the whole differenced series, so that criteria do not depend on the burn-in.
     criteria = sarima.information_criteria(variance * len(changes), len(changes), parameters)
-    return Fit(TrainingRange.of(inputs), lags, mean, noise, variance, criteria)
+    return ArimaFit(TrainingRange.of(inputs), lags, mean, noise, variance, criteria)
 
 
 def burn_in(orders: Orders, season: int) -> int:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from pricespec.errors import ModelError
-from pricespec.models.timeseries.arima_fit import Fit
+from pricespec.models.timeseries.arima_fit import ArimaFit
 from pricespec.numerics.arrays import Floats
 from pricespec.numerics.least_squares import LinearFit
 from pricespec.numerics.sarima import Sarma
@@ -47,7 +47,7 @@ def search_exactly(series: Floats, inputs: Floats | None, d: int, seasonal: tupl
     return best
 
 
-def as_fit(model: Any, inputs: Floats, season: int) -> Fit:
+def as_fit(model: Any, inputs: Floats, season: int) -> ArimaFit:
     """A fitted pmdarima model in our terms."""
     p, d, q = model.order
     seasonal_p, seasonal_d, seasonal_q, _ = model.seasonal_order
@@ -55,7 +55,7 @@ def as_fit(model: Any, inputs: Floats, season: int) -> Fit:
     parameters = dict(zip(results.param_names, results.params.tolist(), strict=True))
     terms = np.array([value for name, value in parameters.items() if name.startswith(("ar.", "ma."))])
     slopes = np.array([value for name, value in parameters.items() if name.startswith("x")])
-    return Fit(
+    return ArimaFit(
         training_range=TrainingRange.of(inputs),
         lags=(season,) * seasonal_d + (1,) * d,
         mean=LinearFit(parameters.get("intercept", 0.0), slopes),

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from pricespec.models.variables.availability import pin
+from pricespec.models.variables.availability import fix_lags
 from pricespec.models.variables.kinds import Variable
 from pricespec.models.variables.sample import draw_sample, forecast_sample
 from pricespec.models.view import View
@@ -14,10 +14,10 @@ from pricespec.numerics.arrays import Floats, carried_forward
 def series_with_inputs(variables: Sequence[Variable], view: View, window: int, at_least: int) -> tuple[Floats, Floats]:
     """The target and its inputs, from the first period that has them all. Later gaps hold estimates."""
     series = view.series(window, at_least)
-    pinned = _pinned(variables, view)
+    resolved = _resolved(variables, view)
     start = view.origin - len(series)
-    inputs = carried_forward(draw_sample(pinned, view, start, view.origin).inputs)
-    measured = carried_forward(draw_sample(pinned, view.measured, start, view.origin).inputs)
+    inputs = carried_forward(draw_sample(resolved, view, start, view.origin).inputs)
+    measured = carried_forward(draw_sample(resolved, view.measured, start, view.origin).inputs)
     usable = _complete_rows(inputs)
     # Estimates from before a column's first value are used only if there is too little history without them.
     if _complete_rows(measured) >= max(at_least, view.frame.least_history(usable)):
@@ -28,11 +28,11 @@ def series_with_inputs(variables: Sequence[Variable], view: View, window: int, a
 
 def future_inputs(variables: Sequence[Variable], view: View) -> Floats:
     """steps x columns: the inputs for the periods being forecast."""
-    return forecast_sample(_pinned(variables, view), view, view.origin, view.origin + view.steps).inputs
+    return forecast_sample(_resolved(variables, view), view, view.origin, view.origin + view.steps).inputs
 
 
-def _pinned(variables: Sequence[Variable], view: View) -> list[Variable]:
-    return [pin(variable, view.frame, view.steps) for variable in variables]
+def _resolved(variables: Sequence[Variable], view: View) -> list[Variable]:
+    return [fix_lags(variable, view.frame, view.steps) for variable in variables]
 
 
 def _complete_rows(inputs: Floats) -> int:

@@ -30,7 +30,7 @@ _SPARE_ROWS = 4
 
 
 @dataclass(frozen=True)
-class Fit:
+class GarchFit:
     """The scalers have one entry for each slot, counted from `origin`. One model serves all slots, or each has one."""
 
     origin: int
@@ -71,7 +71,7 @@ class GARCH(Distributional):
         arguments = numbers_named(arguments, {2: [("order", 2)], 4: [("order", 4)]}, usage)
         return tuple(map(_with_default_mean, letters_joined(arguments, "pq", "order")))
 
-    def fit(self, view: View) -> Fit:
+    def fit(self, view: View) -> GarchFit:
         from pricespec.numerics.garch import fit_garch
 
         series, inputs = self._table(view)
@@ -82,27 +82,27 @@ class GARCH(Distributional):
         series = price_scaler.forward(series)
         inputs = input_scaler.forward(inputs)
         models = [fit_garch(series[:, slots], inputs[:, slots], *self.order) for slots in self._groups(view)]
-        return Fit(view.origin, price_scaler, input_scaler, training_range, models)
+        return GarchFit(view.origin, price_scaler, input_scaler, training_range, models)
 
-    def predict(self, state: Fit, view: View) -> Floats:
+    def predict(self, state: GarchFit, view: View) -> Floats:
         return self._moments(state, view)[0]
 
-    def predict_quantiles(self, state: Fit, view: View) -> Floats:
+    def predict_quantiles(self, state: GarchFit, view: View) -> Floats:
         return normal_quantiles(*self._moments(state, view), view)
 
-    def in_sample(self, state: Fit, view: View) -> Floats:
+    def in_sample(self, state: GarchFit, view: View) -> Floats:
         series, inputs, price_scaler, _ = self._standardised(state, view)
         pairs = self._models(state, view)
         errors = np.hstack([model.innovations(series[:, slots], inputs[:, slots]) for model, slots in pairs])
         return price_scaler.inverse(series[self.order[0] :] - errors).ravel()
 
-    def describe(self, state: Fit) -> Details:
+    def describe(self, state: GarchFit) -> Details:
         """Coefficients are on standardised data; with `per=slot` each has a row for every slot."""
         names = ("ar", "ma", "slopes", "omega", "alpha", "beta")
         values = {name: np.squeeze([getattr(model, name) for model in state.models]) for name in names}
         return {name: value if value.ndim else float(value) for name, value in values.items() if value.size}
 
-    def _moments(self, state: Fit, view: View) -> tuple[Floats, Floats]:
+    def _moments(self, state: GarchFit, view: View) -> tuple[Floats, Floats]:
         """The mean and the standard deviation of each step."""
         series, inputs, price_scaler, input_scaler = self._standardised(state, view)
         width = series.shape[1]
@@ -116,7 +116,7 @@ class GARCH(Distributional):
         deviation = np.sqrt(variance) * price_scaler.scale
         return price_scaler.inverse(mean).ravel()[: view.steps], deviation.ravel()[: view.steps]
 
-    def _standardised(self, state: Fit, view: View) -> Standardised:
+    def _standardised(self, state: GarchFit, view: View) -> Standardised:
         series, inputs = self._table(view)
         slots = self._slots(state, view)
         price_scaler = Scaler(state.price_scaler.centre[slots], state.price_scaler.scale[slots])
@@ -124,12 +124,12 @@ class GARCH(Distributional):
         inputs = input_scaler.forward(state.training_range.clipped(inputs))
         return Standardised(price_scaler.forward(series), inputs, price_scaler, input_scaler)
 
-    def _slots(self, state: Fit, view: View) -> list[int]:
+    def _slots(self, state: GarchFit, view: View) -> list[int]:
         """The fit's slot for each column of the table, which differ if the origin's time of day has moved."""
         width = self._width(view)
         return [(view.origin - state.origin + column) % width for column in range(width)]
 
-    def _models(self, state: Fit, view: View) -> list[tuple[Garch, slice]]:
+    def _models(self, state: GarchFit, view: View) -> list[tuple[Garch, slice]]:
         """Each model, with the columns of the table that it serves."""
         models = [state.models[slot] for slot in self._slots(state, view)] if self.per == "slot" else state.models
         return list(zip(models, self._groups(view), strict=True))

@@ -21,7 +21,7 @@ _FLAT_VARIANCE = 1e-18
 
 
 @dataclass(frozen=True)
-class Process:
+class JumpProcess:
     """x' = persistence * x + drift + volatility * noise + jump, where x is the price less its daily profile."""
 
     is_log: bool
@@ -61,7 +61,7 @@ class JumpDiffusion(Distributional):
     threshold: Positive = 3.0
     """How many standard deviations make a change a jump."""
 
-    def fit(self, view: View) -> Process:
+    def fit(self, view: View) -> JumpProcess:
         series = self._series(view)
         is_well_above_zero = series.min() > _LOWEST_SHARE_OF_MEAN * np.abs(series).mean()
         is_log = self.scale == "log" or (self.scale == "auto" and is_well_above_zero)
@@ -81,14 +81,16 @@ class JumpDiffusion(Distributional):
             if within.sum() in (calm.sum(), 0):
                 break
             calm = within
-        return Process(is_log, profile, persistence, drift, volatility, float(1 - calm.mean()), changes[~calm] - drift)
+        return JumpProcess(
+            is_log, profile, persistence, drift, volatility, float(1 - calm.mean()), changes[~calm] - drift
+        )
 
-    def predict(self, state: Process, view: View) -> Floats:
+    def predict(self, state: JumpProcess, view: View) -> Floats:
         decay = state.persistence ** np.arange(view.steps)
         path = self._deviations(state, view)[-1] * state.persistence * decay + state.mean_change * np.cumsum(decay)
         return state.to_price(path, view.origin)
 
-    def predict_quantiles(self, state: Process, view: View) -> Floats:
+    def predict_quantiles(self, state: JumpProcess, view: View) -> Floats:
         """From simulated paths, with jumps drawn from those that were seen."""
         random = np.random.default_rng(view.seed)
         paths = np.full(_PATHS, self._deviations(state, view)[-1])
@@ -100,11 +102,11 @@ class JumpDiffusion(Distributional):
             quantiles.append(np.quantile(paths, view.frame.quantiles))
         return state.to_price(np.transpose(quantiles), view.origin)
 
-    def in_sample(self, state: Process, view: View) -> Floats:
+    def in_sample(self, state: JumpProcess, view: View) -> Floats:
         expected = state.persistence * self._deviations(state, view)[:-1] + state.mean_change
         return state.to_price(expected, view.origin - len(expected))
 
-    def describe(self, state: Process) -> Details:
+    def describe(self, state: JumpProcess) -> Details:
         names = ("persistence", "drift", "volatility", "jump_rate")
         sizes = {"jump_mean": state.jumps.mean(), "jump_deviation": state.jumps.std()} if len(state.jumps) else {}
         return {"scale": "log" if state.is_log else "level", **{name: getattr(state, name) for name in names}, **sizes}
@@ -112,7 +114,7 @@ class JumpDiffusion(Distributional):
     def _series(self, view: View) -> Floats:
         return view.series(self.window, at_least=max(_FEWEST_VALUES, 2 * view.grid.day))
 
-    def _deviations(self, state: Process, view: View) -> Floats:
+    def _deviations(self, state: JumpProcess, view: View) -> Floats:
         """The window, as x of the process."""
         values = _rescaled(self._series(view), state.is_log)
         return values - state.profile_at(view.origin - len(values), view.origin)

@@ -15,7 +15,7 @@ _FEWEST_VALUES = 2  # one has no spread
 _MARGIN = 1  # how far beyond the history a forecast may go, in compressed units; set by judgement
 
 
-class Mapping(Protocol):
+class FittedTransform(Protocol):
     """A transform as fixed at one origin. `start` is the position of the first value."""
 
     def forward(self, values: Floats, start: int) -> Floats: ...
@@ -33,7 +33,7 @@ class Transform(Model):
         return members[0]
 
     @abstractmethod
-    def mapping(self, view: View) -> Mapping: ...
+    def mapping(self, view: View) -> FittedTransform: ...
 
 
 @dataclass(frozen=True)

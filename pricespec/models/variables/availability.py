@@ -6,14 +6,14 @@ from pricespec.models.frame import Frame
 from pricespec.models.variables.kinds import Lag, Variable
 
 
-class Shortfall(NamedTuple):
+class LookAhead(NamedTuple):
     periods: int
     """By how much a variable's lag is too short; 0 if the variable is available."""
     column: str
     """The column at fault, or the empty string."""
 
 
-def pin(variable: Variable, frame: Frame, reach: int, recursive: bool = False) -> Variable:
+def fix_lags(variable: Variable, frame: Frame, reach: int, recursive: bool = False) -> Variable:
     """Fix the lag of each `latest(x)` for forecasts up to `reach` periods past the origin."""
     roles = frame.roles
 
@@ -22,16 +22,16 @@ def pin(variable: Variable, frame: Frame, reach: int, recursive: bool = False) -
             return frame.grid.day
         return roles.freshest_lag(column, reach, frame.grid.day)
 
-    return variable.pinned(lag_of)
+    return variable.with_fixed_lags(lag_of)
 
 
-def shortfall(variable: Variable, frame: Frame, recursive: bool = False) -> Shortfall:
+def look_ahead(variable: Variable, frame: Frame, recursive: bool = False) -> LookAhead:
     """How far a variable looks ahead, at the worst origin of the day.
 
     A recursive model feeds on its own forecasts, so any lag of the target will do for it.
     """
-    variable = pin(variable, frame, frame.steps, recursive)
-    worst = Shortfall(0, "")
+    variable = fix_lags(variable, frame, frame.steps, recursive)
+    worst = LookAhead(0, "")
     for delivery in range(0, frame.grid.day, frame.delivery_spacing):
         origin = delivery - frame.gap
         for position in [origin + frame.steps - 1] + ([delivery] if recursive else []):
@@ -39,20 +39,20 @@ def shortfall(variable: Variable, frame: Frame, recursive: bool = False) -> Shor
                 first_unknown = origin + frame.roles.horizon_of(column, frame.steps)
                 if recursive and column == frame.roles.target:
                     first_unknown = position
-                worst = max(worst, Shortfall(newest - first_unknown + 1, column))
-    return worst if worst.periods else Shortfall(0, "")
+                worst = max(worst, LookAhead(newest - first_unknown + 1, column))
+    return worst if worst.periods else LookAhead(0, "")
 
 
 def why_unavailable(variable: Variable, frame: Frame, recursive: bool = False) -> str | None:
     """The look-ahead in a variable, with the smallest legal lag; None when there is none."""
-    missing, column = shortfall(variable, frame, recursive)
+    missing, column = look_ahead(variable, frame, recursive)
     if not missing:
         return None
     grid = frame.grid
     inner, lag = (variable.inner, variable.periods) if isinstance(variable, Lag) else (variable, 0)
     while missing:
         lag += missing
-        missing = shortfall(Lag(inner, lag), frame, recursive).periods
+        missing = look_ahead(Lag(inner, lag), frame, recursive).periods
     delay = frame.roles.delay(column)
     late = f" and `{column}` arrives {grid.duration(delay)} late" if delay else ""
     usual = frame.whole_days(lag)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from pricespec.data.columns import Cut, Provenance, Seen, Visible
+from pricespec.data.columns import AnyColumn, Cut, Provenance, Seen
 from pricespec.data.market import Market
 from pricespec.models.frame import Frame
 from pricespec.models.variables.derived_column import DerivedColumn
@@ -14,7 +14,7 @@ from pricespec.numerics.arrays import Bools, Floats, Ints
 
 
 @dataclass(frozen=True)
-class Change:
+class ColumnChange:
     """The new values of one column at one origin."""
 
     values: Floats
@@ -25,7 +25,7 @@ class Change:
     """Whether it does not depend on the column's old values, as in `gas = 50`, and so replaces missing ones too."""
 
 
-Changes = Mapping[str, Change]
+Changes = Mapping[str, ColumnChange]
 """By column name."""
 
 
@@ -33,8 +33,8 @@ Changes = Mapping[str, Change]
 class ChangedColumn:
     """A column as one origin sees it after a change. It is not valid at any other origin."""
 
-    column: Visible
-    change: Change
+    column: AnyColumn
+    change: ColumnChange
     first: int
     """The index of the first value to change."""
 
@@ -80,7 +80,7 @@ def with_changes(market: Market, frame: Frame, origin: int, changes: Changes, va
     """The market for a model with these variables. Derived columns follow their inputs."""
     newest = newest_read(market, variables, origin) if market.roles.observed else {}
 
-    def changed(name: str, column: Visible) -> Visible:
+    def changed(name: str, column: AnyColumn) -> AnyColumn:
         if name in changes:
             first = first_changed(market, frame, origin, name, newest.get(name))
             return ChangedColumn(column, changes[name], first - market.start)
@@ -117,12 +117,12 @@ def newest_read(market: Market, variables: Iterable[Variable], position: int) ->
     return newest
 
 
-def with_ingredients(market: Market, names: Iterable[str]) -> set[str]:
+def with_sources(market: Market, names: Iterable[str]) -> set[str]:
     """These columns, and all that they are derived from."""
     result = set()
     for name in names:
         result.add(name)
         column = market.columns.get(name)
         if isinstance(column, DerivedColumn):
-            result |= with_ingredients(market, column.inputs)
+            result |= with_sources(market, column.inputs)
     return result

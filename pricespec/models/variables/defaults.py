@@ -4,7 +4,7 @@ import math
 
 from pricespec.models.frame import Frame
 from pricespec.models.variables.aggregates import DayStatistic
-from pricespec.models.variables.availability import pin, shortfall
+from pricespec.models.variables.availability import fix_lags, look_ahead
 from pricespec.models.variables.kinds import Calendar, Column, Lag, Latest, Variable
 
 
@@ -18,7 +18,7 @@ def default_variables(frame: Frame) -> tuple[Variable, ...]:
         """A column's freshest value, or the one `earlier` periods before. Up to a day ahead, that is a fixed lag."""
         if frame.steps > grid.day:
             return Lag(Latest(column), earlier) if earlier else Latest(column)
-        fixed = pin(Latest(column), frame, frame.steps)
+        fixed = fix_lags(Latest(column), frame, frame.steps)
         assert isinstance(fixed, Lag)
         return Lag(fixed.inner, fixed.periods + earlier)
 
@@ -29,7 +29,7 @@ def default_variables(frame: Frame) -> tuple[Variable, ...]:
         variables.append(Lag(price, frame.steps))
     elif grid.is_intraday:
         last_price = Lag(DayStatistic(price, "day_last"), grid.day)
-        if not shortfall(last_price, frame).periods:
+        if not look_ahead(last_price, frame).periods:
             variables.append(last_price)
     for column in roles.known:
         has_lag = grid.week > 1 and column not in roles.categories

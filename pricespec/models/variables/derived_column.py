@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from pricespec.data.columns import Cut, Provenance, Seen, Visible
+from pricespec.data.columns import AnyColumn, Cut, Provenance, Seen
 from pricespec.data.publication import count_published, origin_stride, own_origins
 from pricespec.models.frame import Frame
 from pricespec.models.variables.kinds import Variable
@@ -28,7 +28,7 @@ class DerivedColumn:
     """All that the inputs hold besides their arrays."""
     input_hashes: np.typing.NDArray[np.uint64]
     """For each origin from `start`, a hash of the inputs' entries that it is the first to depend on."""
-    inputs: Mapping[str, Visible] = field(compare=False)
+    inputs: Mapping[str, AnyColumn] = field(compare=False)
     values: Floats = field(compare=False)
     """The values with hindsight, from the final version of every input."""
 

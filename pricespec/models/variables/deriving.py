@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 
 from pricespec.data import column_notes
-from pricespec.data.columns import Column, Visible
+from pricespec.data.columns import AnyColumn, PlainColumn
 from pricespec.data.formulas import (
     Formulas,
-    behind,
     formula_error,
     over_columns,
     period_by_period,
+    with_inputs,
     with_patterns_expanded,
 )
 from pricespec.data.market import Market
@@ -37,8 +37,8 @@ def with_derived(market: Market, formulas: Formulas, frame: Frame) -> Market:
     if target_name in formulas:
         _check_target(market, target_name, formulas)
     # Formulas may read columns that have no role. They are in the market only while the formulas are added.
-    undeclared = {name: column for name, column in market.ingredients.items() if name != target_name}
-    market = replace(market, columns={**market.columns, **undeclared}, ingredients={})
+    undeclared = {name: column for name, column in market.formula_inputs.items() if name != target_name}
+    market = replace(market, columns={**market.columns, **undeclared}, formula_inputs={})
     for name, tree in formulas.items():
         if name == target_name:
             continue
@@ -60,7 +60,9 @@ def roles_with_derived(formulas: Formulas, forecast: Collection[str], resolve: V
     as_lists = {name: with_patterns_expanded(tree, lambda text: [text, text]) for name, tree in formulas.items()}
     for name in targets:
         period_by_period(name, as_lists, lambda _: np.ones(1))
-    undeclared = [name for name in (*behind(targets, formulas), *forecast) if name not in {*formulas, *roles.columns}]
+    undeclared = [
+        name for name in (*with_inputs(targets, formulas), *forecast) if name not in {*formulas, *roles.columns}
+    ]
     for name, tree in formulas.items():
         if name != roles.target:
             readable = replace(roles, observed={**roles.observed, **dict.fromkeys(undeclared, 0)})
@@ -81,22 +83,22 @@ def _resolved(name: str, tree: Tree, resolve: VariableResolver) -> Variable:
         formula = resolve.numeric(tree)
     except ExpressionError as error:
         raise formula_error(name, str(error)) from None
-    if formula.pinned(lambda _: 0) != formula:
+    if formula.with_fixed_lags(lambda _: 0) != formula:
         raise formula_error(name, f"`latest` has no fixed lag; leave it out, and use `latest({name})` as a variable")
     return formula
 
 
 def _check_target(market: Market, name: str, formulas: Formulas) -> None:
     """Every origin sees the target up to itself, so it must have seen the target's inputs that far too."""
-    columns = {**market.columns, **market.ingredients}
+    columns = {**market.columns, **market.formula_inputs}
     count = market.stop - market.start
     target = columns[market.roles.target]
-    assert isinstance(target, Column)
-    for source in behind([name], formulas):
+    assert isinstance(target, PlainColumn)
+    for source in with_inputs([name], formulas):
         if source in formulas:
             continue
         column = columns[source]
-        if not isinstance(column, Column):
+        if not isinstance(column, PlainColumn):
             raise formula_error(
                 name, f"`{source}` has several issues, so the target has no one value; use another input"
             )
@@ -160,7 +162,7 @@ def _identifying_fields(column: Any, are_arrays: bool) -> list[Any]:
     return [value for value in values if isinstance(value, np.ndarray) == are_arrays]
 
 
-def _input_hashes(inputs: Mapping[str, Visible], frame: Frame, start: int) -> np.typing.NDArray[np.uint64]:
+def _input_hashes(inputs: Mapping[str, AnyColumn], frame: Frame, start: int) -> np.typing.NDArray[np.uint64]:
     """For each origin, a hash of the input entries that it is the first to see. Later data changes no earlier hash."""
     from pandas.util import hash_array
 
@@ -173,7 +175,7 @@ def _input_hashes(inputs: Mapping[str, Visible], frame: Frame, start: int) -> np
             hashes = hash_array(hashes ^ hash_array(array))
         if isinstance(column, Vintages):
             entries = column.published - start
-        elif isinstance(column, Column):
+        elif isinstance(column, PlainColumn):
             entries = entries + 1 - frame.roles.reach_of(name, frame.steps)
         by_origin = np.pad(by_origin, (0, max(int(entries.max(initial=0)) + 1 - len(by_origin), 0)))
         np.add.at(by_origin, np.maximum(entries, 0), hashes)

@@ -42,7 +42,7 @@ class Variable(ABC):
         """The number of categories, for a calendar variable whose values are codes; otherwise 0."""
         return 0
 
-    def pinned(self, lag_of: Callable[[str], int]) -> Variable:
+    def with_fixed_lags(self, lag_of: Callable[[str], int]) -> Variable:
         """The variable with each `latest(x)` replaced by a fixed lag."""
         return self
 
@@ -79,7 +79,7 @@ class Latest(Column):
     def text(self, grid: Grid) -> str:
         return f"latest({show_name(self.name)})"
 
-    def pinned(self, lag_of: Callable[[str], int]) -> Variable:
+    def with_fixed_lags(self, lag_of: Callable[[str], int]) -> Variable:
         return Lag(Column(self.name), lag_of(self.name))
 
 
@@ -127,8 +127,8 @@ class Wrapper(Variable):
     def newest(self, grid: Grid, position: int) -> Iterator[tuple[str, int]]:
         return self.inner.newest(grid, position)
 
-    def pinned(self, lag_of: Callable[[str], int]) -> Variable:
-        return replace(self, inner=self.inner.pinned(lag_of))
+    def with_fixed_lags(self, lag_of: Callable[[str], int]) -> Variable:
+        return replace(self, inner=self.inner.with_fixed_lags(lag_of))
 
 
 @dataclass(frozen=True)
@@ -168,8 +168,8 @@ class Arithmetic(Variable):
         yield from self.left.newest(grid, position)
         yield from self.right.newest(grid, position)
 
-    def pinned(self, lag_of: Callable[[str], int]) -> Variable:
-        return replace(self, left=self.left.pinned(lag_of), right=self.right.pinned(lag_of))
+    def with_fixed_lags(self, lag_of: Callable[[str], int]) -> Variable:
+        return replace(self, left=self.left.with_fixed_lags(lag_of), right=self.right.with_fixed_lags(lag_of))
 
 
 @dataclass(frozen=True)
@@ -189,5 +189,5 @@ class Function(Variable):
         for operand in self.operands:
             yield from operand.newest(grid, position)
 
-    def pinned(self, lag_of: Callable[[str], int]) -> Variable:
-        return replace(self, operands=tuple(operand.pinned(lag_of) for operand in self.operands))
+    def with_fixed_lags(self, lag_of: Callable[[str], int]) -> Variable:
+        return replace(self, operands=tuple(operand.with_fixed_lags(lag_of) for operand in self.operands))

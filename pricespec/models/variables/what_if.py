@@ -13,7 +13,7 @@ from pricespec.language.patterns import is_pattern, matching
 from pricespec.language.printer import show, show_name
 from pricespec.language.tree import ExpressionError, Text, Tree, substituted, walk, word_of
 from pricespec.models.frame import Frame
-from pricespec.models.variables.changed_column import Change, first_changed, with_ingredients
+from pricespec.models.variables.changed_column import ColumnChange, first_changed, with_sources
 from pricespec.models.variables.kinds import Column, Constant, Variable
 from pricespec.models.variables.resolve import VariableResolver, pattern_candidates
 from pricespec.models.view import View
@@ -31,7 +31,7 @@ class OwnPriceError(WhatIfError):
 
 
 @dataclass(frozen=True)
-class Supposition:
+class WhatIf:
     """One column's part of a what-if, before any values are computed."""
 
     text: str
@@ -40,7 +40,7 @@ class Supposition:
     """The new value. It reads every column as it was before any change."""
 
 
-def read_what_if(text: str, market: Market, frame: Frame, skipped: list[OwnPriceError]) -> list[Supposition]:
+def read_what_if(text: str, market: Market, frame: Frame, skipped: list[OwnPriceError]) -> list[WhatIf]:
     """The changes that a text asks for. One to the market's own price is added to `skipped` instead."""
     roles = replace(market.roles, known=(*market.roles.known, *market.roles.given))
     resolve = VariableResolver(replace(frame, roles=roles), frame.grid.periods, own_name=market.own_name)
@@ -48,7 +48,7 @@ def read_what_if(text: str, market: Market, frame: Frame, skipped: list[OwnPrice
         changes = parse_what_if(text, list(filter(is_odd, [*roles.columns, market.own_name or ""])))
     except ExpressionError as error:
         raise WhatIfError(text, f"{error}; {_EXAMPLES}") from None
-    suppositions = []
+    what_ifs = []
     try:
         for left, right in (sides for change in changes for sides in _for_each_match(*change, resolve)):
             column = _subject(left, right, resolve)
@@ -56,10 +56,10 @@ def read_what_if(text: str, market: Market, frame: Frame, skipped: list[OwnPrice
                 reason = f"`{market.own_name or column}` is the series being forecast; change one of its inputs"
                 skipped.append(OwnPriceError(text, reason))
             else:
-                suppositions.append(Supposition(text, column, _formula(column, right, resolve)))
+                what_ifs.append(WhatIf(text, column, _formula(column, right, resolve)))
     except ExpressionError as error:
         raise WhatIfError(text, error) from None
-    return suppositions
+    return what_ifs
 
 
 def _for_each_match(left: Tree | None, right: Tree, resolve: VariableResolver) -> Iterator[tuple[Tree | None, Tree]]:
@@ -106,32 +106,32 @@ def _formula(column: str, tree: Tree, resolve: VariableResolver) -> Variable:
     formula = resolve.numeric(tree)
     if formula == Column(column):
         raise ExpressionError(f"this leaves `{column}` as it is; {_EXAMPLES}", tree.span)
-    return formula.pinned(lambda name: frame.roles.freshest_lag(name, frame.steps, frame.grid.day))
+    return formula.with_fixed_lags(lambda name: frame.roles.freshest_lag(name, frame.steps, frame.grid.day))
 
 
-def changes_of(suppositions: Iterable[Supposition], market: Market, frame: Frame, origin: int) -> dict[str, Change]:
+def changes_of(what_ifs: Iterable[WhatIf], market: Market, frame: Frame, origin: int) -> dict[str, ColumnChange]:
     """The new values of each changed column at this origin."""
-    by_column: dict[str, Supposition] = {}
-    for supposition in suppositions:
-        name = supposition.column
+    by_column: dict[str, WhatIf] = {}
+    for what_if in what_ifs:
+        name = what_if.column
         if name in by_column:
-            raise WhatIfError(supposition.text, f"`{name}` is changed twice; write one change that does both")
-        by_column[name] = supposition
+            raise WhatIfError(what_if.text, f"`{name}` is changed twice; write one change that does both")
+        by_column[name] = what_if
     _check_derived(by_column, market)
-    return {name: _change(supposition, market, frame, origin) for name, supposition in by_column.items()}
+    return {name: _change(what_if, market, frame, origin) for name, what_if in by_column.items()}
 
 
-def _check_derived(by_column: Mapping[str, Supposition], market: Market) -> None:
-    for name, supposition in by_column.items():
-        changed_inputs = (with_ingredients(market, [name]) - {name}) & by_column.keys()
+def _check_derived(by_column: Mapping[str, WhatIf], market: Market) -> None:
+    for name, what_if in by_column.items():
+        changed_inputs = (with_sources(market, [name]) - {name}) & by_column.keys()
         if changed_inputs:
             reason = f"`{name}` is derived from `{min(changed_inputs)}`, which changes too; change one of them"
-            raise WhatIfError(supposition.text, reason)
+            raise WhatIfError(what_if.text, reason)
 
 
-def _change(supposition: Supposition, market: Market, frame: Frame, origin: int) -> Change:
-    name = supposition.column
-    formula = supposition.formula
+def _change(what_if: WhatIf, market: Market, frame: Frame, origin: int) -> ColumnChange:
+    name = what_if.column
+    formula = what_if.formula
     read = formula.columns()
     view = View.cut(market, frame, origin, read | {name})
     first = max(first_changed(market, frame, origin, name) - market.start, 0)
@@ -141,7 +141,7 @@ def _change(supposition: Supposition, market: Market, frame: Frame, origin: int)
     if len(undefined):
         position = market.start + first + int(undefined[0])
         raise WhatIfError(
-            supposition.text,
+            what_if.text,
             f"`{formula.text(frame.grid)}` has no value at {frame.grid.label(position)}; use only "
             "what is known by then, and avoid dividing by zero or the log of a number that is not positive",
         )
@@ -151,4 +151,4 @@ def _change(supposition: Supposition, market: Market, frame: Frame, origin: int)
         for other, read_at in formula.newest(frame.grid, origin + step)
         if read_at - origin in view.provenance_of(other).lacking
     }
-    return Change(np.where(np.isfinite(values), values, np.nan), np.array(sorted(lacking), int), name not in read)
+    return ColumnChange(np.where(np.isfinite(values), values, np.nan), np.array(sorted(lacking), int), name not in read)

@@ -20,7 +20,7 @@ _SHORTEST_WINDOW_DAYS = 3
 _MOST_OVERSHOOT = 0.5  # by judgement: how far a forecast may leave the history's range, as a share of that range
 
 
-class Lead(NamedTuple):
+class DayAhead(NamedTuple):
     """The model of one day ahead."""
 
     trained: Any
@@ -28,11 +28,11 @@ class Lead(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Leads:
+class DayFit:
     origin: int
     trained_at: int
     """The origin of the full fit."""
-    models: list[Lead]
+    models: list[DayAhead]
 
 
 class DayModel(Estimator):
@@ -73,43 +73,43 @@ class DayModel(Estimator):
     def summarise(self, trained: Any) -> Details:
         return {}
 
-    def fit(self, view: View) -> Leads:
+    def fit(self, view: View) -> DayFit:
         models = []
         for lead in range(-(-view.steps // view.grid.day)):
             days = Days.of(view, self.vars, lead, self.window)
             reduction = Reduction.of(days) if self.reduces else None
-            models.append(Lead(self.train(reduction(days) if reduction else days), reduction))
-        return Leads(view.origin, view.origin, models)
+            models.append(DayAhead(self.train(reduction(days) if reduction else days), reduction))
+        return DayFit(view.origin, view.origin, models)
 
-    def update(self, state: Leads, view: View) -> Leads:
+    def update(self, state: DayFit, view: View) -> DayFit:
         if not _is_aligned(state, view):
             return self.fit(view)
         models = [
-            Lead(self.retrain(model.trained, days, state.origin), model.reduction)
+            DayAhead(self.retrain(model.trained, days, state.origin), model.reduction)
             for model, days in self._with_days(state, view)
         ]
         return replace(state, origin=view.origin, models=models)
 
-    def predict(self, state: Leads, view: View) -> Floats:
+    def predict(self, state: DayFit, view: View) -> Floats:
         curves = [
             self.curves(model.trained, days, np.array([days.today]))[0]
             for model, days in self._with_days(self._aligned(state, view), view)
         ]
         return _clipped(np.concatenate(curves)[: view.steps], view)
 
-    def in_sample(self, state: Leads, view: View) -> Floats:
+    def in_sample(self, state: DayFit, view: View) -> Floats:
         model, days = next(self._with_days(self._aligned(state, view), view, whole_history=True))
         rows = days.training_rows()
         return _clipped(days.as_series(self.curves(model.trained, days, rows), rows), view)
 
-    def describe(self, state: Leads) -> Details:
+    def describe(self, state: DayFit) -> Details:
         trained, reduction = state.models[0]
         return self.summarise(trained) | ({"inputs": ", ".join(reduction.names)} if reduction else {})
 
-    def _aligned(self, state: Leads, view: View) -> Leads:
+    def _aligned(self, state: DayFit, view: View) -> DayFit:
         return state if _is_aligned(state, view) else self.fit(view)
 
-    def _with_days(self, state: Leads, view: View, whole_history: bool = False) -> Iterator[tuple[Lead, Days]]:
+    def _with_days(self, state: DayFit, view: View, whole_history: bool = False) -> Iterator[tuple[DayAhead, Days]]:
         # The history starts on one day until the next full fit, so that a day's features are the same at each origin.
         age = max(view.origin - state.trained_at, 0) // view.grid.day
         memory = self.memory_days + age if self.memory_days else self.window // view.grid.day + 2 * WEEK
@@ -118,7 +118,7 @@ class DayModel(Estimator):
             yield model, model.reduction(days) if model.reduction else days
 
 
-def _is_aligned(state: Leads, view: View) -> bool:
+def _is_aligned(state: DayFit, view: View) -> bool:
     """A model of days that start at midnight says nothing about days that start at noon."""
     return (view.origin - state.origin) % view.grid.day == 0
 

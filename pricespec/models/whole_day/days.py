@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pricespec.data.holidays import is_bridge_day, is_holiday
-from pricespec.models.variables.availability import pin
+from pricespec.models.variables.availability import fix_lags
 from pricespec.models.variables.categories import as_numbers
 from pricespec.models.variables.kinds import Column, Lag, Variable
 from pricespec.models.variables.sample import forecast_sample
@@ -68,18 +68,20 @@ class Days:
         first = origin - count * day
         stop = min(origin + (lead + 1) * day, origin + view.steps)
 
-        pinned = tuple(part for variable in variables for part in as_numbers(pin(variable, view.frame, view.steps)))
-        series = _table(pinned, view, first, stop, (count + lead + 1, day))
+        resolved = tuple(
+            part for variable in variables for part in as_numbers(fix_lags(variable, view.frame, view.steps))
+        )
+        series = _table(resolved, view, first, stop, (count + lead + 1, day))
         if np.isnan(series[:, -1, : (stop - 1 - origin) % day + 1]).any():
-            forecast_sample(pinned, view, origin + lead * day, stop)  # raises, naming the undefined variable
+            forecast_sample(resolved, view, origin + lead * day, stop)  # raises, naming the undefined variable
         for curves in series:
             _bridge(curves)
 
-        unlagged = [_without_lag(variable) for variable in pinned]
+        unlagged = [_without_lag(variable) for variable in resolved]
         names = tuple(base.name if isinstance(base, Column) else base.text(view.grid) for base, _ in unlagged)
         lags = np.array([periods // day for _, periods in unlagged], np.int64)
         prices = view.past(first, origin).reshape(count, day)
-        return cls(view, lead, first, prices, series, names, lags, pinned, window)
+        return cls(view, lead, first, prices, series, names, lags, resolved, window)
 
     @cached_property
     def usable(self) -> Bools:

@@ -26,13 +26,13 @@ class Reduction:
         """Drop noise and copies. If too many series are left, their index stands for all but the strongest."""
         if len(days.series) <= _MOST_UNTOUCHED:
             return None
-        drivers, evidence = classify_series(days)
+        drivers, regression = classify_series(days)
         fundamentals = drivers.fundamentals
         identity = np.eye(len(days.series))
         if len(fundamentals) <= MOST_SERIES:
             chosen = np.sort(np.r_[fundamentals, drivers.fuels, drivers.neighbours][:MOST_SERIES])
             return cls(identity[chosen], tuple(days.names[place] for place in chosen))
-        gram, cross = evidence.gram, evidence.cross
+        gram, cross = regression.gram, regression.cross
         weightings = choose_weightings([days.names[place] for place in fundamentals], gram, cross)
         main, second = (weighting(gram, cross) for weighting in weightings)
         strengths = np.abs(second) * np.sqrt(np.diag(gram))
