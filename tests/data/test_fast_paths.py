@@ -97,7 +97,7 @@ def test_converting_by_days_agrees_with_pandas(name):
 
 @pytest.mark.parametrize("grid", [Grid(15), Grid(60, phase=30), Grid(1440), Grid(10080, phase=2880), Grid(months=3)])
 @pytest.mark.parametrize("name", ["price", "gas", "late", "load"])
-def test_a_layout_without_a_zone_is_that_of_utc(grid, name):
+def test_a_timeline_without_a_zone_is_that_of_utc(grid, name):
     data = Data.model_validate({"path": "a.csv", "known": ["load"], "observed": {"gas": "0h", "late": "2d"}})
     start = grid.position(TIMES[0].date())
     utc = Grid(grid.minutes, grid.months, grid.phase, ZoneInfo("UTC"))
