@@ -15,8 +15,9 @@ from pricespec.data.loaded import Loaded
 from pricespec.data.market import Market
 from pricespec.data.reading.candidates import is_forecast, likeliest_prices, looks_like_price, measurements
 from pricespec.data.reading.duplicates import MixedSeriesError
+from pricespec.data.reading.names import words
 from pricespec.data.reading.shapes.reshape import filter_rows
-from pricespec.data.reading.table import SHEET, Table, words
+from pricespec.data.reading.table import SHEET, Table
 from pricespec.data.reading.times.columns import find_time_columns
 from pricespec.data.reading.times.ends import MAYBE_ENDS
 from pricespec.data.vintages import Vintages

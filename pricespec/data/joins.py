@@ -15,11 +15,11 @@ from pricespec.data.column_patterns import no_match
 from pricespec.data.file_columns import FileColumns, names_in
 from pricespec.data.grid import Grid
 from pricespec.data.reading.candidates import measurements
+from pricespec.data.reading.files import read_table
 from pricespec.data.reading.formats.frames import read_in_memory
 from pricespec.data.reading.reader import read_rows
 from pricespec.data.reading.series import Series
 from pricespec.data.reading.shapes.reshape import one_row_a_period
-from pricespec.data.reading.sources import read_table
 from pricespec.data.reading.table import Table
 from pricespec.data.reading.times.clock import Clocks
 from pricespec.data.reading.times.columns import find_time_columns

@@ -18,13 +18,13 @@ from pricespec.data.loaded import Loaded
 from pricespec.data.market import Market
 from pricespec.data.markets import StoredMarkets, outlines
 from pricespec.data.plan import ReadingPlan, may_have_key, plan_reading
+from pricespec.data.reading.files import read_table
 from pricespec.data.reading.formats.frames import read_in_memory
 from pricespec.data.reading.large.batches import read_batches
 from pricespec.data.reading.large.long_table import LongTable
 from pricespec.data.reading.large.pieces import is_large, read_pieces
 from pricespec.data.reading.series import Reading
 from pricespec.data.reading.shapes.reshape import one_row_a_period
-from pricespec.data.reading.sources import read_table
 from pricespec.data.reading.table import ReadWholeError, Table
 from pricespec.data.shelf import taken
 from pricespec.errors import DataError, listed, within

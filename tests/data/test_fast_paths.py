@@ -117,6 +117,18 @@ def test_prices_are_published_by_the_general_rule_through_clock_changes(name, mi
     np.testing.assert_array_equal(timeline.published("price", data), expected)
 
 
+@pytest.mark.parametrize("minutes", [15, 60])
+@pytest.mark.parametrize("name", ["Europe/Berlin", "America/Sao_Paulo"])
+def test_a_period_ends_with_the_last_real_interval_that_bears_its_time(name, minutes):
+    grid = Grid(minutes, timezone=ZoneInfo(name))
+    real = pd.date_range("2011-01-01", "2012-01-01", freq=f"{minutes}min", tz=name, unit="s")
+    expected = pd.Series(real.asi8[1:]).groupby(real.tz_localize(None)[:-1]).max().asfreq(f"{minutes}min")
+    start = grid.position(datetime.date(2011, 1, 1))
+    timeline = Timeline(grid, start, start + len(expected), start + len(expected))
+    np.testing.assert_array_equal(timeline.exists, expected.notna())
+    np.testing.assert_array_equal(timeline.ends, expected.ffill())
+
+
 @pytest.mark.parametrize("rising", [[5], [10, 13, 16, 19], [10, 13, 19]])
 def test_the_last_value_below_a_bound_is_that_of_a_search(rising):
     expected = [sum(value < bound for value in rising) - 1 for bound in range(25)]

@@ -12,7 +12,6 @@ import pyarrow.compute as pc
 
 from pricespec import limits
 from pricespec.data.reading.names import match_alias, match_name, plain
-from pricespec.data.reading.names import words as words
 from pricespec.errors import DataError, suggest
 from pricespec.numerics.arrays import Bools, Ints
 from pricespec.spec.reading import Description, in_common
@@ -122,7 +121,7 @@ class Table:
         return name
 
 
-class Sample(Table):
+class SampledTable(Table):
     """The sampled rows of a larger table, for which it stands in."""
 
     def sample(self, name: str) -> list[str]:

@@ -11,7 +11,7 @@ import pyarrow.compute as pc
 
 from pricespec.data.reading.numbers import first_showing_decimal, is_typed
 from pricespec.data.reading.shapes.reshape import filter_rows, one_row_a_period
-from pricespec.data.reading.table import ReadWholeError, Sample, Table, combinations, sampled_rows
+from pricespec.data.reading.table import ReadWholeError, SampledTable, Table, combinations, sampled_rows
 from pricespec.data.shelf import Shelf
 from pricespec.numerics.arrays import Bools, Ints
 from pricespec.spec.schema import Data
@@ -76,7 +76,7 @@ class LongTable:
         """The rows by which the whole table's columns would be told apart."""
         rows = sampled_rows(sum(self.sizes.values()))
         table = _in_order([piece.keep(np.isin(_numbers(piece), rows)) for piece in self._named_pieces()])
-        return Sample(**vars(_unnumbered(table)))
+        return SampledTable(**vars(_unnumbered(table)))
 
     def batches(self, times: Sequence[str], columns: Sequence[str]) -> Batches:
         """`times` are the time columns, and `columns` those of numbers, the main one first."""

@@ -11,9 +11,9 @@ import pyarrow as pa
 
 from pricespec.data.reading.containers import GZIP_MAGIC, ZIP_MAGIC, files
 from pricespec.data.reading.decoding import OLD_EXCEL_MAGIC, OPENING_BYTES, PARQUET_MAGIC, text_format
+from pricespec.data.reading.files import read_table
 from pricespec.data.reading.formats.parquet import parquet_pieces, parquet_size
 from pricespec.data.reading.shapes.reshape import with_days
-from pricespec.data.reading.sources import read_table
 from pricespec.data.reading.table import ReadWholeError, Table
 from pricespec.data.reading.text_tables import text_pieces
 from pricespec.data.reading.times.stated import Stated, clocks_in_remarks

@@ -3,14 +3,14 @@
 from collections import defaultdict
 
 from pricespec.data.reading.formats.entsoe import codes
-from pricespec.data.reading.formats.entsoe.series import Series
+from pricespec.data.reading.formats.entsoe.series import PublishedSeries
 
 _GENERATED_IN, _CONSUMED_IN = "inBiddingZone_Domain.mRID", "outBiddingZone_Domain.mRID"
 _FROM, _TO = "out_Domain.mRID", "in_Domain.mRID"
 _MOST_TELLING = ("zone", "unit", "imbalance_Price.category", "flowDirection.direction", "businessType")
 
 
-def column_names(series: list[Series], kind: str) -> list[str]:
+def column_names(series: list[PublishedSeries], kind: str) -> list[str]:
     alike: dict[str, list[int]] = defaultdict(list)
     for index, one in enumerate(series):
         alike[subject(one, kind)].append(index)
@@ -23,13 +23,13 @@ def column_names(series: list[Series], kind: str) -> list[str]:
     return names
 
 
-def other_names(series: Series, kind: str) -> tuple[str, ...]:
+def other_names(series: PublishedSeries, kind: str) -> tuple[str, ...]:
     code = _production_type(series)
     general = ["price"] if series.measure.lower().endswith("price.amount") else []
     return (subject(series, kind), series.measure, *general, *([code] if code and not _consumes(series) else []))
 
 
-def subject(series: Series, kind: str) -> str:
+def subject(series: PublishedSeries, kind: str) -> str:
     """What a series measures, whatever else is in the document."""
     if series.measure != "quantity":
         return series.measure.removesuffix(".amount").replace("_", " ").replace(".", " ").lower()
@@ -40,16 +40,16 @@ def subject(series: Series, kind: str) -> str:
     return "consumption" if _consumes(series) else "quantity"
 
 
-def _production_type(series: Series) -> str:
+def _production_type(series: PublishedSeries) -> str:
     return next((code for tag, code in series.traits if tag.endswith("psrType")), "")
 
 
-def _consumes(series: Series) -> bool:
+def _consumes(series: PublishedSeries) -> bool:
     tags = dict(series.traits)
     return _CONSUMED_IN in tags and _GENERATED_IN not in tags
 
 
-def _labels(series: Series, kind: str) -> dict[str, str]:
+def _labels(series: PublishedSeries, kind: str) -> dict[str, str]:
     vocabularies = {
         "businessType": codes.BUSINESS_TYPES,
         "flowDirection.direction": codes.IMBALANCE_DIRECTIONS if kind == codes.IMBALANCE_VOLUMES else codes.DIRECTIONS,

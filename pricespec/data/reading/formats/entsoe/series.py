@@ -20,7 +20,7 @@ _MOST_RESOLUTIONS = 10
 
 
 @dataclass(frozen=True, eq=False)
-class Series:
+class PublishedSeries:
     """Each interval once, in order, at the resolution at which it was published."""
 
     auction: Auction
@@ -39,7 +39,7 @@ class Series:
         return self.auction == Auction() and self.rank == 0
 
 
-def read_series(root: Element, name: str) -> list[Series]:
+def read_series(root: Element, name: str) -> list[PublishedSeries]:
     kind = document_type(root)
     alike: dict[tuple[Auction, str, Traits], list[Stretch]] = defaultdict(list)
     for stretch in read_stretches(root, name):
@@ -81,7 +81,7 @@ def _overlap(some: list[Stretch], others: list[Stretch]) -> bool:
     return False
 
 
-def _joined(stretches: list[Stretch], rank: int, name: str, revisable: bool) -> Series:
+def _joined(stretches: list[Stretch], rank: int, name: str, revisable: bool) -> PublishedSeries:
     """Of an interval's values, that of the highest version stands, and then the last in the document."""
     in_order = sorted(stretches, key=lambda stretch: stretch.edges[0])
     resolutions = tuple(dict.fromkeys(stretch.resolution for stretch in in_order))
@@ -103,7 +103,7 @@ def _joined(stretches: list[Stretch], rank: int, name: str, revisable: bool) -> 
         )
     standing = order[np.r_[~repeated, True]]
     first = stretches[0]
-    return Series(
+    return PublishedSeries(
         first.auction,
         rank,
         first.measure,

@@ -10,7 +10,7 @@ from pricespec import limits
 from pricespec.data.reading.formats.entsoe import codes
 from pricespec.data.reading.formats.entsoe.document import Auction, document_type, refusal
 from pricespec.data.reading.formats.entsoe.names import column_names, other_names
-from pricespec.data.reading.formats.entsoe.series import Series, read_series
+from pricespec.data.reading.formats.entsoe.series import PublishedSeries, read_series
 from pricespec.data.reading.table import MOST_CELLS_PER_VALUE, Table
 from pricespec.errors import DataError
 
@@ -30,7 +30,7 @@ def entsoe_tables(root: Element, name: str) -> list[Table]:
         raise DataError(f"{name} is an ENTSO-E document without a series of values; ask for it again", ("path",))
     if len(series) > _MOST_SERIES:
         raise _too_large(name)
-    groups: dict[tuple[Auction, int], list[Series]] = defaultdict(list)
+    groups: dict[tuple[Auction, int], list[PublishedSeries]] = defaultdict(list)
     for one in sorted(series, key=lambda one: (one.auction, one.rank)):
         groups[one.auction, one.rank].append(one)
     kind = document_type(root)
@@ -38,7 +38,7 @@ def entsoe_tables(root: Element, name: str) -> list[Table]:
     return [_table(group, kind, name, title) for group, title in zip(groups.values(), titles, strict=True)]
 
 
-def _titles(groups: list[list[Series]], kind: str) -> list[str]:
+def _titles(groups: list[list[PublishedSeries]], kind: str) -> list[str]:
     auctions = [group[0].auction for group in groups]
     name_contracts = kind == codes.PRICES or len({auction.contract for auction in auctions}) > 1
     titles: list[str] = []
@@ -53,7 +53,7 @@ def _titles(groups: list[list[Series]], kind: str) -> list[str]:
     return titles
 
 
-def _table(series: list[Series], kind: str, name: str, title: str) -> Table:
+def _table(series: list[PublishedSeries], kind: str, name: str, title: str) -> Table:
     starts = np.unique(np.concatenate([one.starts for one in series]))
     cells, filled = len(starts) * len(series), sum(len(one.starts) for one in series)
     if cells > max(limits.EMPTY_CELLS, MOST_CELLS_PER_VALUE * filled):
