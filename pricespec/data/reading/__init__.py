@@ -10,7 +10,7 @@ spec, or else decides them, and then only follows them.
 | 5. Time columns and clock | `time`, `dates`, `period`, `stamp`, `clock` | times |
 | 6. Numbers | `decimal`, `na_values` | numbers, placeholders |
 
-`files` takes a `path` through the first phases and `reader` through the last, and `checks` then looks for a wrong guess.
+`files` takes a `path` through the first phases and `reader` through the last; `checks` then looks for a wrong guess.
 Throughout, `given` is what the spec sets, `decided` is what earlier phases have settled, and `notes` collects warnings.
 The thresholds of the rules, and the sizes of the samples that they look at, were chosen by judgement on example files.
 """

@@ -17,7 +17,7 @@ from entsoe import Area, EntsoeRawClient
 from pricespec import limits
 from pricespec.data.reading.formats.entsoe.document import document_type, is_entsoe, refusal
 from pricespec.data.reading.formats.entsoe.names import subject
-from pricespec.data.reading.formats.entsoe.series import Series, read_series
+from pricespec.data.reading.formats.entsoe.series import PublishedSeries, read_series
 from pricespec.data.reading.formats.xml_tree import parse_xml
 from pricespec.errors import DataError
 from pricespec.sources.base import SourceError, Values
@@ -57,7 +57,7 @@ class Platform:
             if (name := subject(series, item.document_type)) in columns and series.is_main and _is_in_euros(series)
         ]
 
-    def _series(self, zone: str, item: Item, start: datetime, end: datetime) -> list[Series]:
+    def _series(self, zone: str, item: Item, start: datetime, end: datetime) -> list[PublishedSeries]:
         """A span that is too long is halved. Paging would need an offset, which the platform has at times ignored."""
         try:
             return self._request(zone, item, start, end)
@@ -67,7 +67,7 @@ class Platform:
                 raise
         return self._series(zone, item, start, start + half) + self._series(zone, item, start + half, end)
 
-    def _request(self, zone: str, item: Item, start: datetime, end: datetime) -> list[Series]:
+    def _request(self, zone: str, item: Item, start: datetime, end: datetime) -> list[PublishedSeries]:
         area = area_of(zone)
         options = {"sequence": 1} if item is PRICES and zone in _WITH_LOCAL_AUCTION else {}
         recorder = _RequestRecorder()
@@ -84,7 +84,7 @@ class Platform:
             cause = str(error).partition("; ")[0]  # its remedy is for a file
         raise SourceError(f"{self._connection.without_token(cause)}; try again later")
 
-    def _read(self, root: Element, item: Item, code: str) -> list[Series]:
+    def _read(self, root: Element, item: Item, code: str) -> list[PublishedSeries]:
         if (reason := refusal(root)) is not None:
             if _NO_DATA in reason:
                 return []
@@ -116,7 +116,7 @@ def area_of(zone: str) -> Any:
     return Area[re.sub(r"-|(?=\d)", "_", zone)]
 
 
-def _is_in_euros(series: Series) -> bool:
+def _is_in_euros(series: PublishedSeries) -> bool:
     """Some zones once published in their own currency, which must not be spliced to euros."""
     return dict(series.traits).get("currency_Unit.name", "EUR") == "EUR"
 
