@@ -161,7 +161,7 @@ def test_a_column_that_only_given_reads_needs_no_role_and_feeds_no_model():
 def test_words_are_coded_as_they_first_appear_and_never_averaged():
     table = simulated(3)[["price"]].assign(sky=["fog", "None", "sun", "FOG", "", "sun"] * 12)[::-1]
     spec = load_spec(spec_of("Naive", None, {"known": "sky", "resample": "3h"}))
-    (market,) = prepare(spec, table, backtests=False).study.markets
+    (market,) = prepare(spec, table, backtests=False).markets
     assert market.roles.categories == {"sky": ("fog", "None", "sun")}
     assert set(market.hindsight("sky")) == {2}
 

@@ -5,19 +5,17 @@ from collections.abc import Iterator
 
 from pricespec.api.running import Plan, run_study
 from pricespec.data.market import Market
-from pricespec.engine.origins import backtest_origins, scored_period
+from pricespec.engine.origins import backtest_origins
 from pricespec.engine.schedule import Resources
-from pricespec.engine.study import Study
 from pricespec.errors import DataError
+from pricespec.results.study import Study
 from pricespec.results.tables import days_covered
 from pricespec.results.tracking import BacktestComparison
-from pricespec.scoring.comparisons import Contest
+from pricespec.scoring.comparisons import METRIC_OF_LOSS, Contest, loss_for
 from pricespec.scoring.drift import p_value_of_a_rise, verdict
 from pricespec.scoring.panel import Panel
 from pricespec.scoring.scores import score
 from pricespec.scoring.stored import lacks_quantiles
-
-_METRIC_OF_LOSS = {"absolute": "MAE", "squared": "RMSE", "pinball": "pinball"}
 
 
 def against_backtest(
@@ -28,7 +26,7 @@ def against_backtest(
     def plan(market: Market, notes: list[str]) -> Plan:
         if market.name not in live:
             raise DataError("it has no live forecasts")
-        return Plan(backtest_origins(market, study.graph.frame, period, []), period.stop)
+        return Plan(backtest_origins(market, study.frame, period, []), period.stop)
 
     try:
         period = _period_before(study, min(int(panel.positions.min()) for panel in live.values()))
@@ -40,7 +38,7 @@ def against_backtest(
 
 
 def _compared(live: Panel, past: Panel, ranking: str) -> Iterator[BacktestComparison]:
-    metric = _METRIC_OF_LOSS[Contest(live, ranking).loss]
+    metric = METRIC_OF_LOSS[loss_for(ranking)]
     if metric == "pinball" and any(lacks_quantiles(live, key) for key in live.working):
         metric = "MAE"
     before, after = Contest(past, metric), Contest(live, metric)
@@ -56,8 +54,8 @@ def _compared(live: Panel, past: Panel, ranking: str) -> Iterator[BacktestCompar
 
 def _period_before(study: Study, live_from: int) -> range:
     """The spec's test period, ended where the live forecasts begin: on the same days it would only repeat them."""
-    frame = study.graph.frame
-    period = scored_period(study.spec, study.data.outlines, frame)
+    frame = study.frame
+    period = study.scored_period()
     if period.stop <= live_from:
         return period
     keeps_start = study.spec.settings.backtest.start and period.start < live_from

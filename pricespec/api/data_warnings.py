@@ -8,12 +8,12 @@ from pricespec.data.column_notes import LEFT_OUT
 from pricespec.data.loaded import Loaded
 from pricespec.engine.estimates import shortage
 from pricespec.engine.records import SeriesRecord
-from pricespec.engine.study import Study
 from pricespec.errors import counted, listed
 from pricespec.graph.graph import Graph
 from pricespec.models.frame import Frame
 from pricespec.results import phrases
 from pricespec.results.phrases import ESTIMATED
+from pricespec.results.study import Study
 from pricespec.spec.schema import Data
 
 _MOST_SERIES_SEARCHED = 50  # for leaks: a column that gives away one node's price does so for the others
@@ -58,7 +58,7 @@ def with_consequences(
     warnings: list[str], study: Study, series_records: Iterable[tuple[str, SeriesRecord]]
 ) -> list[str]:
     """The study's warnings, in which each column's line also says what its holes did to the run."""
-    frame, data = study.graph.frame, study.settings.data
+    frame, data = study.frame, study.settings.data
     used = _used(study.graphs)
     notes = {market.name: market.notes for market in study.data.outlines}
     before = {series: _by_cause(lines, used[series]) for series, lines in notes.items()}

@@ -4,15 +4,15 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from pricespec.api.evaluation import evaluate_prepared
+from pricespec.api.evaluation import evaluate_study
 from pricespec.api.preparation import DataSource, prepare
 from pricespec.engine.schedule import Resources
-from pricespec.engine.study import Study
 from pricespec.errors import Problem, SpecError, suggest
 from pricespec.graph.changes import Meaning, changes_between
 from pricespec.graph.graph import ModelKey
 from pricespec.results.difference import Difference, ScoreChange
 from pricespec.results.evaluation import Evaluation
+from pricespec.results.study import Study
 from pricespec.scoring.comparisons import Contest
 from pricespec.scoring.metrics import why_unavailable
 from pricespec.scoring.paired import narrowed, on_one_scale, shared_rows
@@ -28,13 +28,13 @@ def diff_specs(old: Spec, new: Spec, data: DataSource, models: Sequence[str], re
     for name in models:
         if name not in names:
             raise SpecError(Problem(f"neither spec has a model `{name}`; {suggest(name, names)}"))
-    sides = [prepare(spec, data, [name for name in models if name in spec.settings.models]) for spec in (old, new)]
-    changes = changes_between(*(_meaning(side.study) for side in sides))
+    studies = [prepare(spec, data, [name for name in models if name in spec.settings.models]) for spec in (old, new)]
+    changes = changes_between(*map(_meaning, studies))
     renamed = {
         change.before: change.after for change in changes if change.kind == "renamed" and change.before and change.after
     }
-    unchosen = _unchosen([side.study for side in sides], models, renamed)
-    before, after = (evaluate_prepared(side, resources) for side in sides)
+    unchosen = _unchosen(studies, models, renamed)
+    before, after = (evaluate_study(study, resources) for study in studies)
     metric = next((name for name in after.metrics if not why_unavailable(name, old.settings)), "MAE")
     warnings = [*before.warnings, *after.warnings]
     scores = [row for row in _scores(before, after, renamed, metric, warnings) if row["model"] not in unchosen]

@@ -2,28 +2,37 @@
 
 import math
 import time
-from typing import Unpack
+from collections.abc import Iterable, Sequence
 
 import pandas as pd
 
-from pricespec.api.options import RunOptions, resources_of, with_run_options
-from pricespec.api.preparation import DataSource, Prepared, prepare
-from pricespec.api.presentable import EvaluationResult
-from pricespec.api.running import MOST_DETAILED_SERIES, Plan, run_study
-from pricespec.api.score_rows import ScoreRow, judge, metrics_to_score, unscored_rows
+from pricespec.api.preparation import DataSource, prepare
+from pricespec.api.results import EvaluationResult
+from pricespec.api.running import MOST_DETAILED_SERIES, Plan, run_study, unscored_rows
 from pricespec.data.market import Market
-from pricespec.engine.origins import backtest_origins, scored_period
-from pricespec.engine.schedule import Resources
+from pricespec.engine.origins import backtest_origins
+from pricespec.engine.schedule import Progress, Resources
 from pricespec.results.base import Result
+from pricespec.results.study import Study
 from pricespec.scoring.comparisons import Contest
-from pricespec.scoring.scores import leaderboard
+from pricespec.scoring.expectations import judge
+from pricespec.scoring.scores import ScoreRow, leaderboard
 from pricespec.spec.loader import SpecSource, load_spec
 
 _UNTESTED = {"tied_with_best": None, "p_value": math.nan}
 
 
-@with_run_options
-def evaluate(spec: SpecSource, data: DataSource = None, **options: Unpack[RunOptions]) -> EvaluationResult:
+def evaluate(
+    spec: SpecSource,
+    data: DataSource = None,
+    *,
+    models: Sequence[str] = (),
+    overrides: Iterable[str] = (),
+    jobs: int | None = None,
+    cache: bool = True,
+    scheduler: str | None = None,
+    progress: Progress | None = None,
+) -> EvaluationResult:
     """Backtest a spec's models and rank them.
 
     `spec` is a path or a dict. `data` is a DataFrame or a path to use in place of the spec's own. `models` keeps
@@ -31,13 +40,12 @@ def evaluate(spec: SpecSource, data: DataSource = None, **options: Unpack[RunOpt
     stored forecasts are neither read nor written. `scheduler` is the address of a Dask cluster. `progress` is called
     with the fits done so far and their expected total.
     """
-    prepared = prepare(load_spec(spec, options["overrides"]), data, options["models"])
-    return evaluate_prepared(prepared, resources_of(options))
+    study = prepare(load_spec(spec, overrides), data, models)
+    return evaluate_study(study, Resources(jobs, cache, scheduler, progress))
 
 
-def evaluate_prepared(prepared: Prepared, resources: Resources) -> EvaluationResult:
-    study, frame = prepared.study, prepared.study.graph.frame
-    period = scored_period(study.spec, study.data.outlines, frame)
+def evaluate_study(study: Study, resources: Resources) -> EvaluationResult:
+    frame, metrics, period = study.frame, study.metrics, study.scored_period()
 
     def plan(market: Market, notes: list[str]) -> Plan:
         return Plan(backtest_origins(market, frame, period, notes), period.stop)
@@ -46,13 +54,12 @@ def evaluate_prepared(prepared: Prepared, resources: Resources) -> EvaluationRes
 
     started = time.perf_counter()
     warnings = list(result.warnings)
-    metrics = metrics_to_score(prepared)
     reported = (name for run in result.runs for criteria in run.panel.criteria.values() for name in criteria)
     criteria = [name for name in dict.fromkeys(reported) if name not in metrics]
     rows = _ranked(result, metrics, criteria, warnings)
     rejected = unscored_rows(study, result.rejected, [*metrics, *criteria], failed=len(period[:: frame.step]))
     rows += [row | _UNTESTED for row in rejected]
-    verdicts = judge(prepared.expectations, rows, warnings)
+    verdicts = judge(study.expectations, rows, warnings)
     return EvaluationResult(
         study=study,
         runs=result.runs,

@@ -1,25 +1,18 @@
 """The columns that only `Given` reads, which need no role."""
 
 from collections.abc import Iterator
-from typing import NamedTuple
 
+from pricespec.errors import Place
 from pricespec.language.odd_names import is_odd
 from pricespec.language.parser import parse_expression
-from pricespec.language.tree import Alternatives, ExpressionError, Span, Term, Tree, walk, word_of
+from pricespec.language.tree import Alternatives, ExpressionError, Term, Tree, walk, word_of
 from pricespec.spec.loader import Spec
 from pricespec.spec.schema import Data
 
 
-class Mention(NamedTuple):
-    """Where a spec names a column."""
-
-    entry: str
-    span: Span
-
-
-def given_columns(spec: Spec, data: Data) -> dict[str, Mention]:
-    """The columns that `Given` names and `data` does not, each with its first mention."""
-    mentions: dict[str, Mention] = {}
+def given_columns(spec: Spec, data: Data) -> dict[str, Place | None]:
+    """The columns that `Given` names and `data` does not, each with the place where it first stands."""
+    places: dict[str, Place | None] = {}
     declared = {data.target or "price", "price", *data.known, *data.observed, *data.derived}
     odd_names = list(filter(is_odd, [*declared, *spec.settings.models]))
     for entry, text in spec.settings.models.items():
@@ -32,8 +25,8 @@ def given_columns(spec: Spec, data: Data) -> dict[str, Mention]:
         for value in _columns_in(tree):
             name = word_of(value) or text[slice(*value.span)]
             if name not in declared:
-                mentions.setdefault(name, Mention(entry, value.span))
-    return mentions
+                places.setdefault(name, spec.document.place(("models", entry), value.span))
+    return places
 
 
 def _columns_in(tree: Tree) -> Iterator[Tree]:

@@ -13,9 +13,7 @@ from pricespec.sources.entsoe.zones import zone_named
 from pricespec.spec.schema import json_schema
 
 
-def initialise(
-    files: Sequence[str], destination: Path, overrides: Iterable[str] = (), joins: Sequence[str] = ()
-) -> list[str]:
+def initialise(files: Sequence[str], destination: Path, overrides: Iterable[str], joins: Sequence[str]) -> list[str]:
     """Write a spec for the files, or for the simulated market if there are none. Returns what was assumed."""
     _refuse_existing(destination)
     if not files:

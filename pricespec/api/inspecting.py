@@ -6,11 +6,11 @@ from pricespec.analysis.diagnostics import residual_tests
 from pricespec.analysis.inspection import correlogram, describe_prices, describe_values
 from pricespec.api.bare_files import is_data_file, stand_in_spec
 from pricespec.api.preparation import DataSource, backtest_windows, prepare
-from pricespec.engine.origins import backtest_origins, scored_period
+from pricespec.engine.origins import backtest_origins
 from pricespec.engine.residuals import residuals_of
-from pricespec.engine.study import Study
 from pricespec.graph.joint import forecast_of
 from pricespec.results.inspection import Inspection, Residuals
+from pricespec.results.study import Study
 from pricespec.spec.loader import Spec, SpecSource, load_spec
 
 
@@ -26,11 +26,11 @@ def inspect(
 
 def _inspect(spec: Spec, data: DataSource, models: Sequence[str]) -> Inspection:
     has_test = bool(models or spec.settings.backtest.start or spec.settings.backtest.last)
-    study = prepare(spec, data, models, backtests=has_test).study
-    market, frame = study.markets[0], study.graph.frame
+    study = prepare(spec, data, models, backtests=has_test)
+    market, frame = study.markets[0], study.frame
     stop = market.stop
     if has_test:  # what is learnt here may shape the models, so it must not come from the test period
-        stop = max(scored_period(spec, study.data.outlines, frame).start - frame.gap, market.first + 1)
+        stop = max(study.scored_period().start - frame.gap, market.first + 1)
     columns = [describe_values(name, values) for name, values in study.data.as_read.items()]
     return {
         "target": columns[0],
@@ -47,8 +47,8 @@ def _inspect(spec: Spec, data: DataSource, models: Sequence[str]) -> Inspection:
 
 
 def _residuals(study: Study) -> list[Residuals]:
-    market, frame = study.markets[0], study.graph.frame
-    origins = backtest_origins(market, frame, scored_period(study.spec, study.data.outlines, frame), [])
+    market, frame = study.markets[0], study.frame
+    origins = backtest_origins(market, frame, study.scored_period(), [])
     rows: list[Residuals] = []
     for entry in study.graph.entries:
         kind, residuals, fitted = residuals_of(market, forecast_of(entry.node), origins)

@@ -3,12 +3,12 @@
 import os
 import time
 from collections.abc import Collection, Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, NamedTuple, TypeAlias
+from typing import TYPE_CHECKING, TypeAlias
 
 from pricespec.api.data_warnings import data_warnings
-from pricespec.api.given_columns import Mention, given_columns
+from pricespec.api.given_columns import given_columns
 from pricespec.data.datasets import with_dataset_defaults
 from pricespec.data.formulas import read_formulas
 from pricespec.data.grid import Grid
@@ -17,16 +17,16 @@ from pricespec.data.market import Market
 from pricespec.data.markets import changed
 from pricespec.data.publication import Roles
 from pricespec.engine.origins import build_frame, first_origin, scored_period
-from pricespec.engine.study import Study
-from pricespec.errors import DataError, NoColumnError, Problem, SpecError, suggest, within
+from pricespec.errors import DataError, NoColumnError, Place, Problem, SpecError, suggest, within
 from pricespec.graph.graph import Graph, build_graph, variable_resolver
 from pricespec.graph.identity import key_of
 from pricespec.language.patterns import covers
 from pricespec.models.frame import Frame
 from pricespec.models.parameters import ALL
 from pricespec.models.variables.deriving import roles_with_derived, with_derived
-from pricespec.scoring.expectations import Expectation, read_expectations
-from pricespec.scoring.metrics import METRICS, metric_named, why_unavailable
+from pricespec.results.study import Study
+from pricespec.scoring.expectations import COUNTS, read_expectations
+from pricespec.scoring.metrics import METRICS, metric_named, product_metrics, why_unavailable
 from pricespec.spec.fields import as_list
 from pricespec.spec.loader import Spec, SpecSource, load_spec
 from pricespec.spec.schema import Data
@@ -40,39 +40,17 @@ DataSource: TypeAlias = "pd.DataFrame | pd.Series | str | os.PathLike[str] | Non
 _STAND_IN_GRID = Grid(minutes=60)  # for checking a spec whose data is not read
 
 
-@dataclass(frozen=True)
-class Prepared:
-    """A study, and how its forecasts are to be scored."""
-
-    study: Study
-    metrics: tuple[str, ...]
-    expectations: list[Expectation]
-
-
-class _Reading(NamedTuple):
-    """As much of the data as could be read."""
-
-    settings: Data
-    """With the defaults of a data set or a source filled in."""
-    loaded: Loaded
-    given: dict[str, Mention]
-
-
 def check(
     spec: SpecSource, data: DataSource = None, *, overrides: Iterable[str] = (), read_data: bool = True
 ) -> list[str]:
     """Validate a spec without fitting anything. Raises `SpecError` with every mistake; returns the warnings."""
-    study = prepare(load_spec(spec, overrides), data, read_data=read_data).study
+    study = prepare(load_spec(spec, overrides), data, read_data=read_data)
     return [*study.warnings, *(f"{name} will be left out: {reason}" for name, reason in study.data.rejected.items())]
 
 
 def prepare(
-    spec: Spec,
-    data: DataSource = None,
-    models: Sequence[str] = (),
-    read_data: bool = True,
-    backtests: bool = True,
-) -> Prepared:
+    spec: Spec, data: DataSource = None, models: Sequence[str] = (), read_data: bool = True, backtests: bool = True
+) -> Study:
     """Read the data and build the graphs. With `backtests`, the test period must suit the data too."""
     started = time.perf_counter()
     problems = list(spec.document.problems)
@@ -109,17 +87,27 @@ def prepare(
     warnings = list(dict.fromkeys(warning.headline() for graph in graphs.values() for warning in graph.warnings))
     warnings += loaded.notes
     warnings += data_warnings(loaded, graphs, settings) if markets else []
-    if loaded.count > 1 and "rMAE" not in metrics:
-        metrics = (*metrics, "rMAE")  # the summary over series needs it
-    resolved = spec.settings.model_copy(update={"data": settings})
-    study = Study(spec, resolved, loaded, graphs, tuple(warnings), time.perf_counter() - started)
-    return Prepared(study, metrics, expectations)
+    if loaded.count > 1:
+        metrics.append("rMAE")  # the summary over series needs it
+    metrics += product_metrics(spec.settings)
+    metrics += [metric for line in expectations for metric, _ in line.references if metric not in COUNTS]
+    return Study(
+        spec=spec,
+        settings=spec.settings.model_copy(update={"data": settings}),
+        data=loaded,
+        graphs=graphs,
+        metrics=tuple(dict.fromkeys(metrics)),
+        expectations=expectations,
+        warnings=tuple(warnings),
+        seconds=time.perf_counter() - started,
+    )
 
 
-def _read(spec: Spec, data: DataSource, read_data: bool, problems: list[Problem]) -> _Reading:
+def _read(spec: Spec, data: DataSource, read_data: bool, problems: list[Problem]) -> tuple[Data, Loaded, list[str]]:
+    """The `data` settings with their defaults, as much of the data as could be read, and the `Given` columns."""
     settings = spec.settings.data
     loaded = Loaded([], (), {}, [], {})
-    given: dict[str, Mention] = {}
+    given: dict[str, Place | None] = {}
     is_sound = not any(key[0] == "data" for key in spec.faulty)
     try:
         settings = with_dataset_defaults(settings)
@@ -130,11 +118,10 @@ def _read(spec: Spec, data: DataSource, read_data: bool, problems: list[Problem]
             loaded = _load(spec, settings, data, given)
     except DataError as error:
         if isinstance(error, NoColumnError) and error.column in given:
-            mention = given[error.column]
-            problems.append(spec.problem(str(error), ("models", mention.entry), mention.span))
+            problems.append(Problem(str(error), given[error.column]))
         else:
             problems.append(spec.problem(str(error), error.key or ("data",)))
-    return _Reading(settings, loaded, given)
+    return settings, loaded, list(given)
 
 
 def _with_source(spec: Spec, settings: Data, needs_file: bool, problems: list[Problem]) -> Data:
@@ -206,7 +193,7 @@ def _graphs(
 
 def backtest_windows(study: Study) -> list[int]:
     """The spec's windows in periods; none if it leaves them to the models."""
-    periods = study.graph.frame.grid.periods
+    periods = study.frame.grid.periods
     return [ALL if window == "all" else periods(window) for window in study.spec.settings.backtest.window]
 
 
@@ -217,7 +204,7 @@ def _only(graph: Graph, models: Sequence[str], spec: Spec, problems: list[Proble
     return graph.only(models) if models else graph
 
 
-def _metrics(spec: Spec, problems: list[Problem]) -> tuple[str, ...]:
+def _metrics(spec: Spec, problems: list[Problem]) -> list[str]:
     """Those that the spec lists, then those that its battery and its quantiles imply."""
     names = []
     for index, word in enumerate(spec.settings.metrics):
@@ -230,4 +217,4 @@ def _metrics(spec: Spec, problems: list[Problem]) -> tuple[str, ...]:
     if not spec.settings.metrics:
         problems.append(spec.problem("`metrics` is empty; name one, or remove the key", ("metrics",)))
     implied = ["profit", "capture"] + ([] if "metrics" in spec.settings.model_fields_set else ["pinball", "coverage"])
-    return tuple(dict.fromkeys(names + [name for name in implied if not why_unavailable(name, spec.settings)]))
+    return names + [name for name in implied if not why_unavailable(name, spec.settings)]

@@ -1,7 +1,8 @@
 """Run a study's series, for `evaluate`, `forecast` and `track` alike."""
 
+import math
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -12,10 +13,11 @@ from pricespec.engine.job import Job
 from pricespec.engine.outcome import Outcomes
 from pricespec.engine.records import record_series
 from pricespec.engine.schedule import Resources, scheduler
-from pricespec.engine.study import Study
 from pricespec.errors import DataError, counted
 from pricespec.results.base import Result, SeriesRun, Timings, Work
+from pricespec.results.study import Study
 from pricespec.scoring.panel import build_panel
+from pricespec.scoring.scores import ScoreRow
 
 MOST_DETAILED_SERIES = 50
 """With more, only the last origin's parameters are recorded and models are not tested against each other.
@@ -95,6 +97,16 @@ def series_run(study: Study, market: Market, plan: Plan, outcomes: Outcomes, is_
     graph = study.graphs[market.name]
     record = record_series(graph, plan.origins, outcomes, keeps_history=is_detailed)
     return SeriesRun(build_panel(market, graph.frame, plan.origins, plan.stop, record.models, study.settings), record)
+
+
+def unscored_rows(study: Study, series: Iterable[str], metrics: Iterable[str], failed: int = 0) -> list[ScoreRow]:
+    """A row without scores for each model of each series, so that an expectation about it fails."""
+    blank = {"n": 0, "failed": failed, "estimated": 0, **dict.fromkeys(metrics, math.nan)}
+    return [
+        {"model": entry.name, "series": name, "window": entry.window, **blank}
+        for name in series
+        for entry in study.graph.entries
+    ]
 
 
 def rejection_warnings(rejected: dict[str, str]) -> list[str]:

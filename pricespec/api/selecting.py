@@ -6,7 +6,6 @@ import numpy as np
 
 from pricespec.analysis.selection import Selection, select_variables
 from pricespec.api.preparation import DataSource, backtest_windows, prepare
-from pricespec.engine.origins import scored_period
 from pricespec.models.parameters import ALL
 from pricespec.models.variables.availability import fix_lags
 from pricespec.models.variables.sample import training_sample
@@ -21,9 +20,9 @@ def select(
 
     `size` is that of the best subset of fixed size.
     """
-    study = prepare(load_spec(spec, overrides), data).study
+    study = prepare(load_spec(spec, overrides), data)
     selections = []
-    origin = scored_period(study.spec, study.data.outlines, study.graph.frame).start - study.graph.frame.gap
+    origin = study.scored_period().start - study.frame.gap
     for market in study.markets:
         graph = study.graphs[market.name]
         frame, catalogue = graph.frame, graph.catalogue

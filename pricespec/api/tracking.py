@@ -2,31 +2,28 @@
 
 import math
 import os
-from collections.abc import Iterable, Iterator
-from typing import NamedTuple, Unpack
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 import pandas as pd
 
 from pricespec.api.against_backtest import against_backtest
-from pricespec.api.options import RunOptions, resources_of, with_run_options
-from pricespec.api.preparation import DataSource, Prepared, prepare
-from pricespec.api.running import rejection_warnings
-from pricespec.api.score_rows import ScoreRow, judge, metrics_to_score, unscored_rows
+from pricespec.api.preparation import DataSource, prepare
+from pricespec.api.running import rejection_warnings, unscored_rows
 from pricespec.data.market import Market, wall_clock
-from pricespec.engine.study import Study
+from pricespec.engine.schedule import Progress, Resources
 from pricespec.errors import PricespecError, counted, listed
 from pricespec.language.printer import show
 from pricespec.models.base import CRITERIA
 from pricespec.numerics.arrays import Ints
-from pricespec.results.evaluation import Verdict
 from pricespec.results.ledger import ONE_FORECAST, Ledger, read_ledger
+from pricespec.results.study import Study
 from pricespec.results.tables import days_covered
 from pricespec.results.tracking import BacktestComparison, Counts, Tracking
-from pricespec.scoring.expectations import COUNTS
+from pricespec.scoring.expectations import COUNTS, Verdict, judge
 from pricespec.scoring.metrics import METRICS
 from pricespec.scoring.panel import Panel
-from pricespec.scoring.scores import leaderboard
+from pricespec.scoring.scores import ScoreRow, leaderboard
 from pricespec.scoring.stored import has_prices, lacks_quantiles, stored_panel
 from pricespec.spec.loader import SpecSource, load_spec
 
@@ -35,31 +32,28 @@ Folder = str | os.PathLike[str]
 _MOST_NAMED = 5
 
 
-class _StoredSeries(NamedTuple):
-    market: Market
-    origins: Ints
-    """Those from which the spec's models forecast it, or failed to."""
-    forecasts: pd.DataFrame
-
-
-@with_run_options
 def track(
     spec: SpecSource,
     runs: Folder | Iterable[Folder],
     data: DataSource = None,
     *,
     backtest: bool = True,
-    **options: Unpack[RunOptions],
+    models: Sequence[str] = (),
+    overrides: Iterable[str] = (),
+    jobs: int | None = None,
+    cache: bool = True,
+    scheduler: str | None = None,
+    progress: Progress | None = None,
 ) -> Tracking:
     """Score the forecasts that `forecast --out` wrote to the folders `runs`, or to folders inside them.
 
     With `backtest`, they are compared with the spec's backtest of the days before them. Otherwise as `evaluate`.
     """
-    prepared = prepare(load_spec(spec, options["overrides"]), data, options["models"], backtests=False)
-    study, frame = prepared.study, prepared.study.graph.frame
+    study = prepare(load_spec(spec, overrides), data, models, backtests=False)
+    frame = study.frame
     ledger = read_ledger([runs] if isinstance(runs, str | os.PathLike) else runs, frame.grid)
     warnings = [*study.warnings, *rejection_warnings(ledger.skipped)]
-    metrics = _metrics(prepared)
+    metrics = _metrics(study)
     keys = [entry.key for entry in study.graph.entries]
     counts = Counts(folders=ledger.folders, scored=0, pending=0, superseded=ledger.superseded)
     panels: dict[str, Panel] = {}
@@ -79,8 +73,8 @@ def track(
     )
     comparisons = []
     if backtest and panels:
-        comparisons = against_backtest(study, panels, metrics[0], resources_of(options), warnings)
-    verdicts = _verdicts(prepared, metrics, rows, warnings)
+        comparisons = against_backtest(study, panels, metrics[0], Resources(jobs, cache, scheduler, progress), warnings)
+    verdicts = _verdicts(study, metrics, rows, warnings)
     return Tracking(
         metrics=metrics,
         scores=pd.DataFrame(rows),
@@ -94,15 +88,15 @@ def track(
     )
 
 
-def _metrics(prepared: Prepared) -> tuple[str, ...]:
+def _metrics(study: Study) -> tuple[str, ...]:
     """Those of `evaluate`, except the ones that need a fit or the joint distribution, which are not stored."""
-    names = metrics_to_score(prepared)
-    trackable = [name for name in names if name not in (*CRITERIA, "energy") and not name.startswith("coverage_")]
-    return tuple(trackable) or ("MAE",)
+    names = [name for name in study.metrics if name not in (*CRITERIA, "energy") and not name.startswith("coverage_")]
+    return tuple(names) or ("MAE",)
 
 
-def _by_series(study: Study, ledger: Ledger, warnings: list[str]) -> Iterator[_StoredSeries]:
-    frame, rows = study.graph.frame, ledger.forecasts
+def _by_series(study: Study, ledger: Ledger, warnings: list[str]) -> Iterator[tuple[Market, Ints, pd.DataFrame]]:
+    """Each series, the origins from which the spec's models forecast it or failed to, and its stored forecasts."""
+    frame, rows = study.frame, ledger.forecasts
     attempts = _attempts(study, ledger, warnings)
     if len(rows):
         steps = frame.grid.positions(wall_clock(pd.DatetimeIndex(rows["timestamp"]))) - rows["origin"].to_numpy()
@@ -113,7 +107,7 @@ def _by_series(study: Study, ledger: Ledger, warnings: list[str]) -> Iterator[_S
     for market in study.markets:
         if market.name in origins:
             distinct = np.unique(origins[market.name].to_numpy(np.int64))
-            yield _StoredSeries(market, distinct, forecasts.get(market.name, rows.iloc[:0]))
+            yield market, distinct, forecasts.get(market.name, rows.iloc[:0])
 
 
 def _attempts(study: Study, ledger: Ledger, warnings: list[str]) -> pd.DataFrame:
@@ -168,9 +162,9 @@ def _missed_origins(panel: Panel) -> list[str]:
     return [f"no forecast was scored at {counted(len(missed), 'origin')} in between, first for {first}"]
 
 
-def _verdicts(prepared: Prepared, metrics: tuple[str, ...], rows: list[ScoreRow], warnings: list[str]) -> list[Verdict]:
+def _verdicts(study: Study, metrics: tuple[str, ...], rows: list[ScoreRow], warnings: list[str]) -> list[Verdict]:
     lines = []
-    for line in prepared.expectations:
+    for line in study.expectations:
         if lacking := [name for name, _ in line.references if name not in (*metrics, *COUNTS)]:
             warnings.append(f"`{show(line.tree)}` was not checked, because {lacking[0]} is not tracked")
         else:

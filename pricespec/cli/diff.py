@@ -22,7 +22,7 @@ def command(
 ) -> None:
     """Compare two specs in meaning and in score."""
     from pricespec.api.diffing import diff_specs
-    from pricespec.api.options import resources_of
+    from pricespec.engine.schedule import Resources
     from pricespec.report.differences import difference_markdown, print_difference
     from pricespec.report.documents import difference_document
     from pricespec.spec.loader import load_spec
@@ -36,7 +36,8 @@ def command(
         committed = [load_spec_at(revision, specs[0], tuple(overrides)) for revision in revisions]
         old, new = committed + [load_spec(path, overrides) for path in specs[: 2 - len(committed)]]
         with screen.progress() as progress:
-            difference = diff_specs(old, new, flags.data, flags.model or (), resources_of(flags.options(progress)))
+            resources = Resources(flags.jobs, not flags.no_cache, flags.scheduler, progress)
+            difference = diff_specs(old, new, flags.data, flags.model or (), resources)
         screen.warn(difference.warnings)
         if markdown:
             print(difference_markdown(difference), end="")

@@ -16,7 +16,7 @@ def command(
     from pricespec.spec.loader import load_spec
 
     with terminal(as_json, quiet) as screen:
-        study = prepare(load_spec(spec, overrides or ()), data, model or (), backtests=False).study
+        study = prepare(load_spec(spec, overrides or ()), data, model or (), backtests=False)
         screen.warn(study.warnings)
         document = explanation(study)
         screen.show(lambda: document, lambda console: print_explanation(console, document))

@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING, Any
 from pricespec.cli.options import DataFile, Jobs, Json, Models, NoCache, Overrides, Quiet, SchedulerAddress
 
 if TYPE_CHECKING:
-    from pricespec.api.options import RunOptions
     from pricespec.engine.schedule import Progress
 
 
@@ -24,7 +23,7 @@ class RunFlags:
     as_json: Json = False
     quiet: Quiet = False
 
-    def options(self, progress: "Progress") -> "RunOptions":
+    def options(self, progress: "Progress") -> dict[str, Any]:
         """The flags as the Python calls take them."""
         return {
             "models": self.model or (),

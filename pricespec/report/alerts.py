@@ -76,7 +76,7 @@ def _warned(result: Forecast) -> Iterator[Alert]:
 def _estimates(result: Forecast) -> Iterator[Alert]:
     """One alert for all the columns that run out at the same time for the same models."""
     columns_of: dict[tuple[str, str], list[object]] = {}
-    form = "%Y-%m-%d %H:%M" if result.study.graph.frame.grid.is_intraday else "%Y-%m-%d"
+    form = "%Y-%m-%d %H:%M" if result.study.frame.grid.is_intraday else "%Y-%m-%d"
     for column, rows in result.estimates.groupby("column", sort=False):
         readers = listed(rows["model"].unique(), _MOST_NAMED) + _series(result, list(rows["series"].unique()))
         columns_of.setdefault((rows["timestamp"].min().strftime(form), readers), []).append(column)

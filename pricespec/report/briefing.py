@@ -6,7 +6,6 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from pricespec.data.market import Market
 from pricespec.graph.graph import ModelKey
 from pricespec.numerics.arrays import Floats
 from pricespec.report.wording import CERTAINTY_MARGIN, band_name, chance, day_name, period_names, price, quantity
@@ -67,7 +66,7 @@ class Briefing:
 
     def history(self, periods: int) -> pd.Series:
         """The prices of so many periods before the first that is forecast, with NaN for those that are unknown."""
-        market = self._market
+        market = self.result.study.market(self.panel.series)
         first = int(self.panel.positions.min())
         times, _ = market.grid.intervals(max(first - periods, market.first), first)
         return market.prices.reindex(times)
@@ -159,12 +158,6 @@ class Briefing:
         means = inputs[["value", "usual", "effect", "size"]].mean()
         means["effects"] = inputs["effect"].agg(list)
         return means.sort_values("size", ascending=False, kind="stable").reset_index()
-
-    @cached_property
-    def _market(self) -> Market:
-        """Found by its outline, since each of many markets is read from disk."""
-        data = self.result.study.data
-        return data.markets[[outline.name for outline in data.outlines].index(self.panel.series)]
 
     def _energy(self, side: str) -> pd.Series:
         return self.schedule[side] * self.panel.frame.grid.minutes / 60

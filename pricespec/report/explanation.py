@@ -5,7 +5,6 @@ from typing import TypedDict
 from rich.console import Console
 from rich.tree import Tree
 
-from pricespec.engine.study import Study
 from pricespec.errors import printable
 from pricespec.graph.catalogue import Catalogue
 from pricespec.graph.labels import argument_texts
@@ -13,6 +12,7 @@ from pricespec.graph.nodes import Node
 from pricespec.language.printer import show_number
 from pricespec.models.combiners.linear import Linear
 from pricespec.report.console import print_table, say
+from pricespec.results.study import Study
 
 
 class VariableText(TypedDict):
@@ -53,7 +53,7 @@ class Explanation(TypedDict):
 
 def explanation(study: Study) -> Explanation:
     """Of the first series, which is named if the others' graphs differ."""
-    graph, frame, grid = study.graph, study.graph.frame, study.graph.frame.grid
+    graph, frame, grid = study.graph, study.frame, study.frame.grid
     numbers = {node: number for number, node in enumerate(graph.nodes(), 1)}
     differs = any(other is not graph for other in study.graphs.values())
     market = study.markets[0]

@@ -5,9 +5,9 @@ from typing import Any
 
 import pandas as pd
 
-from pricespec.engine.study import Study
 from pricespec.report.html.figures import colour, history_length, label, line, reference
 from pricespec.report.wording import series_title
+from pricespec.results.study import Study
 from pricespec.scoring.panel import Panel
 
 _MOST_ROWS = 30
@@ -27,7 +27,7 @@ def forecast_figure(study: Study, panel: Panel) -> Any:
     from plotly import graph_objects
 
     frame = panel.frame
-    prices = next(market.prices for market in study.markets if market.name == panel.series)
+    prices = study.market(panel.series).prices
     (since,) = frame.grid.starts(panel.origins[:1] - history_length(frame, frame.steps))
     history = prices[since : panel.timestamps.max()]
     rows = panel.freshest()

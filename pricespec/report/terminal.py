@@ -9,9 +9,10 @@ from pricespec.errors import counted
 from pricespec.report.console import Rows, print_table, say
 from pricespec.report.wording import series_title
 from pricespec.results.base import Result, SeriesRun
-from pricespec.results.evaluation import Evaluation, Verdict
+from pricespec.results.evaluation import Evaluation
 from pricespec.results.tables import days_covered
 from pricespec.scoring.comparisons import Contest
+from pricespec.scoring.expectations import Verdict
 from pricespec.scoring.panel import Panel
 from pricespec.scoring.scores import block_scores
 

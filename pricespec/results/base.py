@@ -9,9 +9,9 @@ import numpy as np
 import pandas as pd
 
 from pricespec.engine.records import SeriesRecord
-from pricespec.engine.study import Study
 from pricespec.errors import PricespecError, suggest
 from pricespec.graph.graph import ModelKey
+from pricespec.results.study import Study
 from pricespec.results.tables import block_table, forecast_table, scenario_table, schedule_table
 from pricespec.scoring.panel import Panel
 
@@ -83,7 +83,7 @@ class Result:
             for origin, error in record.errors.items()
         ]
         table = pd.DataFrame(rows, columns=["series", "model", "window", "origin", "error"])
-        return table.assign(origin=self.study.graph.frame.grid.starts(table["origin"].to_numpy(np.int64)))
+        return table.assign(origin=self.study.frame.grid.starts(table["origin"].to_numpy(np.int64)))
 
     @cached_property
     def estimates(self) -> pd.DataFrame:
@@ -96,7 +96,7 @@ class Result:
             for column, position in columns.items()
         ]
         table = pd.DataFrame(rows, columns=["series", "model", "window", "origin", "column", "timestamp"])
-        starts = self.study.graph.frame.grid.starts
+        starts = self.study.frame.grid.starts
         return table.assign(**{name: starts(table[name].to_numpy(np.int64)) for name in ("origin", "timestamp")})
 
     @property

@@ -2,28 +2,15 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TypedDict
 
 import numpy as np
 import pandas as pd
 
 from pricespec.results.base import Result
 from pricespec.scoring.comparisons import Contest
+from pricespec.scoring.expectations import Verdict
 from pricespec.scoring.scores import block_scores, error_correlations, interval_scores, step_scores
 from pricespec.scoring.summary import summarise
-
-
-class Verdict(TypedDict):
-    """Whether one line under `expect` holds for one series and window."""
-
-    expect: str
-    holds: bool
-    figures: str
-    """The line with its scores filled in, such as `4.1 < 5`."""
-    place: str
-    """Where the line stands in the spec."""
-    series: str
-    window: str
 
 
 @dataclass(frozen=True, repr=False)

@@ -5,7 +5,7 @@ from typing import NamedTuple, TypedDict
 
 import pandas as pd
 
-from pricespec.results.evaluation import Verdict
+from pricespec.scoring.expectations import Verdict
 
 
 class Counts(TypedDict):

@@ -2,24 +2,14 @@
 
 import math
 import operator
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple, TypedDict
 
 from pricespec.errors import Problem, suggest
 from pricespec.language.parser import parse_expectation
 from pricespec.language.printer import show
-from pricespec.language.tree import (
-    Comparison,
-    ExpressionError,
-    Negation,
-    Number,
-    Product,
-    Sum,
-    Term,
-    Tree,
-    word_of,
-)
+from pricespec.language.tree import Comparison, ExpressionError, Negation, Number, Product, Sum, Term, Tree, word_of
 from pricespec.scoring.metrics import METRICS, metric_named, why_unavailable
 from pricespec.spec.loader import Spec
 
@@ -43,10 +33,17 @@ class Reference(NamedTuple):
     model: str
 
 
-class Judgement(NamedTuple):
+class Verdict(TypedDict):
+    """Whether one line under `expect` holds for one series and window."""
+
+    expect: str
     holds: bool
     figures: str
-    """The comparison with its sides worked out, such as `4.2 < 5`."""
+    """The line with its scores filled in, such as `4.1 < 5`."""
+    place: str
+    """Where the line stands in the spec."""
+    series: str
+    window: str
 
 
 @dataclass(frozen=True)
@@ -55,17 +52,6 @@ class Expectation:
     place: str
     """Where in the spec it was written."""
     references: tuple[Reference, ...]
-
-    def judge(self, scores: Mapping[str, Mapping[str, float]]) -> Judgement:
-        """`scores` are by model, and then by metric. A comparison with an undefined score fails."""
-
-        def look_up(term: Term) -> float:
-            metric, model = _reference(term)
-            return scores[model][metric]
-
-        left, right = _value(self.tree.left, look_up), _value(self.tree.right, look_up)
-        holds = not math.isnan(left - right) and _COMPARISONS[self.tree.operator](left, right)
-        return Judgement(bool(holds), f"{left:.6g} {self.tree.operator} {right:.6g}".replace("nan", "undefined"))
 
 
 def read_expectations(spec: Spec, problems: list[Problem]) -> list[Expectation]:
@@ -82,6 +68,27 @@ def read_expectations(spec: Spec, problems: list[Problem]) -> list[Expectation]:
         if not errors:
             expectations.append(Expectation(tree, str(spec.document.place(key)), tuple(map(_reference, terms))))
     return expectations
+
+
+def judge(expectations: list[Expectation], rows: Sequence[Mapping[str, Any]], warnings: list[str]) -> list[Verdict]:
+    """A verdict on each line for every series and window of the leaderboard. An undefined score fails its line."""
+    leaderboards: dict[tuple[str, str], dict[str, Mapping[str, float]]] = {}
+    for row in rows:
+        leaderboards.setdefault((row["series"], row["window"]), {})[row["model"]] = row
+    verdicts = []
+    for line in expectations:
+        text, sign = show(line.tree), line.tree.operator
+        for (series, window), scores in leaderboards.items():
+            if not all(model in scores for _, model in line.references):
+                warnings.append(f"`{text}` was not checked, because one of its models was not run")
+                continue
+            left, right = _value(line.tree.left, scores), _value(line.tree.right, scores)
+            holds = not math.isnan(left - right) and bool(_COMPARISONS[sign](left, right))
+            figures = f"{left:.6g} {sign} {right:.6g}".replace("nan", "undefined")
+            verdicts.append(
+                Verdict(expect=text, holds=holds, figures=figures, place=line.place, series=series, window=window)
+            )
+    return verdicts
 
 
 def _terms(tree: Tree) -> Iterator[Term]:
@@ -122,16 +129,18 @@ def _reference(term: Term) -> Reference:
     return Reference(metric_named(term.name) or term.name, word_of(model) or show(model))
 
 
-def _value(tree: Tree, look_up: Callable[[Term], float]) -> float:
+def _value(tree: Tree, scores: Mapping[str, Mapping[str, float]]) -> float:
+    """`scores` are by model, and then by metric."""
     match tree:
         case Number():
             return tree.value
         case Negation():
-            return -_value(tree.operand, look_up)
+            return -_value(tree.operand, scores)
         case Sum():
-            return sum(sign * _value(part, look_up) for sign, part in tree.terms)
+            return sum(sign * _value(part, scores) for sign, part in tree.terms)
         case Product():
-            left, right = _value(tree.left, look_up), _value(tree.right, look_up)
+            left, right = _value(tree.left, scores), _value(tree.right, scores)
             return left * right if tree.operator == "*" else left / right if right else math.nan
     assert isinstance(tree, Term)
-    return look_up(tree)
+    metric, model = _reference(tree)
+    return scores[model][metric]

@@ -16,7 +16,7 @@ TABLE = simulated(20).assign(south=simulated(20, 1)["price"])
 
 
 def study_of(table=TABLE, **data):
-    return prepare(load_spec(spec_of("Naive", data=data)), table).study
+    return prepare(load_spec(spec_of("Naive", data=data)), table)
 
 
 def test_roles_follow_from_the_inputs():
@@ -55,7 +55,7 @@ def test_training_rows_hold_the_coarse_value_that_was_out_at_the_time():
 
 
 def at_the_origin(desk, folder, poisoned=False):
-    study = prepare(load_spec(desk.spec(folder, {"m": "MLR(vars=latest(smooth))"}, poisoned)), backtests=False).study
+    study = prepare(load_spec(desk.spec(folder, {"m": "MLR(vars=latest(smooth))"}, poisoned)), backtests=False)
     market, frame = study.markets[0], study.graph.frame
     origin = frame.grid.position(desk.origin.tz_localize(None))
     view = View.cut(market, frame, origin, frozenset(DERIVED))

@@ -11,7 +11,7 @@ ZONES = pd.concat([simulated(20, seed).add_prefix(f"{zone}_") for seed, zone in 
 
 
 def roles(table=ZONES, **data):
-    markets = prepare(load_spec(spec_of("Naive", data=data)), table).study.markets
+    markets = prepare(load_spec(spec_of("Naive", data=data)), table).markets
     return {market.name: (market.roles.known, dict(market.roles.observed)) for market in markets}
 
 
@@ -35,7 +35,7 @@ def test_brackets_in_a_real_name_are_no_pattern(entry):
 def test_patterns_reach_into_joined_files_and_rename_their_columns():
     joins = [{"path": simulated(20, 1), "columns": {"FR_*": "*"}}, {"path": ZONES, "columns": ["DE_w*"]}]
     spec = spec_of("Naive", data={"join": joins, "known": ["*load", "*wind"], "observed": ["*price"]})
-    (market,) = prepare(load_spec(spec), simulated(20)).study.markets
+    (market,) = prepare(load_spec(spec), simulated(20)).markets
     assert market.roles.columns == ("price", "FR_load", "load", "DE_wind", "FR_wind", "wind", "FR_price")
     np.testing.assert_allclose(market.hindsight("FR_load"), ZONES["FR_load"])
 

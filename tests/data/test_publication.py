@@ -14,7 +14,7 @@ BERLIN = "Europe/Berlin"
 
 
 def view_at(origin, table, data, **settings):
-    study = prepare(load_spec(spec_of("Naive", None, data, settings)), table, backtests=False).study
+    study = prepare(load_spec(spec_of("Naive", None, data, settings)), table, backtests=False)
     market, frame = study.markets[0], study.graph.frame
     return View.cut(market, frame, frame.grid.position(pd.Timestamp(origin)), frozenset(market.columns))
 

@@ -79,7 +79,7 @@ def key_after(tmp_path_factory):
         for dotted, value in changes.items():
             *section, name = dotted.split(".")
             (spec[section[0]] if section else spec)[name] = value
-        study = prepare(load_spec(spec), table.drop(columns="wind")).study
+        study = prepare(load_spec(spec), table.drop(columns="wind"))
         market = study.markets[0]
         (found,) = cache_keys(
             market, study.graph.entries[0].node, [market.grid.position(pd.Timestamp("2024-01-28"))]

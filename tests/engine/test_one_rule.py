@@ -22,7 +22,7 @@ SMALL = {
 
 
 def view_at_the_origin(desk, folder, poisoned):
-    study = prepare(load_spec(desk.spec(folder, {"m": "Naive"}, poisoned)), backtests=False).study
+    study = prepare(load_spec(desk.spec(folder, {"m": "Naive"}, poisoned)), backtests=False)
     market, frame = study.markets[0], study.graph.frame
     view = View.cut(market, frame, frame.grid.position(desk.origin.tz_localize(None)), frozenset(market.columns))
     provenance = {name: asdict(each) for name, each in view.provenance.items()}

@@ -19,7 +19,7 @@ PROJECT = "data: {path: prices.csv, known: [load, wind]}\nbacktest: {last: 2d}\n
 
 def nodes(models):
     spec = spec_of(models, TABLE)
-    return {entry.name: entry.node for entry in prepare(load_spec(spec), TABLE).study.graph.entries}
+    return {entry.name: entry.node for entry in prepare(load_spec(spec), TABLE).graph.entries}
 
 
 @pytest.mark.parametrize(

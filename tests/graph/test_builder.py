@@ -14,7 +14,7 @@ VARIABLES = ["lag(price, 1d)", "lag(price, 7d)", "load", {"old_wind": "lag(wind,
 
 
 def nodes(**models):
-    graph = prepare(load_spec(spec_of(models, data=ROLES, variables=VARIABLES)), TABLE).study.graph
+    graph = prepare(load_spec(spec_of(models, data=ROLES, variables=VARIABLES)), TABLE).graph
     return {entry.name: entry.node for entry in graph.entries}
 
 

@@ -13,7 +13,7 @@ SEASONAL = "ARIMA(order=2,1,0, seasonal=1,0,2, season=12)"
 
 
 def graph_of(models, table=TABLE, **sections):
-    return prepare(load_spec(spec_of(models, table, **sections)), table).study.graph
+    return prepare(load_spec(spec_of(models, table, **sections)), table).graph
 
 
 @pytest.mark.parametrize(

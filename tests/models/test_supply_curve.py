@@ -90,7 +90,7 @@ def test_a_misleading_name_is_not_believed():
 @pytest.mark.parametrize("lead", [0, 1])
 def test_a_training_row_holds_only_what_its_own_origin_knew(lead):
     spec = spec_of("SupplyCurve", None, roles(TABLE), {"horizon": f"{lead + 1}d"})
-    study = prepare(load_spec(spec), TABLE).study
+    study = prepare(load_spec(spec), TABLE)
     market, model = study.markets[0], study.graph.entries[0].node.model
     view = View.cut(market, study.graph.frame, market.stop - 48, model.columns())
     days, row = Days.of(view, model.vars, lead, model.window), np.array([100 + lead])

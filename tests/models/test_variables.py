@@ -31,7 +31,7 @@ PRICE, DAYS = TABLE["price"], TABLE.index.normalize()
     ],
 )
 def test_variables_agree_with_pandas(text, expected):
-    study = prepare(load_spec(spec_of("MLR", TABLE, {"holidays": "DE"}, variables=[text])), TABLE).study
+    study = prepare(load_spec(spec_of("MLR", TABLE, {"holidays": "DE"}, variables=[text])), TABLE)
     market, variable = study.markets[0], study.graph.catalogue[0].variable
     view = View.cut(market, study.graph.frame, market.stop - 24, variable.columns())
     np.testing.assert_allclose(

@@ -68,7 +68,7 @@ def forecast_page(result: Forecast) -> str:
     runs = [run for run in result.runs if models_with_forecast(run)]
     sheets = [_sheet(briefing) for briefing in _briefings(result, runs)]
     raised = alerts(result)
-    grid = result.study.graph.frame.grid
+    grid = result.study.frame.grid
     subject = f"{len(runs):,} series" if len(runs) > 1 else result.runs[0].panel.series
     period = f", {Briefing(result, runs[0], models_with_forecast(runs[0])[0]).period}" if runs else ""
     return render(
@@ -89,7 +89,7 @@ def forecast_page(result: Forecast) -> str:
 
 def _briefings(result: Forecast, runs: list[SeriesRun]) -> list[Briefing]:
     """As many as there is room for: each series' leading model first, then the others."""
-    room = min(_MOST_SHEETS, max(1, _MOST_PERIODS // result.study.graph.frame.horizon))
+    room = min(_MOST_SHEETS, max(1, _MOST_PERIODS // result.study.frame.horizon))
     ranked = [
         (rank, index, key) for index, run in enumerate(runs) for rank, key in enumerate(models_with_forecast(run))
     ]

@@ -7,27 +7,27 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import pandas as pd
 
-from pricespec.api.presentable import ForecastResult
+from pricespec.api.results import ForecastResult
 from pricespec.api.running import Plan, series_run
 from pricespec.data.market import Market
 from pricespec.engine.outcome import Outcomes
 from pricespec.engine.reasons import Reason, reasons
 from pricespec.engine.reruns import EarlierOrigins, Reruns
 from pricespec.engine.schedule import Resources, scheduler
-from pricespec.engine.study import Study
 from pricespec.errors import listed
 from pricespec.graph.graph import Graph
 from pricespec.models.variables.changed_column import Changes
 from pricespec.models.variables.what_if import OwnPriceError, WhatIf, changes_of, read_what_if
 from pricespec.results.base import SeriesRun
 from pricespec.results.phrases import UNMOVED
+from pricespec.results.study import Study
 
 _REASON_COLUMNS = ["series", "model", "window", "timestamp", "input", "value", "usual", "effect"]
 _ROUNDING = 1e-12  # a forecast that changes by a smaller share has not moved
 
 
 @dataclass
-class Questions:
+class SensitivityAnalysis:
     """The `why` and the what-ifs that are asked of a forecast.
 
     A mistake in a what-if is raised on construction or by `prepare`, before any model is fitted.
@@ -60,7 +60,7 @@ class Questions:
             self._jobs.append(EarlierOrigins(market, [entry.node for entry in graph.entries], [origin]))
             notes += [f"{error}, so this series goes without it" for error in self._skipped.get(market.name, ())]
 
-    def answered(self, result: ForecastResult, resources: Resources) -> ForecastResult:
+    def added_to(self, result: ForecastResult, resources: Resources) -> ForecastResult:
         """The result with the what-if's forecasts in place of the plain ones, and with its reasons."""
         started = time.perf_counter()
         warnings = list(result.warnings)

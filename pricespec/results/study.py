@@ -5,7 +5,10 @@ from dataclasses import dataclass
 
 from pricespec.data.loaded import Loaded
 from pricespec.data.market import Market
+from pricespec.engine.origins import scored_period
 from pricespec.graph.graph import Graph
+from pricespec.models.frame import Frame
+from pricespec.scoring.expectations import Expectation
 from pricespec.spec.loader import Spec
 from pricespec.spec.schema import Settings
 
@@ -18,6 +21,9 @@ class Study:
     data: Loaded
     graphs: Mapping[str, Graph]
     """For each series. Those with the same roles share one, and all have the same entries and the same task."""
+    metrics: tuple[str, ...]
+    """Those that the spec lists, implies or names under `expect`. The first ranks the models."""
+    expectations: list[Expectation]
     warnings: tuple[str, ...]
     seconds: float
     """How long loading and building took."""
@@ -28,5 +34,16 @@ class Study:
         return next(iter(self.graphs.values()))
 
     @property
+    def frame(self) -> Frame:
+        return self.graph.frame
+
+    @property
     def markets(self) -> Sequence[Market]:
         return self.data.markets
+
+    def market(self, series: str) -> Market:
+        """Found by its outline, since each of many markets is read from disk."""
+        return self.markets[[outline.name for outline in self.data.outlines].index(series)]
+
+    def scored_period(self) -> range:
+        return scored_period(self.spec, self.data.outlines, self.frame)
