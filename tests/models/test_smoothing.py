@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from statsmodels.tsa.exponential_smoothing.ets import ETSModel
 
-from tests.helpers import predict, table_of, values
+from tests.helpers import backtest, predict, table_of, values
 
 DAYS, AHEAD = np.arange(700), 16
 PRICES = 50 + 0.05 * DAYS + 10 * np.sin(2 * np.pi * DAYS / 7) + np.random.default_rng(0).normal(size=700)
@@ -52,3 +52,9 @@ def test_a_damped_trend_with_a_season():
 def test_the_library_under_ets_uses_the_latest_index_at_every_step():
     model = ETSModel(PRICES, seasonal="add", seasonal_periods=7, initialization_method="heuristic")
     np.testing.assert_allclose(model.smooth([0.3, 0.5]).forecast(AHEAD), textbook(0.3, gamma=0.5), atol=1e-3)
+
+
+def test_a_given_weight_holds_between_refits_after_a_flat_window():
+    table = table_of(np.r_[np.full(60, 50.0), PRICES[:30]], "D")
+    once = backtest("SES(0.3, refit=never)", table, last="35d")
+    np.testing.assert_allclose(values(once), values(backtest("SES(0.3)", table, last="35d")))

@@ -45,7 +45,7 @@ class Smoothing(SmoothingBase):
 
     def _follow(self, results: Any, view: View) -> Any:
         """The weights stay, and the states follow the new data."""
-        return self._smooth(view, _weights(results) if results else {})
+        return self._smooth(view, _weights(results)) if results else self.fit(view).results
 
     def _parameters(self, results: Any) -> Details:
         return {_ARGUMENT_FOR[weight]: value for weight, value in _weights(results).items()}
