@@ -136,12 +136,11 @@ class Assembler:
         # In a repeated hour, the last price need not be the latest on the wall clock.
         stop = _position_after(resampled.prices.index[-grid.day :], grid)
         end = max(stop, _position_after(last_rows, grid))
-        return shared_timeline(Timeline(grid, start, stop, end), (grid.holidays, grid.open_days))
+        return shared_timeline(grid, (grid.holidays, grid.open_days), start, stop, end)
 
     def _align(self, series: Series, main: pd.DataFrame, timeline: Timeline) -> dict[str, Aligned]:
         data, target = self.selection.data, self.selection.target
-        # By identity, as timelines that differ only in their holidays are equal.
-        if self.shares_rows and any(earlier is timeline for earlier in self._inputs):
+        if self.shares_rows and timeline in self._inputs:
             aligned = self._inputs[timeline] | align(series, main[[target]], timeline, data)
         else:
             aligned = align(series, main, timeline, data)

@@ -14,7 +14,7 @@ from pricespec.numerics.arrays import Bools, Floats, Ints, is_rising
 from pricespec.spec.schema import Data
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Timeline:
     """The positions of a grid from `start` to `end`, with prices up to `stop`."""
 
@@ -22,7 +22,7 @@ class Timeline:
     start: int
     stop: int
     end: int
-    _published_by_rule: dict[object, Ints] = field(default_factory=dict, compare=False)
+    _published_by_rule: dict[object, Ints] = field(default_factory=dict)
 
     @cached_property
     def exists(self) -> Bools:
@@ -103,9 +103,9 @@ class Timeline:
 
 
 @lru_cache(maxsize=8)
-def shared_timeline(timeline: Timeline, closed_days: object) -> Timeline:
-    """One object for equal timelines, so that many series work out their clock changes once.
+def shared_timeline(grid: Grid, closed_days: object, start: int, stop: int, end: int) -> Timeline:
+    """One object for the same periods, so that many series work out their clock changes once.
 
     `closed_days` is part of the key because grids that differ only in their holidays are equal.
     """
-    return timeline
+    return Timeline(grid, start, stop, end)

@@ -2,7 +2,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from pricespec.data.load import load_data
 from pricespec.errors import DataError
+from pricespec.spec.schema import Data
 from tests.data.reading.files import read
 from tests.helpers import table_of
 
@@ -63,3 +65,15 @@ def test_join_mistakes(tmp_path, joins, known, message):
     table_of([1, 2], load=[3, 4]).to_csv(tmp_path / "a.csv")
     with pytest.raises(DataError, match=message):
         read(tmp_path, HOURS.to_csv(), timezone=BERLIN, join=joins, known=[known])
+
+
+def test_a_joined_column_is_judged_by_each_series_own_trading_days(tmp_path):
+    days = pd.bdate_range("2024-01-02", "2024-06-28", name="date")
+    table = pd.DataFrame(np.random.default_rng(0).normal(50, 5, (len(days), 3)), days, ["shut", "open", "load"])
+    table.loc[["2024-03-29", "2024-04-01", "2024-05-01", "2024-05-09", "2024-05-20"], ["shut", "load"]] = np.nan
+    table[["shut", "open"]].to_csv(tmp_path / "prices.csv")
+    table["load"].to_csv(tmp_path / "load.csv")
+    settings = {"path": "prices.csv", "join": "load.csv", "known": "load", "holidays": "DE"}
+    for series in (["shut", "open"], ["open", "shut"]):
+        markets = load_data(Data.model_validate(settings | {"series": series}), tmp_path).markets
+        assert {market.name: "load" in market.notes for market in markets} == {"shut": False, "open": True}
