@@ -14,7 +14,7 @@ from pricespec.language.syntax_errors import MISPLACED_DOTS
 from pricespec.language.tree import Argument, Dots, ExpressionError, Negation, Number, Period, Term, Tree, word_of
 from pricespec.models.base import Model
 from pricespec.models.parameters import Kind, Once, kind_of, takes_list
-from pricespec.spec.descriptions import field_descriptions
+from pricespec.spec.section import field_descriptions
 from pricespec.spec.validation import describe
 
 

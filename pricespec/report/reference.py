@@ -14,7 +14,7 @@ from pricespec.models.frame import Frame
 from pricespec.models.parameters import Kind, kind_of
 from pricespec.models.registry import registry
 from pricespec.report.console import print_table, say
-from pricespec.spec.descriptions import field_descriptions
+from pricespec.spec.section import field_descriptions
 
 _DAY_AHEAD = Frame(Grid(minutes=60), Roles("price", (), {}), horizon=24, step=24)
 

@@ -3,27 +3,11 @@
 import re
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import (
-    BeforeValidator,
-    Field,
-    PlainSerializer,
-    PlainValidator,
-    WithJsonSchema,
-    model_validator,
-)
+from pydantic import BeforeValidator, Field, PlainSerializer, PlainValidator, WithJsonSchema, model_validator
 
 from pricespec.errors import suggest
 from pricespec.language.patterns import covers, is_pattern
-from pricespec.spec.fields import (
-    Delay,
-    HolidayCalendar,
-    Length,
-    Reach,
-    Text,
-    Texts,
-    Timezone,
-    as_list,
-)
+from pricespec.spec.fields import Delay, HolidayCalendar, Length, Reach, Text, Texts, Timezone, as_list
 from pricespec.spec.reading import Description
 
 

@@ -8,8 +8,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, PlainSerializer, Pl
 
 from pricespec import limits
 from pricespec.language.duration import Duration
-from pricespec.spec.calendars import holiday_calendar
-from pricespec.spec.places import clock_named, timezone_named
+from pricespec.spec.places import clock_named, holiday_calendar, timezone_named
 
 _DURATION_SCHEMA = {
     "type": ["string", "integer"],

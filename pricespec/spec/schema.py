@@ -1,21 +1,13 @@
 """A whole spec, and where other layers find its sections. The docstrings become the hints of the editor schema."""
 
-from typing import Annotated, Any
+from typing import Annotated, Any, Self
 
-from pydantic import (
-    AfterValidator,
-    BeforeValidator,
-    Field,
-)
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from pricespec import limits
-from pricespec.spec.backtest_section import Backtest
+from pricespec.language.duration import Duration
 from pricespec.spec.data_section import Data, Join, Weekday
-from pricespec.spec.fields import (
-    Text,
-    Texts,
-    as_list,
-)
+from pricespec.spec.fields import Day, Delay, Length, Refit, Text, Texts, Windows, as_list
 from pricespec.spec.products import Blocks, Events
 from pricespec.spec.section import Section
 
@@ -29,6 +21,35 @@ def _variable(value: Any) -> Any:
 
 
 NamedExpression = Annotated[dict[str, str], BeforeValidator(_variable, json_schema_input_type=str | dict[str, str])]
+
+
+class Backtest(Section):
+    """Which periods are forecast, from how far back, and on how much history."""
+
+    start: Day | None = None
+    """The first delivery day."""
+    end: Day | None = None
+    """The last delivery day, inclusive. Defaults to the end of the data."""
+    last: Length | None = None
+    """Test on this much before `end`, instead of giving `start`."""
+    horizon: Length | None = None
+    """How much each origin forecasts. Defaults to a day, or to one period of coarser data."""
+    step: Length | None = None
+    """The time between origins. Defaults to the horizon."""
+    gap: Delay = Duration(0)
+    """The time between the last known price and the first delivery period."""
+    refit: Refit | None = None
+    """How often parameters are estimated again, or `never`. Defaults to every origin."""
+    window: Windows = ()
+    """The training window: a duration, `all`, or a list to score every model at each."""
+
+    @model_validator(mode="after")
+    def _one_span(self) -> Self:
+        if self.start and self.last:
+            raise ValueError("give either `start` or `last`, not both")
+        if self.start and self.end and self.end < self.start:
+            raise ValueError(f"`end` ({self.end}) is before `start` ({self.start}); swap them")
+        return self
 
 
 class Battery(Section):

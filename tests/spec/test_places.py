@@ -2,8 +2,7 @@ import numpy as np
 import pytest
 
 from pricespec.data.holidays import is_holiday
-from pricespec.spec.calendars import holiday_calendar
-from pricespec.spec.places import timezone_named
+from pricespec.spec.places import holiday_calendar, timezone_named
 
 
 @pytest.mark.parametrize(
