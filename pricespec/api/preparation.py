@@ -12,9 +12,8 @@ from pricespec.api.given_columns import given_columns
 from pricespec.data.datasets import with_dataset_defaults
 from pricespec.data.formulas import read_formulas
 from pricespec.data.grid import Grid
-from pricespec.data.loaded import Loaded
+from pricespec.data.loaded import Loaded, changed
 from pricespec.data.market import Market
-from pricespec.data.markets import changed
 from pricespec.data.publication import Roles
 from pricespec.engine.origins import build_frame, first_origin, scored_period
 from pricespec.errors import DataError, NoColumnError, Place, Problem, SpecError, suggest, within

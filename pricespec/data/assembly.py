@@ -16,8 +16,7 @@ from pricespec.data.reading.series import Series
 from pricespec.data.resample import resampling_grid, to_grid
 from pricespec.data.selection import ColumnSelection
 from pricespec.data.timeline import Timeline, shared_timeline
-from pricespec.data.trading_days import trading_grid
-from pricespec.data.unpublished import without_unpublished
+from pricespec.data.trading_days import trading_grid, without_unpublished
 from pricespec.errors import DataError
 from pricespec.numerics.arrays import Floats
 from pricespec.spec.schema import Data

@@ -1,7 +1,5 @@
 """A column on the grid, with when each value is published, and what an origin sees of it."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass, field
 from typing import NamedTuple, Protocol
 
@@ -100,7 +98,6 @@ class PlainColumn:
     is_category: bool = False
 
     def records_by(self, cut: Cut) -> int:
-        """How many entries an origin can depend on."""
         return max(cut.origin + cut.reach - self.start, 0)
 
     def seen(self, cut: Cut) -> Seen:

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from pricespec.data.datasets import DEMO_HOLIDAYS, DEMO_TIMEZONE
-from pricespec.data.grid import EPOCH
+from pricespec.data.grid import DAY_MINUTES, Grid
 from pricespec.data.holidays import is_holiday
 from pricespec.numerics.arrays import Floats
 
@@ -66,7 +66,7 @@ class _Noise:
 
 def _demand(wall: pd.DatetimeIndex, temperature: Floats) -> Floats:
     hour, weekday = wall.hour.to_numpy(), wall.day_of_week.to_numpy()
-    days = (wall.to_numpy().astype("datetime64[D]") - EPOCH.astype("datetime64[D]")).astype(np.int64)
+    days = Grid(DAY_MINUTES).positions(wall.to_numpy())
     activity = np.where((weekday == 6) | is_holiday(DEMO_HOLIDAYS, days), 0.45, np.where(weekday == 5, 0.65, 1.0))
     peaks = 9_000 * np.exp(-(((hour - 11.5) / 4.5) ** 2)) + 8_500 * np.exp(-(((hour - 20) / 2.8) ** 2))
     heating, cooling = np.clip(13 - temperature, 0, None), np.clip(temperature - 22, 0, None)

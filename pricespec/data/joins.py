@@ -11,8 +11,7 @@ from typing import Any
 import pandas as pd
 
 from pricespec.data.alignment import Aligned, align
-from pricespec.data.column_patterns import no_match
-from pricespec.data.file_columns import FileColumns, names_in
+from pricespec.data.column_patterns import FileColumns, names_in, no_match
 from pricespec.data.grid import Grid
 from pricespec.data.reading.candidates import measurements
 from pricespec.data.reading.files import read_table

@@ -14,9 +14,8 @@ from pricespec.data.datasets import find_dataset, locate
 from pricespec.data.demo import simulate_market
 from pricespec.data.formulas import read_formulas, with_inputs
 from pricespec.data.joins import NO_TABLES
-from pricespec.data.loaded import Loaded
+from pricespec.data.loaded import Loaded, StoredMarkets, outlines
 from pricespec.data.market import Market
-from pricespec.data.markets import StoredMarkets, outlines
 from pricespec.data.plan import ReadingPlan, may_have_key, plan_reading
 from pricespec.data.reading.files import read_table
 from pricespec.data.reading.formats.frames import read_in_memory

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING, Self
 
 from pricespec.data.formulas import Formulas
 from pricespec.data.market import Market
-from pricespec.data.markets import outlines
+from pricespec.data.shelf import Shelf
 from pricespec.spec.reading import Description
 from pricespec.spec.schema import Data
 
@@ -39,7 +39,6 @@ class Loaded:
 
     @property
     def outlines(self) -> Sequence[Market]:
-        """The markets' names, spans, roles and notes, perhaps without their values."""
         return outlines(self.markets)
 
     @property
@@ -50,3 +49,31 @@ class Loaded:
     def about(self, series: str, notes: list[str]) -> list[str]:
         """Notes on one series, saying which if there are several."""
         return [f"{series}: {note}" for note in notes] if self.count > 1 else notes
+
+
+class StoredMarkets(Shelf[Market]):
+    """Markets on disk. `outlines` keeps each in memory too, without its values."""
+
+    def __init__(self, markets: Iterable[Market] = ()) -> None:
+        self.outlines: list[Market] = []
+        super().__init__(markets)
+
+    def append(self, item: Market) -> None:
+        super().append(item)
+        self.outlines.append(replace(item, columns={}, prices=None, formula_inputs={}))
+
+    def take(self, indices: Iterable[int]) -> Self:
+        indices = list(indices)
+        chosen = super().take(indices)
+        chosen.outlines = [self.outlines[index] for index in indices]
+        return chosen
+
+
+def outlines(markets: Sequence[Market]) -> Sequence[Market]:
+    """For planning: the markets' names, spans, roles and notes, perhaps without their values."""
+    return markets.outlines if isinstance(markets, StoredMarkets) else markets
+
+
+def changed(markets: Sequence[Market], change: Callable[[Market], Market]) -> Sequence[Market]:
+    """Apply a change to each market. Markets that were on disk stay on disk."""
+    return (StoredMarkets if isinstance(markets, StoredMarkets) else list)(map(change, markets))

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from pricespec.data.assembly import Assembler
-from pricespec.data.file_columns import FileColumns
+from pricespec.data.column_patterns import FileColumns
 from pricespec.data.formulas import read_formulas, with_inputs
 from pricespec.data.joins import open_joins, read_joins
 from pricespec.data.reading.reader import read_rows

@@ -3,8 +3,7 @@
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
-from pricespec.data.column_patterns import listed_series, with_patterns_resolved
-from pricespec.data.file_columns import FileColumns, names_in
+from pricespec.data.column_patterns import FileColumns, listed_series, names_in, with_patterns_resolved
 from pricespec.data.formulas import Formulas, formula_error, over_columns, read_formulas, with_inputs, words_in
 from pricespec.data.reading.candidates import choose_target
 from pricespec.errors import DataError, suggest

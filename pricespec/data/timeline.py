@@ -9,7 +9,7 @@ import pandas as pd
 from pricespec.data.conversion import NEVER
 from pricespec.data.grid import Grid
 from pricespec.data.market import wall_clock
-from pricespec.data.publication import publication
+from pricespec.data.publication import count_published, publication
 from pricespec.numerics.arrays import Bools, Floats, Ints, is_rising
 from pricespec.spec.schema import Data
 
@@ -46,7 +46,7 @@ class Timeline:
 
     def due(self, published: Ints) -> int:
         """How many periods before the last price should have been published by then."""
-        return min(int(np.searchsorted(published, self.stop, side="right")), self.stop - self.start)
+        return min(int(count_published(published, self.stop)), self.stop - self.start)
 
     def contains(self, positions: Ints, on_calendar: Ints) -> Bools:
         """Flag the periods that are traded and within the span, given their positions on the grid and its calendar."""

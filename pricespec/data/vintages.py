@@ -1,7 +1,5 @@
 """A column with several issues of each period, such as the runs of a weather model."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -43,7 +41,6 @@ class Vintages:
     _histories: dict[tuple[int, int, int], PlainColumn] = field(default_factory=dict, compare=False)
 
     def records_by(self, cut: Cut) -> int:
-        """How many entries an origin can depend on."""
         return int(count_published(self.published, cut.origin))
 
     def seen(self, cut: Cut) -> Seen:

@@ -12,7 +12,7 @@ import pytest
 
 import pricespec
 from pricespec.data.load import load_data
-from pricespec.data.markets import StoredMarkets
+from pricespec.data.loaded import StoredMarkets
 from pricespec.data.shelf import Shelf
 from pricespec.errors import DataError, PricespecError
 from pricespec.spec.schema import Data

@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 
 import pricespec
-from pricespec.data.markets import StoredMarkets
+from pricespec.data.loaded import StoredMarkets
 from pricespec.engine.cache import Cache
 from tests.data.batching import in_batches
 from tests.helpers import nodes, run, spec_of, write_project
