@@ -1,4 +1,4 @@
-"""Ordinary least squares that collinear and constant columns do not break."""
+"""Least squares that collinear and constant columns do not break, and absolute loss by reweighting it."""
 
 from dataclasses import dataclass
 
@@ -9,6 +9,12 @@ from pricespec.numerics.scaling import CONSTANT_TOLERANCE, Scaler
 
 RANK_TOLERANCE = 1e-7
 """By judgement: a singular value below this share of the largest is taken for rounding."""
+
+_ERROR_FLOORS = (0.3, 0.3, *[0.02] * 10)
+"""In each round of reweighting, the error below which the loss is smoothed, as a share of the mean absolute target.
+
+By judgement: two coarse rounds come near the answer, and ten fine ones settle it.
+"""
 
 
 @dataclass(frozen=True)
@@ -26,6 +32,23 @@ def least_squares(inputs: Floats, target: Floats) -> LinearFit:
     scaled = scaler.forward(inputs) * (np.ptp(inputs, axis=0) > CONSTANT_TOLERANCE * scaler.scale)
     slopes = np.linalg.lstsq(scaled, target - target.mean(), rcond=RANK_TOLERANCE)[0] / scaler.scale
     return LinearFit(float(target.mean() - scaler.centre @ slopes), slopes)
+
+
+def least_absolute(inputs: Floats, target: Floats, penalties: Floats) -> Floats:
+    """Minimise sum|error| / mean|target| + sum(penalty * slope^2) / 2, through zero, by reweighted least squares.
+
+    scikit-learn's `QuantileRegressor` has only an absolute penalty. tests/models/test_anchored.py compares this with a
+    general optimiser.
+    """
+    slopes = np.zeros(inputs.shape[1])
+    if not target.any():
+        return slopes
+    size = np.abs(target).mean()
+    inputs, target = inputs / size, target / size
+    for floor in _ERROR_FLOORS:
+        weighted = inputs.T / np.maximum(np.abs(target - inputs @ slopes), floor)
+        slopes = np.linalg.solve(weighted @ inputs + np.diag(penalties), weighted @ target)
+    return slopes
 
 
 @dataclass(frozen=True)

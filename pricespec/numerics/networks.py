@@ -25,6 +25,7 @@ _SQUARE_DECAY = 0.99
 _EPSILON = 1e-8
 
 _IMPROVEMENT = 0.999  # by judgement: an epoch must bring the held-out error below this share of the least so far
+_PATIENCE = 20  # so many epochs without such an improvement end the training
 
 
 @dataclass(frozen=True)
@@ -84,8 +85,6 @@ class Training:
     huber: float
     """The error beyond which the loss is absolute."""
     seed: int
-    patience: int = 20
-    """How many epochs without improvement on the held-out rows end the training."""
 
 
 def train(
@@ -120,7 +119,7 @@ def train(
                 best_layer[errors < least_errors] = layer[errors < least_errors]
             waited = 0 if (errors < _IMPROVEMENT * least_errors).any() else waited + 1
             least_errors = np.minimum(least_errors, errors)
-            if waited >= plan.patience:
+            if waited >= _PATIENCE:
                 break
     return Networks(best, networks.activation) if held_out else networks
 

@@ -59,6 +59,12 @@ def standardise(values: Floats) -> Floats:
     return Scaler.standard(values).forward(values)
 
 
+def relevance(inputs: Floats, target: Floats) -> Floats:
+    """Weights up to 1 for the columns of a distance, by their correlation with the target."""
+    correlation = np.abs(standardise(inputs).T @ standardise(target))
+    return correlation / correlation.max() if correlation.max() > 0 else np.ones_like(correlation)
+
+
 def bounded_sinh(values: Floats) -> Floats:
     """Undo asinh without overflow."""
     return np.sinh(np.clip(values, -_MOST_ASINH, _MOST_ASINH))

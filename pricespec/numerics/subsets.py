@@ -18,6 +18,7 @@ Criterion = Literal["adjr2", "aicc", "bic"]
 
 # By judgement.
 MOST_EXHAUSTIVE = 22  # variables, which have four million subsets
+_SIGNIFICANCE = 0.05
 _COLLINEAR = 1e-10  # a column is redundant if earlier ones leave no more than this share of its variance
 _EXACT_FIT = 1e-12  # the share of the target's variance below which errors are rounding
 
@@ -99,13 +100,13 @@ class Subsets:
         statistic = max(reduced - full, 0.0) / (rank - reduced_rank) / (full / spare)
         return statistic, float(fdtrc(rank - reduced_rank, spare, statistic))
 
-    def backward(self, level: float = 0.05) -> Bools:
+    def backward(self) -> Bools:
         """Drop the least significant variable until every one left is significant."""
         alone = np.eye(len(self.widths), dtype=bool)
         subset = np.ones(len(alone), bool)
         while subset.any():
             p_value, worst = max((self.f_test(subset, alone[index])[1], index) for index in np.flatnonzero(subset))
-            if p_value <= level:
+            if p_value <= _SIGNIFICANCE:
                 break
             subset[worst] = False
         return subset

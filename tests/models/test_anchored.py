@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy.optimize import minimize
 
-from pricespec.numerics.absolute_loss import least_absolute
+from pricespec.numerics.least_squares import least_absolute
 from tests.helpers import backtest, mistakes, predict, scores, spec_of, table_of, values
 
 

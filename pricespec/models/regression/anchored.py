@@ -12,8 +12,8 @@ from pricespec.models.variables.availability import fix_lags
 from pricespec.models.variables.categories import words_of
 from pricespec.models.variables.kinds import Column, Lag, Latest
 from pricespec.models.view import View
-from pricespec.numerics.absolute_loss import least_absolute
 from pricespec.numerics.arrays import Floats, Ints
+from pricespec.numerics.least_squares import least_absolute
 from pricespec.numerics.scaling import Scaler
 
 # These were set by judgement, along with the recipes of docs/horizons.md, on data before the test periods.

@@ -7,8 +7,7 @@ from pricespec.models.parameters import Positive
 from pricespec.models.regression.regressor import Regressor
 from pricespec.models.variables.sample import Sample
 from pricespec.numerics.arrays import Floats
-from pricespec.numerics.distances import relevance, squared_distances
-from pricespec.numerics.scaling import Scaler
+from pricespec.numerics.scaling import Scaler, relevance
 
 # Both set by judgement.
 _SPREADS = (0.02, 0.04, 0.07, 0.1, 0.15, 0.22, 0.33, 0.5)  # the candidates, for inputs between 0 and 1
@@ -48,11 +47,20 @@ class GRNN(Regressor):
     def apply(self, trained: Patterns, sample: Sample) -> Floats:
         inputs = trained.scaler.forward(sample.inputs) * trained.relevance
         batches = (inputs[start : start + _BATCH] for start in range(0, len(inputs), _BATCH))
-        distances = (squared_distances(batch, trained.inputs) for batch in batches)
+        distances = (_squared_distances(batch, trained.inputs) for batch in batches)
         return np.concatenate([_kernel_mean(batch, trained.target, trained.spread) for batch in distances])
 
     def summarise(self, trained: Patterns) -> Details:
         return {"spread": trained.spread}
+
+
+def _squared_distances(left: Floats, right: Floats) -> Floats:
+    """left rows x right rows, through one matrix product."""
+    distances = left @ right.T
+    distances *= -2
+    distances += np.einsum("ij,ij->i", left, left)[:, None]
+    distances += np.einsum("ij,ij->i", right, right)
+    return np.maximum(distances, 0, out=distances)
 
 
 def _kernel_mean(distances: Floats, target: Floats, spread: float) -> Floats:
@@ -64,7 +72,7 @@ def _kernel_mean(distances: Floats, target: Floats, spread: float) -> Floats:
 def _best_spread(inputs: Floats, sample: Sample) -> float:
     """The candidate with the least absolute error, when rows are forecast from other days than their own."""
     held_out = np.unique(np.linspace(0, len(sample) - 1, _HELD_OUT_ROWS).astype(int))
-    distances = squared_distances(inputs[held_out], inputs)
+    distances = _squared_distances(inputs[held_out], inputs)
     days = sample.positions // sample.day
     distances[days[held_out, None] == days] += _FAR_AWAY
     return min(

@@ -9,8 +9,7 @@ from pricespec.models.base import Details
 from pricespec.models.regression.regressor import Regressor
 from pricespec.models.variables.sample import Sample
 from pricespec.numerics.arrays import Floats, Ints
-from pricespec.numerics.distances import relevance
-from pricespec.numerics.scaling import Scaler
+from pricespec.numerics.scaling import Scaler, relevance
 
 Side = Annotated[int, Field(ge=1, le=50)]
 
