@@ -16,8 +16,7 @@ from pricespec.errors import ModelError
 from pricespec.models.base import Combined, Combiner, Details, Estimator, Forecaster, Members, Pointwise
 from pricespec.models.frame import Frame
 from pricespec.models.parameters import Length
-from pricespec.models.regression.regressor import Regressor
-from pricespec.models.regression.scikit import ScikitRegressor
+from pricespec.models.regression.regressor import Regressor, ScikitRegressor
 from pricespec.models.variables.sample import Sample
 from pricespec.models.view import View
 from pricespec.sources.base import Feed, Fetcher, SourceError, Values

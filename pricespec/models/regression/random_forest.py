@@ -2,7 +2,7 @@ from typing import Annotated, Any
 
 from pydantic import Field
 
-from pricespec.models.regression.scikit import ScikitRegressor
+from pricespec.models.regression.regressor import ScikitRegressor
 
 
 class RF(ScikitRegressor):

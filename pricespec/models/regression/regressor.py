@@ -124,6 +124,27 @@ class Regressor(Estimator):
         return values
 
 
+class ScikitRegressor(Regressor):
+    """A scikit-learn regressor on the variables. A subclass supplies `estimator`.
+
+    Inputs and prices reach it unscaled. Every `random_state` in it that is left unset gets the origin's seed.
+    """
+
+    @abstractmethod
+    def estimator(self) -> Any:
+        """A new, unfitted regressor or pipeline."""
+
+    def train(self, sample: Sample) -> Any:
+        estimator = self.estimator()
+        unset = [
+            name for name, value in estimator.get_params().items() if name.endswith("random_state") and value is None
+        ]
+        return estimator.set_params(**dict.fromkeys(unset, sample.seed)).fit(sample.inputs, sample.target)
+
+    def apply(self, trained: Any, sample: Sample) -> Floats:
+        return trained.predict(sample.inputs)
+
+
 def _shortest_lag(variables: tuple[Variable, ...], view: View, start: int) -> int:
     """How many periods from `start` on can be forecast before one of them is needed as an input."""
     for count in range(1, view.steps):

@@ -1,6 +1,6 @@
 """The price as a curve over one index of demand and supply, and what is learned around that.
 
-In order: `drivers` sorts the series into fundamentals, neighbouring prices and `fuels`; `weighting` and `indices` sum
+In order: `drivers` sorts the series into fundamentals, neighbouring prices and fuels; `weighting` and `indices` sum
 the fundamentals into indices, which are generalised net loads; `baseline` reads the price off recent history at each
 index; and `correction` grows trees on what that misses, from the features that `inputs` lists.
 

@@ -1,15 +1,16 @@
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Annotated, Any, ClassVar, Literal
 
 import numpy as np
 from pydantic import Field
 
-from pricespec.language.orders import Arguments
+from pricespec.language.orders import Arguments, letters_joined, numbers_named, renamed
+from pricespec.language.tree import Argument, ExpressionError, Number, word_of
 from pricespec.models.base import Details, Objection, is_flat
 from pricespec.models.frame import Frame
 from pricespec.models.parameters import Length, Order, Variables
 from pricespec.models.timeseries.arima_fit import ArimaFit, burn_in, fit_by_css
-from pricespec.models.timeseries.arima_notation import in_own_notation
 from pricespec.models.timeseries.distribution import Distributional, normal_quantiles
 from pricespec.models.timeseries.exact_arima import as_fit, fit_exactly, search_exactly
 from pricespec.models.timeseries.exogenous import future_inputs, series_with_inputs
@@ -37,6 +38,19 @@ _SPARE_VALUES = 10  # beyond those seasons, before a season is searched for
 _VALUES_IN_AN_ORDINARY_FIT = 2000
 _LEAST_EFFORT = 0.25
 
+_SYNONYMS = {
+    "seasonal_order": "seasonal",
+    "exog": "vars",
+    "xreg": "vars",
+    "m": "season",
+    "s": "season",
+    "period": "season",
+    "season_length": "season",
+}
+_FORMS = {3: [("order", 3)], 6: [("order", 3), ("seasonal", 3)], 7: [("order", 3), ("seasonal", 4)]}
+"""For each count of bare numbers, the arguments that they fill and how many each takes."""
+_USAGE = "an order is three numbers, p, d and q: write `ARIMA(2,1,1)`, or with a season `ARIMA(2,1,1)(1,0,1)[24]`"
+
 
 class ARIMA(Distributional):
     """Seasonal ARIMA, with orders searched for unless they are given.
@@ -62,7 +76,10 @@ class ARIMA(Distributional):
 
     @classmethod
     def respelt(cls, arguments: Arguments) -> Arguments:
-        return in_own_notation(arguments)
+        """Take the orders as the textbooks, statsmodels, pmdarima and statsforecast write them."""
+        arguments = numbers_named(renamed(arguments, _SYNONYMS), _FORMS, _USAGE)
+        arguments = letters_joined(letters_joined(arguments, "pdq", "order"), "PDQ", "seasonal")
+        return tuple(part for argument in arguments for part in _split_season(argument))
 
     @classmethod
     def defaults(cls, frame: Frame) -> dict[str, Any]:
@@ -182,3 +199,17 @@ class ARIMA(Distributional):
 def _filtered(state: ArimaFit, series: Floats, inputs: Floats) -> Any:
     """The exact fit's parameters, run over the present window."""
     return state.pmdarima.apply(series, exog=inputs if inputs.size else None)
+
+
+def _split_season(argument: Argument) -> Iterator[Argument]:
+    """A fourth value of `seasonal` is the length of the season, where 0 means none. Other arguments pass through."""
+    is_seasonal = argument.name == "seasonal"
+    if is_seasonal and (word_of(argument.values[0]) or "").lower() in {"true", "false"}:
+        message = "`seasonal` is the order P, D, Q; leave it out to search for one, or write `season=1` for none"
+        raise ExpressionError(message, argument.span)
+    if not is_seasonal or len(argument.values) != 4:
+        yield argument
+        return
+    *order, length = argument.values
+    yield replace(argument, values=tuple(order))
+    yield Argument("season", (Number(1.0) if length == Number(0) else length,), span=length.span)

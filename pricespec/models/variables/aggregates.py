@@ -1,19 +1,14 @@
 """The variables that summarise another over a stretch of time."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from pricespec.data.grid import Grid
 from pricespec.models.variables.kinds import Wrapper
+from pricespec.models.view import View
 from pricespec.numerics.arrays import Floats, carried_forward, folded, mean_of_known, trailing_mean
-
-if TYPE_CHECKING:
-    from pricespec.models.view import View
 
 
 @dataclass(frozen=True)

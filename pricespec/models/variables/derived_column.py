@@ -1,7 +1,5 @@
 """A formula as a column. Each origin works it out from what it sees of the inputs, so it cannot look ahead."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 

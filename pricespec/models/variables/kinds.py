@@ -5,7 +5,7 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -13,10 +13,8 @@ from pricespec.data.functions import applied
 from pricespec.data.grid import Grid
 from pricespec.data.holidays import is_bridge_day, is_holiday
 from pricespec.language.printer import show_name, show_number
+from pricespec.models.view import View
 from pricespec.numerics.arrays import Floats
-
-if TYPE_CHECKING:
-    from pricespec.models.view import View
 
 
 class Variable(ABC):
@@ -149,30 +147,6 @@ class Lag(Wrapper):
 
 
 @dataclass(frozen=True)
-class Arithmetic(Variable):
-    operator: str
-    left: Variable
-    right: Variable
-
-    def values(self, view: View, start: int, stop: int) -> Floats:
-        return applied(self.operator, [side.values(view, start, stop) for side in (self.left, self.right)])
-
-    def text(self, grid: Grid) -> str:
-        left, right = (
-            f"({side.text(grid)})" if isinstance(side, Arithmetic) else side.text(grid)
-            for side in (self.left, self.right)
-        )
-        return f"{left} {self.operator} {right}"
-
-    def newest(self, grid: Grid, position: int) -> Iterator[tuple[str, int]]:
-        yield from self.left.newest(grid, position)
-        yield from self.right.newest(grid, position)
-
-    def with_fixed_lags(self, lag_of: Callable[[str], int]) -> Variable:
-        return replace(self, left=self.left.with_fixed_lags(lag_of), right=self.right.with_fixed_lags(lag_of))
-
-
-@dataclass(frozen=True)
 class Function(Variable):
     """`log`, `abs`, `min`, `max` or `sum`, period by period."""
 
@@ -191,3 +165,12 @@ class Function(Variable):
 
     def with_fixed_lags(self, lag_of: Callable[[str], int]) -> Variable:
         return replace(self, operands=tuple(operand.with_fixed_lags(lag_of) for operand in self.operands))
+
+
+@dataclass(frozen=True)
+class Arithmetic(Function):
+    """`+`, `-`, `*` or `/`, which is written between its two operands."""
+
+    def text(self, grid: Grid) -> str:
+        sides = (f"({side.text(grid)})" if isinstance(side, Arithmetic) else side.text(grid) for side in self.operands)
+        return f" {self.name} ".join(sides)

@@ -57,9 +57,9 @@ class VariableResolver:
             case Number():
                 return Constant(tree.value)
             case Negation():
-                return Arithmetic("*", Constant(-1), self.numeric(tree.operand))
+                return Arithmetic("*", (Constant(-1), self.numeric(tree.operand)))
             case Product():
-                return Arithmetic(tree.operator, self.numeric(tree.left), self.numeric(tree.right))
+                return Arithmetic(tree.operator, (self.numeric(tree.left), self.numeric(tree.right)))
             case Sum() if len(tree.terms) > limits.NESTING:
                 raise ExpressionError(f"a variable adds up at most {limits.NESTING} terms; split it", tree.span)
             case Sum() if name := self._undeclared_name(tree):
@@ -67,7 +67,7 @@ class VariableResolver:
             case Sum():
                 total = self.numeric(tree.terms[0][1])
                 for sign, term in tree.terms[1:]:
-                    total = Arithmetic("+" if sign > 0 else "-", total, self.numeric(term))
+                    total = Arithmetic("+" if sign > 0 else "-", (total, self.numeric(term)))
                 return total
             case Dots():
                 raise ExpressionError(MISPLACED_DOTS, tree.span)
