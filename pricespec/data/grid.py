@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from pricespec.data.conversion import NEVER, to_instants
+from pricespec.data.conversion import NEVER, to_instants, to_wall
 from pricespec.data.holidays import is_holiday
 from pricespec.language.duration import MINUTES_IN, MONTHS_IN, Duration
 from pricespec.numerics.arrays import Bools, Ints, Times
@@ -160,10 +160,7 @@ class Grid:
 
     def wall_at(self, instants: Ints) -> Times:
         """The wall clock at each Unix time."""
-        import pandas as pd
-
-        times = pd.DatetimeIndex(instants.astype("datetime64[s]"), tz="UTC")
-        return times.tz_convert(self.timezone or "UTC").tz_localize(None).to_numpy()
+        return to_wall(instants, self.timezone or datetime.UTC).view("datetime64[s]")
 
     def is_closed(self, positions: Ints) -> Bools:
         """Flag the periods on holidays that are not traded."""
