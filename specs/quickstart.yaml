@@ -1,6 +1,7 @@
 # Three hybrid models from the literature against a naive forecast, on the simulated market.
 data:
   dataset: demo
+  trust: [coal, gas]   # their zeros are real
 
 variables:
   - lag(price, 1d)

@@ -33,7 +33,12 @@ _DAYS_FOR_AUTO = 50
 
 
 def demo_spec() -> str:
-    body = ["data:", "  dataset: demo   # a simulated market; `pricespec init FILE` starts from your own prices", ""]
+    body = [
+        "data:",
+        "  dataset: demo   # a simulated market; `pricespec init FILE` starts from your own prices",
+        "  trust: [coal, gas]   # these plants do shut down, so their zeros are no fault of the data",
+        "",
+    ]
     return "\n".join([*_HEADING, *body, *_models_and_backtest(days=1000, day=24, last="21d")]) + "\n"
 
 

@@ -1,6 +1,7 @@
 # The study of Bissing et al. (2019) on the simulated market.
 data:
   dataset: demo
+  trust: [coal, gas]   # their zeros are real
   # The paper's assumptions, which flatter it: the delivery day's weather, and all of yesterday's actuals.
   known: [temperature, solar_forecast, wind_speed]
   observed: [demand, hydro, solar, coal, wind, gas]
