@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import NamedTuple
@@ -41,6 +41,8 @@ _SHORT_RANGE = re.compile(  # 00-01, 2A-3A, 14:00_14:15
     r"[hH]?(?P<start>\d\d?(?:[:.]\d\d){0,2}) ?(?P<fold>[abAB]?) ?[-_–] ?"
     r"\d\d?(?:[:.]\d\d){0,2} ?(?P<end_fold>[abxABX*]?)h?"
 )
+_RANGE_OF_HOURS = re.compile(r"(\d\d?) ?- ?(\d\d?)")
+_HHMM = re.compile(r"(([01]?\d|2[0-3])?[0-5])?[05]|2400")  # in steps of five minutes, perhaps without leading zeros
 _MORE_THAN_A_NUMBER = re.compile(r":|\d[hH]\d| - |[ap]\.?m", re.IGNORECASE)
 
 
@@ -131,6 +133,19 @@ def read_label(text: str) -> Label | None:
     if match := _SHORT_RANGE.fullmatch(text):
         text = f"{match['start']}{match['fold'] or match['end_fold']} - end"
     return read_clock(text) if _MORE_THAN_A_NUMBER.search(text) else None
+
+
+def read_labels(texts: Sequence[str]) -> list[Label | None]:
+    """The cells of one column, which together can show what none does alone."""
+    numbers = {text for text in texts if text.isdecimal()}
+    if len(numbers) >= _FEWEST_PERIODS and all(map(_HHMM.fullmatch, numbers)) and max(map(len, numbers)) == 4:
+        return [read_clock(text.zfill(4)) if text in numbers else None for text in texts]
+    labels = list(map(read_label, texts))
+    pairs = list(zip(map(_RANGE_OF_HOURS.fullmatch, texts), labels, strict=True))
+    # Hours such as `23-24` may be counted, and not read off the clock: a long day then ends with `24-25`.
+    if all(hour and int(hour[2]) == int(hour[1]) + 1 for hour, label in pairs if label):
+        return [NumberedPeriod(int(hour[2]), UNMARKED, 0) if hour and label else None for hour, label in pairs]
+    return labels
 
 
 def period_numbers(labels: Iterable[Label]) -> list[int]:

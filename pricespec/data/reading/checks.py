@@ -6,13 +6,14 @@ import numpy as np
 import pandas as pd
 
 from pricespec.data.market import wall_clock
-from pricespec.data.reading.names import words
+from pricespec.data.reading.names import plain, words
 from pricespec.data.reading.table import Table
 from pricespec.data.reading.tally import Tally
+from pricespec.data.reading.times.clock import Clocks
 from pricespec.data.reading.times.columns import TimeColumns, other_times
 from pricespec.data.reading.times.instants import Instants, StampedRows, offsets_at
 from pricespec.data.reading.times.stamps import Stamps
-from pricespec.data.reading.times.stated import Zone
+from pricespec.data.reading.times.stated import Zone, seasonal_offsets
 from pricespec.data.reading.times.twins import TWIN_ROWS, instants_as_written, usual_step
 from pricespec.data.reading.times.unreadable import time_at
 from pricespec.data.reading.units import DAY_SECONDS, HOUR_SECONDS
@@ -26,6 +27,10 @@ _MOST_STEPS_BACK = 0.05  # a file with more is in no order, so its order says no
 _NIGHT_SHARE = 0.05  # of its peak, below which solar output falls at night
 _FEWEST_TIMES_OF_DAY, _FEWEST_HOURS_SPANNED = 8, 20  # for a daily profile
 _SAMPLED_ROWS = 1000
+_UNMARKED_UTC = {
+    "ENTSO-E's file library": {"datetime", "resolutioncode", "mapcode"},
+    "the EIA's hourly API": {"period", "respondent"},
+}
 _ENDS_IN_AN_OFFSET = re.compile(r":\d\d(\.\d+)?(Z|[-+]\d\d:?\d\d)$")
 
 
@@ -58,6 +63,20 @@ def twin_notes(table: Table, roles: TimeColumns, stamps: Stamps, seconds: Ints, 
                 hours = lead / HOUR_SECONDS
                 return [f"`{name}` is {hours:+g} hours from the times that were read; check `clock` and `time`"]
     return []
+
+
+def convention_notes(table: Table, stamps: Stamps, given: Clocks, decided: Clocks) -> list[str]:
+    """Some much used exports are in UTC without saying so, and only a file that spans a clock change would show it."""
+    if given.file or decided.file != given.market or stamps.has_offset.any() or not stamps.seconds.any():
+        return []
+    if given.market is None or not any(seasonal_offsets(given.market)):
+        return []
+    names = set(map(plain, table.columns))
+    return [
+        f"these are the columns of {source}, whose times are UTC; if they have not been converted, set `clock: UTC`"
+        for source, columns in _UNMARKED_UTC.items()
+        if columns <= names
+    ]
 
 
 def skipped_hour_notes(table: Table, rows: StampedRows, instants: Instants) -> list[str]:

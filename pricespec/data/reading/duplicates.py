@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from pricespec.data.reading.cells import counts_through_a_day, period_numbers, read_label
 from pricespec.data.reading.numbers import looks_numeric
 from pricespec.data.reading.table import SHEET, Distinct, Table, distinct
 from pricespec.data.reading.times.columns import is_time_like
@@ -43,6 +44,10 @@ def _conflict(values: pd.Series, rows: Ints, table: Table, used: list[str]) -> D
         f"({values.iloc[0]:g} and {values.iloc[other]:g}), and they are never averaged"
     )
     choices = _telling_columns(values.index.to_numpy(), rows, table, used)
+    counter = _counting_column(table.take(rows), used)
+    as_periods = f". If `{counter}` numbers the periods of a day, list it with the date under `time`" if counter else ""
+    if as_periods and not choices:
+        return DataError(fact + as_periods, ("time",))
     if not choices:
         fix = "if the clock changed that day, set `timezone`; if a column gives the hour, add it to `time`"
         return DataError(f"{fact}. No column tells them apart: remove one row; or {fix}", ("path",))
@@ -52,8 +57,17 @@ def _conflict(values: pd.Series, rows: Ints, table: Table, used: list[str]) -> D
     if SHEET in choices:
         settings.append(f"`sheet: {yaml_text(choices[SHEET][0])}`")
     return MixedSeriesError(
-        f"{fact}. {options}. Choose with {' and '.join(settings)}, or run each with `series`", choices
+        f"{fact}. {options}. Choose with {' and '.join(settings)}, or run each with `series`{as_periods}", choices
     )
+
+
+def _counting_column(table: Table, used: list[str]) -> str | None:
+    for name in table.columns:
+        labels = list(map(read_label, table.distinct(name).texts))
+        numbers = period_numbers(filter(None, labels))
+        if name not in used and len(numbers) == len(labels) and counts_through_a_day(numbers):
+            return name
+    return None
 
 
 def _telling_columns(instants: Ints, rows: Ints, table: Table, used: list[str]) -> dict[str, list[str]]:

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from pricespec.data.reading.checks import check_periods, skipped_hour_notes, twin_notes
+from pricespec.data.reading.checks import check_periods, convention_notes, skipped_hour_notes, twin_notes
 from pricespec.data.reading.numbers import find_decimal, parse_numbers
 from pricespec.data.reading.placeholders import find_placeholder, without_marks
 from pricespec.data.reading.series import Reading
@@ -46,8 +46,10 @@ def read_rows(
     series = table.distinct(key).codes if key else np.zeros_like(table.part)
     prices = values[columns[0]] if columns[0] in values else np.ones(len(table))
     rows = redated(table, roles, StampedRows(stamps, table.part, series, prices, is_ending=stamp == "end"), notes)
-    instants, clocks = place_rows(table, rows, roles, clocks, notes)
+    given_clocks = clocks
+    instants, clocks = place_rows(table, rows, roles, given_clocks, notes)
 
+    notes += convention_notes(table, rows.stamps, given_clocks, clocks)
     check_periods(table, roles, rows, instants.seconds, clocks.file)
     notes += twin_notes(table, roles, rows.stamps, instants.seconds, clocks.file)
     notes += skipped_hour_notes(table, rows, instants)

@@ -88,7 +88,7 @@ class _RegularText:
     def table(self, content: bytes, skipped: int, decided: Description, is_large: bool) -> Table | None:
         """None if there are ragged rows, or words among the dates, as a footer or another table's header would be."""
         layout = self.section.layout
-        if len(self.first_row) > len(layout.names) or layout.has_record_types:
+        if len(self.first_row) > len(layout.names) or layout.has_record_types or layout.is_padded:
             return None
         columns = split_columns(content, self.separator, skipped, self.first_row, is_large)
         if not columns or _has_words(columns[self.date_column]):

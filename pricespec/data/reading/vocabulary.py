@@ -29,13 +29,13 @@ DELIVERY = re.compile(r"deliver|operating|liefer|livraison|entrega|\bfor\b|dodav
 UNIVERSAL = re.compile(r"(\b(utc|gmt)|(?<!\bm)(utc|gmt)\b)(?! ?[-+/])")
 """Names UTC itself, and not an offset from it."""
 TIMELY = re.compile(
-    r"time|date|datum|data\b|fecha|\bday|zeit|stamp|epoch|unix|millis|mtu|period|^column 1$|日|时间|날짜|дата"
+    r"time|date|datum|data\b|fecha|\bday|zeit|stamp|epoch|unix|millis|mtu|period|yyyy|^column 1$|日|时间|날짜|дата"
 )
 """Names a column that may hold dates. An unnamed first column often does."""
 HOUR = re.compile(
-    r"hour|\bhr|\bh[eb]?\b|hora|heure|stunde|\bora\b|\bore\b|\buur|\btime|zeit|godz|hodin|tunti|saat|時|时|시간|час"
+    r"hour|\bhr|\bh[ebh]?\b|hhmm|hora|heure|stunde|\bora\b|\bore\b|\buur|\btime|zeit|godz|hodin|tunti|saat|時|时|시간|час"
 )
-PERIOD = re.compile(r"period|interval|\bsp\b|slot|block|\bmtu|\bptu|\bisp\b|quarter|\btp\b|コマ")
+PERIOD = re.compile(r"period|interval|\bsp\b|slot|block|\bmtu|\bptu|\bisp\b|quarter|\b(tp|qh)\b|コマ")
 REPEAT_FLAG = re.compile(r"dst|repeat|daylight|summer|time ?zone|zeitzone|\btz\b")
 """Names a column that tells the two passes through a repeated hour apart."""
 DATE_FIELDS = {

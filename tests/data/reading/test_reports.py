@@ -64,6 +64,30 @@ REPORTS = {
     "a measure on each row": lines(
         "time,item,value", lambda t, p, **_: f"{t:%F %R},load,9.5\n{t:%F %R},Price (EUR),{p}"
     ),
+    "columns padded with tabs": lines(
+        "\tdate\t\thour\tlong name\tprice\tother",
+        lambda t, n, p, **_: f"\t{t:%F}\t{n}\t\t7.5\t\t{p}" + "\t" * (1 + (p < 1000)) + "8.5",
+    ),
+    "a header that is a comment": lines("# Prices, in euros\n# time,price\n#", lambda t, p, **_: f"{t:%F %R},{p}"),
+    "hours that are counted in ranges": lines("day,hour,price", lambda t, n, p, **_: f"{t:%F},{n - 1:02}-{n:02},{p}"),
+    "hours off the clock in ranges": lines(
+        "day,hour,price", lambda t, p, **_: f"{t:%F},{t.hour:02}-{t.hour + 1:02},{p}"
+    ),
+    "times without a colon": lines("day,Interval Start,price", lambda t, p, **_: f"{t:%F},{t:%H%M},{p}"),
+    "ends without a colon or zeros": lines("day,Hour Ending,price", lambda t, p, **_: f"{t:%F},{t.hour + 1}00,{p}"),
+    "local standard time": lines("Date/Time (LST),price", lambda t, p, **_: f"{t.tz_convert('Etc/GMT-1'):%F %R},{p}"),
+    "a clock in the legend": lines(
+        "# HH = hour (UT)\n# YYYYMMDD,HH,price", lambda t, p, **_: f"{utc(t):%Y%m%d},{utc(t).hour + 1},{p}"
+    ),
+    "a measure's settings on each row": lines(
+        "time,item,y,decimals", lambda t, p, **_: f"{t:%F %R},load,9.5,1\n{t:%F %R},price,{p},2"
+    ),
+    "json with hours across under their day": lambda prices: json.dumps(
+        [
+            {"date": f"{day.index[0]:%F}", "areas": [{"id": "x", **{f"Hour{n:02}": p for n, p in enumerate(day, 1)}}]}
+            for day in days_of(prices)
+        ]
+    ),
     "merged cells in a web page": page,
     "json": lambda prices: json.dumps({"t": [t.timestamp() * 1000 for t in prices.index], "price": list(prices)}),
     "json by area": lambda prices: json.dumps(
@@ -105,6 +129,7 @@ def one_day(prices, title):
     [
         ("prices.csv", "Market;Date of issue :26/10/2024 - 13:52;;27/10/2024;Prices", {}),
         ("prices.csv", "Report of 2024-10-26\nDelivery on 27 October 2024", {}),
+        ("prices.csv", "Earliest on record: 2014-12-01\nDate: 2024-10-27", {}),
         ("prices_20241027.csv", "Prices", {}),
         ("prices.csv", "Prices of 01/01/2020", {"day": "2024-10-27"}),
     ],
@@ -140,6 +165,34 @@ def test_tables_alike_are_told_apart_by_their_titles(tmp_path):
 def test_a_column_answers_to_any_row_of_its_header(tmp_path):
     write = lines("time,DE,,FR,\n,load,price,load,price", lambda t, p, **_: f"{t:%F %R},1.5,2.5,3.5,{p}")
     assert_same(read(tmp_path, write(truth("2024-01-01")), timezone=BERLIN, target="FR price"), truth("2024-01-01"))
+
+
+def test_a_padded_row_that_lacks_a_value_is_refused(tmp_path):
+    text = REPORTS["columns padded with tabs"](truth("2024-01-01")) + "\t2024-01-17\t1\t\t\t\t3.5\t\t8.5\n"
+    with pytest.raises(DataError, match=r"prices\.csv:386: this row lacks a value"):
+        read(tmp_path, text, timezone=BERLIN)
+
+
+def test_columns_under_a_comment_still_answer_to_their_numbers(tmp_path):
+    text = lines("# Day-ahead prices, in euros", lambda t, p, **_: f"{t:%F %R},{p}")(truth("2024-01-01"))
+    assert_same(read(tmp_path, text, timezone=BERLIN, target="column 2"), truth("2024-01-01"))
+
+
+def test_a_column_that_may_count_the_periods_is_named(tmp_path):
+    prices = truth("2024-01-01")
+    with pytest.raises(DataError, match="If `product` numbers the periods"):
+        read(tmp_path, lines("day,product,price", lambda t, n, p, **_: f"{t:%F},{n},{p}")(prices), timezone=BERLIN)
+    assert_same(read(tmp_path, None, timezone=BERLIN, time=["day", "product"]), prices)
+
+
+@pytest.mark.parametrize(
+    ("settings", "warns"),
+    [({"timezone": BERLIN}, True), ({"timezone": BERLIN, "clock": "UTC"}, False), ({"timezone": "UTC"}, False)],
+)
+def test_an_export_that_is_known_to_be_in_utc_is_not_taken_as_local_in_silence(tmp_path, settings, warns):
+    write = lines("DateTime,ResolutionCode,MapCode,price", lambda t, p, **_: f"{utc(t):%F %R},PT60M,AT,{p}")
+    notes = read(tmp_path, write(truth("2024-01-01")), **settings).notes
+    assert any("set `clock: UTC`" in note for note in notes) == warns
 
 
 def test_a_joined_file_gives_the_measures_that_its_rows_name(tmp_path):

@@ -24,6 +24,7 @@ RECORD_TYPES = {"C", "H", "I", "T", "HDR", "FTR", "TRL"}
 """In a report whose first column gives each row's type, these mark comments, headers and trailers."""
 
 _HEADER_TYPES, _COMMENT_TYPE = {"H", "I"}, "C"
+_COMMENT_MARK = re.compile(r"# |#\s*$")
 _MOST_HEADER_ROWS = 3
 _UNIT = re.compile(
     r"(?i)[\[(].*[\])]"  # anything in brackets
@@ -46,6 +47,8 @@ class Layout:
     aliases: dict[str, tuple[str, ...]] = field(default_factory=dict)
     date_column: int | None = None
     has_record_types: bool = False
+    is_padded: bool = False
+    """Whether empty cells only line the columns up for the eye, and so do not count."""
 
 
 def find_layout(rows: Rows, header: tuple[int, ...] | None = None) -> Layout | None:
@@ -66,10 +69,15 @@ def find_layout(rows: Rows, header: tuple[int, ...] | None = None) -> Layout | N
     if not header:
         width = max(len(rows[index]) for index in indexes)
         return Layout((), first, unique_names([""] * width), {}, timed.date_column, has_record_types)
-    block = [rows[index] for index in header]
+    block = [_uncommented(rows[index]) for index in header]
     main = block[-1] if timed.across is not None else _main_row(block[::-1] if has_record_types else block)
+    if _is_padded(main, [rows[index] for index in indexes]):
+        return Layout(header, first, unique_names(filled(main)), {}, timed.date_column, is_padded=True)
     names = unique_names(_told_apart(main, [row for row in block if row is not main and not _is_units(row)]))
-    return Layout(header, first, names, _aliases(names, block), timed.date_column, has_record_types)
+    aliases = _aliases(names, block)
+    if _COMMENT_MARK.match("".join(rows[header[-1]][:1])):  # it may be no header at all
+        aliases = {name: (f"column {number}",) for number, name in enumerate(names, 1)}
+    return Layout(header, first, names, aliases, timed.date_column, has_record_types)
 
 
 def _header_rows(rows: Rows, timed: TimedRows) -> tuple[int, ...]:
@@ -85,7 +93,27 @@ def _header_rows(rows: Rows, timed: TimedRows) -> tuple[int, ...]:
         header = [index for index in header if rows[index][0].strip() != _COMMENT_TYPE]
     if timed.across is not None:
         header.append(timed.across)
-    return tuple(header[-_MOST_HEADER_ROWS:])
+    return tuple(header[-_MOST_HEADER_ROWS:]) or _commented_header(rows, first)
+
+
+def _commented_header(rows: Rows, first: int) -> tuple[int, ...]:
+    """The last comment above the values is their header, if it has a name for each column."""
+    for index in reversed(range(first)):
+        if row := filled(_uncommented(rows[index])):
+            names_each = len(row) == len(rows[index]) == len(rows[first])
+            return (index,) if names_each and _is_heading(row, len(row)) and any(map(names_a_time, row)) else ()
+    return ()
+
+
+def _uncommented(row: Row) -> Row:
+    return [row[0][1:], *row[1:]] if row and _COMMENT_MARK.match(row[0]) else row
+
+
+def _is_padded(header: Row, values: Rows) -> bool:
+    """Whether every row has a cell for each name, but not under it, as when short cells are followed by two tabs."""
+    named, *used = ([column for column, cell in enumerate(row) if cell.strip()] for row in (header, *values))
+    has_a_cell_for_each = all(len(columns) == len(named) and columns[0] == named[0] for columns in used)
+    return has_a_cell_for_each and any(columns != named and columns[-1] - columns[0] >= len(named) for columns in used)
 
 
 def _starts_the_values(rows: Rows, first: int, later: int, width: int) -> bool:

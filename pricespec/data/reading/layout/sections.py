@@ -45,7 +45,15 @@ class Section:
         refuse_sparse(name, len(body) * width, sum(map(len, body)))
         if self.layout.has_record_types:
             body = _without_other_records(body)
+        if self.layout.is_padded:
+            body = list(map(filled, body))
         for index, row in enumerate(body):
+            if self.layout.is_padded and len(row) < width and has_values(row):
+                raise DataError(
+                    f"{name}:{self.layout.first + index + 1}: this row lacks a value, and with padded columns nothing "
+                    "shows which; write `N/A` in its place",
+                    ("path",),
+                )
             if len(row) > width and filled(row[width:]) and (has_date(row) or self._is_undated_value(row)):
                 raise DataError(
                     f"{name}:{self.layout.first + index + 1}: this row has {len(row)} cells, but the table has {width} "

@@ -7,6 +7,7 @@ import numpy as np
 import pyarrow as pa
 
 from pricespec.data.reading.cells import periods_of_a_day, read_label, split_stamp
+from pricespec.data.reading.samples import GLANCE, mostly
 from pricespec.data.reading.table import Table, as_text
 from pricespec.errors import DataError
 from pricespec.numerics.arrays import Ints
@@ -30,7 +31,7 @@ def day_columns(table: Table, is_given: bool = False) -> list[str]:
 
 
 def unfold_periods(table: Table, names: Sequence[str]) -> Table:
-    """Give each period a row. What stands to the right of the periods, such as a daily mean, stays behind."""
+    """Give each period a row. What stands to their right, such as a daily mean, stays behind unless it is a date."""
     rows, columns = np.divmod(np.arange(len(table) * len(names)), len(names))
     return _unfolded(table, names, PERIOD, rows, columns).described(shape="hours_across")
 
@@ -47,10 +48,16 @@ def _unfolded(table: Table, names: Sequence[str], label: str, rows: Ints, column
     if len({array.type for array in arrays}) > 1:
         arrays = list(map(as_text, arrays))
     first = list(table.columns).index(names[0])
-    unfolded = {name: array.take(rows) for name, array in list(table.columns.items())[:first]}
+    left, right = list(table.columns)[:first], [name for name in list(table.columns)[first:] if name not in names]
+    dates = [name for name in right if label == PERIOD and mostly(table.sample(name)[:GLANCE], _is_written_date)]
+    unfolded = {name: table.columns[name].take(rows) for name in (*left, *dates)}
     unfolded[label] = pa.array(list(names)).take(columns)
     unfolded[VALUE] = pa.concat_arrays(arrays).take(columns * len(table) + rows)
     return replace(table, columns=unfolded, part=table.part[rows], line=table.line[rows])
+
+
+def _is_written_date(cell: str) -> bool:
+    return not cell.isdigit() and bool(split_stamp(cell))  # a day's total can look like 20250131
 
 
 def _at_least_one(names: list[str], table: Table, kind: str) -> list[str]:

@@ -18,6 +18,7 @@ from pricespec.errors import DataError, listed
 from pricespec.numerics.arrays import Bools, carried_forward
 
 _TITLE_COLUMNS = 4  # a title between the blocks starts in one of the first columns
+_DATE_LABEL = re.compile(r"(?i)^(date|day|datum|fecha): *")
 
 
 def with_title_days(table: Table, given: str, notes: list[str]) -> Table:
@@ -80,7 +81,7 @@ def _has_rival(line: str, day: str, remarks: Iterable[str]) -> bool:
     """Another title's date is a rival, unless only this one speaks of delivery or is no more than a date."""
 
     def rank(text: str) -> tuple[bool, bool]:
-        return bool(DELIVERY.search(words(text))), bool(split_stamp(text))
+        return bool(DELIVERY.search(words(text))), bool(split_stamp(_DATE_LABEL.sub("", text)))
 
     return any(rank(other) >= rank(line) and set(delivery_days([other])) - {day} for other in remarks)
 

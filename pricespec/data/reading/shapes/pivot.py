@@ -38,6 +38,7 @@ def find_pivot(table: Table, wanted: Sequence[str]) -> str | None:
 def pivoted(table: Table, label: str, wanted: Sequence[str]) -> Table:
     """A column for each value of `label`, and a row for each time."""
     values = [name for name in _value_columns(table) if name != label]
+    values = [name for name in values if not _follows(table, name, label)] or values
     if len(values) != 1:
         fault = f"has several columns of numbers, {listed(values)}" if values else "has no column of numbers"
         raise DataError(f"{table.parts[0]} {fault}; choose one as `target`, and the rows with `where`", ("pivot",))
@@ -83,5 +84,9 @@ def _tells_rows_apart(table: Table, name: str, label: str) -> bool:
     """Times do, and names such as a node's. A unit, which follows from the label, and other numbers do not."""
     if is_time_like(table, name):
         return True
-    follows_label = combinations(table, [label, name]).max() == combinations(table, [label]).max()
-    return not follows_label and name not in measurements(table, ())
+    return not _follows(table, name, label) and name not in measurements(table, ())
+
+
+def _follows(table: Table, name: str, label: str) -> bool:
+    """Whether a column has one value for each value of the label."""
+    return bool(combinations(table, [label, name]).max() == combinations(table, [label]).max())

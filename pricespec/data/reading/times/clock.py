@@ -73,7 +73,7 @@ def _stated(table: Table, roles: TimeColumns, market: Zone | None, notes: list[s
     """By the names of the time columns, or else by the text about the table."""
     names = [name for name in (roles.period, roles.stamp, roles.number) if name]
     for text in (*names, *(alias for name in names for alias in table.aliases.get(name, ()))):
-        if stated := clocks_in_name(text):
+        if stated := clocks_in_name(text, market):
             return stated
     statements, passed_over = clocks_in_remarks(table.remarks, names[0] if names else "", market)
     notes += [

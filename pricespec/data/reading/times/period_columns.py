@@ -2,7 +2,7 @@
 
 from enum import IntEnum, auto
 
-from pricespec.data.reading.cells import counts_through_a_day, period_numbers, read_label
+from pricespec.data.reading.cells import counts_through_a_day, period_numbers, read_label, read_labels
 from pricespec.data.reading.names import words
 from pricespec.data.reading.samples import Samples, matching, mostly
 from pricespec.data.reading.times.stated import clocks_in_name
@@ -48,7 +48,10 @@ def _kind(name: str, cells: list[str], ignores_names: bool, candidates: int) -> 
     text = words(name)
     if BOOKKEEPING.search(text) and not ignores_names:
         return None
+    is_named = HOUR.search(text) or PERIOD.search(text)
     labels = list(filter(None, map(read_label, cells)))
+    if len(labels) < len(cells) and (is_named or ignores_names):
+        labels = list(filter(None, read_labels(cells)))
     if not labels or len(labels) < _LEAST_LABELS * len(cells) or len(set(labels)) < min(2, len(cells)):
         return None
     numbers = period_numbers(labels)
@@ -56,7 +59,7 @@ def _kind(name: str, cells: list[str], ignores_names: bool, candidates: int) -> 
         if clocks_in_name(name):
             return _Kind.END_ON_A_NAMED_CLOCK if ENDING.search(text) else _Kind.START_ON_A_NAMED_CLOCK
         return _Kind.END if ENDING.search(text) else _Kind.START
-    if HOUR.search(text) or PERIOD.search(text):
+    if is_named:
         kind = _Kind.HOUR_NUMBER if HOUR.search(text) else _Kind.PERIOD_NUMBER
         return kind if max(numbers) <= _MOST_PERIODS else None
     counts_periods = counts_through_a_day(numbers) and max(numbers) <= _MOST_UNNAMED_PERIODS

@@ -14,7 +14,7 @@ from pricespec.data.reading.cells import (
     UNMARKED,
     ClockTime,
     NumberedPeriod,
-    read_label,
+    read_labels,
     read_time,
 )
 from pricespec.data.reading.table import TITLE_DAY, Codes, Table
@@ -172,7 +172,7 @@ def _from_times(times: list[ClockTime | None], codes: Codes) -> Stamps:
 def _from_periods(table: Table, name: str, roles: TimeColumns) -> Stamps:
     """The column holds times of day or numbers, whichever it has more of. The others cannot be read."""
     codes, texts = table.distinct(name)
-    labels = list(map(read_label, texts))
+    labels = read_labels(texts)
     times = [label if isinstance(label, ClockTime) else None for label in labels]
     numbered = [label if isinstance(label, NumberedPeriod) else None for label in labels]
     if numbered.count(None) >= times.count(None):

@@ -21,6 +21,7 @@ _SEASONS = (datetime.datetime(2025, 1, 1), datetime.datetime(2025, 7, 1))
 
 _IANA = re.compile(r"\b(Africa|America|Asia|Atlantic|Australia|Europe|Pacific|US|Etc)/[A-Z][\w+-]*(/[A-Z]\w*)?")
 _UTC_OFFSET = re.compile(r"\b(?:utc|gmt) ?[-+] ?\d\d?(?::?\d\d)?")
+_STANDARD_TIME = re.compile(r"\blst\b|(^|\(|\blocal )standard time")
 _OFFSET_IN_SECONDS = re.compile(r"utc offset seconds\W+?(-?\d{1,5})$")  # a field of weather services' JSON
 _CLOCK_NAME = re.compile(rf"\b({'|'.join(CLOCKS_BY_NAME)}|utc|gmt)\b( ?[-+] ?[\d:]+)?")
 
@@ -46,12 +47,13 @@ class Statements(NamedTuple):
     """The clauses that name a clock, but seem to speak of something else."""
 
 
-def seasonal_offsets(zone: Zone) -> list[datetime.timedelta | None]:
+def seasonal_offsets(zone: Zone) -> list[datetime.timedelta]:
     """In January and in July."""
-    return [zone.utcoffset(day) for day in _SEASONS]
+    return [zone.utcoffset(day) or datetime.timedelta() for day in _SEASONS]
 
 
-def clocks_in_name(name: str) -> Stated:
+def clocks_in_name(name: str, market: Zone | None = None) -> Stated:
+    """`market` gives its meaning to "local standard time"."""
     if match := _IANA.search(name):
         with suppress(KeyError, ValueError, OSError):
             return (ZoneInfo(match[0]),)
@@ -59,6 +61,8 @@ def clocks_in_name(name: str) -> Stated:
     for pattern, clocks in CLOCKS_BY_NAME.items():
         if re.search(rf"\b({pattern})\b", text):
             return tuple(_fixed(60 * OFFSETS[clock]) if clock in OFFSETS else ZoneInfo(clock) for clock in clocks)
+    if market and _STANDARD_TIME.search(text):
+        return (datetime.timezone(min(seasonal_offsets(market))),)
     if match := _UTC_OFFSET.search(text):
         return (offset,) if (offset := fixed_offset(match[0])) else ()
     return (datetime.UTC,) if UNIVERSAL.search(text) else ()
@@ -77,6 +81,8 @@ def clocks_in_remarks(remarks: Sequence[str], column: str = "", market: Zone | N
         elif column and (match := re.search(rf"(?i)\b{re.escape(column)} (?:is |are )?in ([\w/+:-]+)", line)):
             if stated := clocks_in_name(match[1]):
                 return Statements([stated], passed_over)
+        elif column and re.match(rf"\W*{re.escape(column)} *=.*\bUTC?\b", line):  # a legend of the columns
+            return Statements([(datetime.UTC,)], passed_over)
         elif "abbreviation" not in text:  # such a field gives only the season's name for the zone
             for clause in _CLAUSE_BREAK.split(line):
                 clocks = _clocks_in_clause(clause, market)
