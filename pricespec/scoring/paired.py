@@ -39,5 +39,7 @@ def narrowed(panel: Panel, rows: Ints, key: ModelKey) -> Panel:
         **arrays,
         forecasts={key: panel.forecasts[key][rows]},
         quantiles={key: panel.quantiles[key][:, rows]},
+        probabilities={key: {name: values[rows] for name, values in panel.probabilities.get(key, {}).items()}},
+        frequencies={name: values[rows] for name, values in panel.frequencies.items()},
         _profits={},
     )

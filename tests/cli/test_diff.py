@@ -142,3 +142,11 @@ def test_names_stay_text_in_markdown(old):
 def test_weights_that_python_hashes_alike_still_differ(old):
     old.write_text(OLD + "  spread: 3*mlr - Naive\n")
     assert changes(diff(old, OLD + "  spread: 3*mlr - 2*Naive\n")) == [("changed", "models.spread")]
+
+
+def test_an_event_is_scored_on_the_periods_that_both_specs_share(tmp_path):
+    text = "data: {path: prices.csv}\nmodels: {naive: Naive}\nevents: {dear: price > 45}\nmetrics: [Brier_dear]\n"
+    old = write_project(tmp_path, text + "backtest: {last: 5d}")
+    (row,) = diff(old, text + "backtest: {last: 3d}")["scores"]
+    (alone,) = pricespec.evaluate(old.with_name("new.yaml"), jobs=1).scores["Brier_dear"]
+    assert [row["before"], row["after"]] == pytest.approx([alone, alone])
