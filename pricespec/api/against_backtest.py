@@ -11,10 +11,10 @@ from pricespec.errors import DataError
 from pricespec.results.study import Study
 from pricespec.results.tables import days_covered
 from pricespec.results.tracking import BacktestComparison
-from pricespec.scoring.comparisons import METRIC_OF_LOSS, Contest, loss_for
-from pricespec.scoring.drift import p_value_of_a_rise, verdict
+from pricespec.scoring.comparisons import METRIC_OF_LOSS, ModelComparison, loss_for
 from pricespec.scoring.panel import Panel
 from pricespec.scoring.scores import score
+from pricespec.scoring.significance import LEVEL, p_value_of_a_rise
 from pricespec.scoring.stored import lacks_quantiles
 
 
@@ -41,14 +41,14 @@ def _compared(live: Panel, past: Panel, ranking: str) -> Iterator[BacktestCompar
     metric = METRIC_OF_LOSS[loss_for(ranking)]
     if metric == "pinball" and any(lacks_quantiles(live, key) for key in live.working):
         metric = "MAE"
-    before, after = Contest(past, metric), Contest(live, metric)
+    before, after = ModelComparison(past, metric), ModelComparison(live, metric)
     for key in live.working:
         live_score, past_score = (score(panel, key, panel.common, [metric], [])[metric] for panel in (live, past))
         p_value = math.nan
         if key in past.working and past.common.any() and live.common.any():
             p_value = p_value_of_a_rise(before.losses[key], after.losses[key], after.overlap)
         yield BacktestComparison(
-            past.series, *key, metric, live_score, past_score, *days_covered(past), p_value, verdict(p_value)
+            past.series, *key, metric, live_score, past_score, *days_covered(past), p_value, _verdict(p_value)
         )
 
 
@@ -67,3 +67,9 @@ def _period_before(study: Study, live_from: int) -> range:
     if not earliest < start < live_from:
         raise DataError("the prices begin too shortly before the live forecasts")
     return range(start, live_from)
+
+
+def _verdict(p_value: float) -> str:
+    if math.isnan(p_value):
+        return "too short to tell"
+    return "worse" if p_value < LEVEL else "better" if p_value > 1 - LEVEL else "in line"

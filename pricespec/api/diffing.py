@@ -13,7 +13,7 @@ from pricespec.graph.graph import ModelKey
 from pricespec.results.difference import Difference, ScoreChange
 from pricespec.results.evaluation import Evaluation
 from pricespec.results.study import Study
-from pricespec.scoring.comparisons import Contest
+from pricespec.scoring.comparisons import ModelComparison
 from pricespec.scoring.metrics import why_unavailable
 from pricespec.scoring.paired import narrowed, on_one_scale, shared_rows
 from pricespec.scoring.panel import Panel
@@ -112,14 +112,14 @@ def _pairs(old: Panel, new: Panel, renamed: dict[str, str]) -> Iterator[tuple[Mo
 
 
 def _p_value(old: Panel, new: Panel, metric: str, notes: list[str]) -> float:
-    contests = Contest(old, metric), Contest(new, metric)
-    if contests[1].loss == "pinball" and old.frame.quantiles != new.frame.quantiles:
+    comparisons = ModelComparison(old, metric), ModelComparison(new, metric)
+    if comparisons[1].loss == "pinball" and old.frame.quantiles != new.frame.quantiles:
         notes.append("the two specs have different quantiles, so their scores are not tested against each other")
         return np.nan
-    (was,), (now,) = (contest.losses.values() for contest in contests)
+    (was,), (now,) = (comparison.losses.values() for comparison in comparisons)
     if len(was) != len(now):
         return np.nan
-    widest = max(contests, key=lambda contest: contest.overlap)
+    widest = max(comparisons, key=lambda comparison: comparison.overlap)
     p_value = diebold_mariano(now - was, widest.overlap)
     if np.isnan(p_value):
         notes.append(f"the shared periods are too short for a p-value: {widest.shortfall(FEWEST_FOR_A_PAIR)}")

@@ -14,7 +14,7 @@ from pricespec.engine.origins import backtest_origins
 from pricespec.engine.schedule import Progress, Resources
 from pricespec.results.base import Result
 from pricespec.results.study import Study
-from pricespec.scoring.comparisons import Contest
+from pricespec.scoring.comparisons import ModelComparison
 from pricespec.scoring.expectations import judge
 from pricespec.scoring.scores import ScoreRow, leaderboard
 from pricespec.spec.loader import SpecSource, load_spec
@@ -81,10 +81,12 @@ def _ranked(result: Result, metrics: tuple[str, ...], criteria: list[str], warni
         notes: list[str] = []
         ranked = leaderboard(panel, metrics, notes)
         best = (ranked[0]["model"], ranked[0]["window"])
-        standing = Contest(panel, metrics[0]).standing(best) if len(result.runs) <= MOST_DETAILED_SERIES else {}
+        tests = (
+            ModelComparison(panel, metrics[0]).against_best(best) if len(result.runs) <= MOST_DETAILED_SERIES else {}
+        )
         for row in ranked:
             key = (row["model"], row["window"])
             of_fit = {name: panel.criteria[key].get(name, math.nan) for name in criteria}
-            rows.append({**row, **of_fit, **standing.get(key, _UNTESTED)})
+            rows.append({**row, **of_fit, **tests.get(key, _UNTESTED)})
         warnings += result.study.data.about(panel.series, notes)
     return rows

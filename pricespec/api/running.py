@@ -16,7 +16,6 @@ from pricespec.engine.schedule import Resources, scheduler
 from pricespec.errors import DataError, counted
 from pricespec.results.base import Result, SeriesRun, Timings, Work
 from pricespec.results.study import Study
-from pricespec.scoring.panel import build_panel
 from pricespec.scoring.scores import ScoreRow
 
 MOST_DETAILED_SERIES = 50
@@ -96,7 +95,7 @@ def run_study(study: Study, planner: Planner, resources: Resources) -> Result:
 def series_run(study: Study, market: Market, plan: Plan, outcomes: Outcomes, is_detailed: bool = True) -> SeriesRun:
     graph = study.graphs[market.name]
     record = record_series(graph, plan.origins, outcomes, keeps_history=is_detailed)
-    return SeriesRun(build_panel(market, graph.frame, plan.origins, plan.stop, record.models, study.settings), record)
+    return SeriesRun.of(market, graph.frame, record, plan.stop, study.settings)
 
 
 def unscored_rows(study: Study, series: Iterable[str], metrics: Iterable[str], failed: int = 0) -> list[ScoreRow]:

@@ -1,13 +1,12 @@
 """A model's joint distribution at each origin: every step's quantiles, and the past forecasts that tie the steps."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
 from pricespec.engine.estimates import usual_input_variance
 from pricespec.engine.outcome import Outcome, Outcomes
-from pricespec.graph.joint import LEVELS
+from pricespec.graph.joint import LEVELS, OriginDistribution
 from pricespec.graph.nodes import Node
 from pricespec.models.combiners.clip import Clip
 from pricespec.models.combiners.conformal import Conformal
@@ -17,19 +16,6 @@ from pricespec.numerics.marginals import Marginals
 
 _ONE_DEVIATION = np.array([0.1587, 0.8413])  # the levels one standard deviation either side of a normal's mean
 _LEAST_VARIANCE = 1e-18  # a band of no width must not divide by zero
-
-
-@dataclass(frozen=True)
-class OriginDistribution:
-    """What it takes to draw price paths at one origin."""
-
-    marginals: Marginals
-    input_share: Floats
-    """The share of each step's variance that is due to estimated inputs, and so is not in the past errors."""
-    past_forecasts: Mapping[int, Floats]
-    """The forecasts, by origin, of the part of the expression that answered. All origins share one mapping."""
-    lookback: int
-    """How many periods of those forecasts count."""
 
 
 def distributions_of(node: Node, origins: list[int], outcomes: Outcomes) -> dict[int, OriginDistribution]:

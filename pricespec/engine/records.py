@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pricespec.engine.distributions import OriginDistribution, distributions_of
+from pricespec.engine.distributions import distributions_of
 from pricespec.engine.outcome import Outcome, Outcomes
 from pricespec.errors import counted
 from pricespec.graph.graph import Entry, Graph, ModelKey
-from pricespec.graph.joint import forecast_of
+from pricespec.graph.joint import OriginDistribution, forecast_of
 from pricespec.graph.nodes import Node, reachable
 from pricespec.models.base import CRITERIA, Details
 from pricespec.models.combiners.conformal import Conformal

@@ -1,17 +1,33 @@
 """Add the nodes that give an expression's joint distribution, for blocks, events and scenarios."""
 
-from dataclasses import replace
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 
 from pricespec.graph.nodes import Node, Scope
 from pricespec.models.combiners.clip import Clip
 from pricespec.models.combiners.conformal import Conformal
 from pricespec.models.combiners.joint import Joint
 from pricespec.models.transforms.transform import Transform
+from pricespec.numerics.arrays import Floats
+from pricespec.numerics.marginals import Marginals
 
 _TAIL = (0.0005, 0.002, 0.005, 0.01, 0.02, 0.035, 0.05, 0.075)
 LEVELS = (*_TAIL, *(step / 20 for step in range(2, 19)), *(round(1 - level, 4) for level in _TAIL[::-1]))
 """The levels at which the distribution is computed, whatever the spec's quantiles. They are spaced by judgement,
 and end at those of the lowest and highest of a thousand paths."""
+
+
+@dataclass(frozen=True)
+class OriginDistribution:
+    """What it takes to draw price paths at one origin."""
+
+    marginals: Marginals
+    input_share: Floats
+    """The share of each step's variance that is due to estimated inputs, and so is not in the past errors."""
+    past_forecasts: Mapping[int, Floats]
+    """The forecasts, by origin, of the part of the expression that answered. All origins share one mapping."""
+    lookback: int
+    """How many periods of those forecasts count."""
 
 
 def with_distribution(node: Node) -> Node:

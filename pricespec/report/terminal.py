@@ -11,7 +11,7 @@ from pricespec.report.wording import series_title
 from pricespec.results.base import Result, SeriesRun
 from pricespec.results.evaluation import Evaluation
 from pricespec.results.tables import days_covered
-from pricespec.scoring.comparisons import Contest
+from pricespec.scoring.comparisons import ModelComparison
 from pricespec.scoring.expectations import Verdict
 from pricespec.scoring.panel import Panel
 from pricespec.scoring.scores import block_scores
@@ -21,14 +21,14 @@ MOST_LISTED_SERIES = 12
 SUMMARY_CAPTION = "Over the series on which every model was scored; rMAE is the geometric mean."
 
 
-def standing_note(panel: Panel, metric: str, scores: pd.DataFrame) -> str:
+def significance_note(panel: Panel, metric: str, scores: pd.DataFrame) -> str:
     """What the leaderboard's stars mean, or why it has none."""
-    contest = Contest(panel, metric)
+    comparison = ModelComparison(panel, metric)
     if scores["tied_with_best"].isna().all():
-        return f"The test is too short to tell the models apart: {contest.shortfall()}."
-    if contest.tests(metric):
+        return f"The test is too short to tell the models apart: {comparison.shortfall()}."
+    if comparison.tests(metric):
         return "* cannot be told from the best: in the 95% model confidence set."
-    return f"* in the 95% model confidence set for {contest.loss} loss. Differences in {metric} are not tested."
+    return f"* in the 95% model confidence set for {comparison.loss} loss. Differences in {metric} are not tested."
 
 
 def model_columns(table: pd.DataFrame) -> list[str]:
@@ -90,7 +90,7 @@ def print_evaluation(console: Console, result: Evaluation, steps: bool = False, 
         scores = result.scores[result.scores["series"] == run.panel.series]
         print_table(console, *leaderboard_rows(scores, result.metrics), best=0)
         if len(run.panel.working) > 1:
-            say(console, f"{standing_note(run.panel, result.metrics[0], scores)}\n", "dim")
+            say(console, f"{significance_note(run.panel, result.metrics[0], scores)}\n", "dim")
         if run.panel.blocks:
             say(console, f"{block_title(run.panel)}\n", "bold")
             print_table(console, *block_rows(run.panel))

@@ -1,19 +1,23 @@
 """What the results of `evaluate` and `forecast` have in common."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NotRequired, TypedDict
 
 import numpy as np
 import pandas as pd
 
+from pricespec.data.market import Market
 from pricespec.engine.records import SeriesRecord
 from pricespec.errors import PricespecError, suggest
 from pricespec.graph.graph import ModelKey
+from pricespec.models.frame import Frame
 from pricespec.results.study import Study
 from pricespec.results.tables import block_table, forecast_table, scenario_table, schedule_table
-from pricespec.scoring.panel import Panel
+from pricespec.scoring.distribution import Distribution
+from pricespec.scoring.panel import Panel, empty_panel
+from pricespec.spec.schema import Settings
 
 
 class Work(TypedDict):
@@ -39,6 +43,29 @@ class SeriesRun:
     """The forecasts beside the actual prices."""
     record: SeriesRecord
     """Each model's errors, estimates and fitted parameters."""
+
+    @classmethod
+    def of(cls, market: Market, frame: Frame, record: SeriesRecord, stop: int, settings: Settings) -> "SeriesRun":
+        """Lay the record's forecasts on the real intervals before position `stop`."""
+        panel = empty_panel(market, frame, record.origins, stop, settings)
+        origin, step = np.searchsorted(record.origins, panel.origins), panel.positions - panel.origins
+        models, events = record.models.items(), settings.events.items()
+        distributions = {
+            key: Distribution(frame, model.distributions, market.target, market.start) for key, model in models
+        }
+        panel = replace(
+            panel,
+            forecasts={key: model.values[origin, step] for key, model in models},
+            quantiles={key: model.quantiles[origin, :, step].T for key, model in models},
+            criteria={key: model.criteria for key, model in models},
+            estimated={key: len(model.estimated) for key, model in models},
+            distributions=distributions if frame.is_joint else {},
+            probabilities={
+                key: {name: distribution.probabilities(event, record.origins)[origin, step] for name, event in events}
+                for key, distribution in distributions.items()
+            },
+        )
+        return cls(panel, record)
 
 
 @dataclass(frozen=True, repr=False)

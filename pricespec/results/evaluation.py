@@ -7,10 +7,9 @@ import numpy as np
 import pandas as pd
 
 from pricespec.results.base import Result
-from pricespec.scoring.comparisons import Contest
+from pricespec.scoring.comparisons import ModelComparison, PairTest
 from pricespec.scoring.expectations import Verdict
-from pricespec.scoring.scores import block_scores, error_correlations, interval_scores, step_scores
-from pricespec.scoring.summary import summarise
+from pricespec.scoring.scores import block_scores, error_correlations, interval_scores, step_scores, summarise
 
 
 @dataclass(frozen=True, repr=False)
@@ -40,8 +39,8 @@ class Evaluation(Result):
     @cached_property
     def comparisons(self) -> pd.DataFrame:
         """The mean loss difference of each pair of models, with Diebold-Mariano and Giacomini-White p-values."""
-        rows = [row for run in self.runs for row in Contest(run.panel, self.metrics[0]).pairs()]
-        return pd.DataFrame(rows, columns=["series", "model", "against", "difference", "DM", "GW"])
+        rows = [row for run in self.runs for row in ModelComparison(run.panel, self.metrics[0]).pairs()]
+        return pd.DataFrame(rows, columns=PairTest._fields)
 
     @cached_property
     def summary(self) -> pd.DataFrame:

@@ -61,8 +61,3 @@ def _programme(size: int, hours: float, battery: Battery) -> tuple[Any, Any]:
     ]
     lower = np.r_[np.zeros(size + 1), np.full(2 * size, -np.inf)]
     return LinearConstraint(csc_array(matrix), lower, upper), Bounds(0, np.repeat([most, most, 1], size))
-
-
-def profit(forecast: list[Floats], actual: list[Floats], hours: float, battery: Battery) -> float:
-    """The total over some days, each scheduled on its forecast and settled at its actual prices."""
-    return float(sum(schedule(planned, hours, battery) @ paid for planned, paid in zip(forecast, actual, strict=True)))

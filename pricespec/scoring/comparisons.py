@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import permutations
-from typing import Literal, TypedDict
+from typing import Literal, NamedTuple, TypedDict
 
 import numpy as np
 
@@ -43,7 +43,7 @@ class AgainstBest(TypedDict):
     """Diebold-Mariano's, against the best model."""
 
 
-class PairTest(TypedDict):
+class PairTest(NamedTuple):
     series: str
     model: str
     against: str
@@ -55,7 +55,7 @@ class PairTest(TypedDict):
 
 
 @dataclass(frozen=True)
-class Contest:
+class ModelComparison:
     """The daily losses of a panel's models, and the tests on them."""
 
     panel: Panel
@@ -95,19 +95,15 @@ class Contest:
         spacing = max(frame.step, frame.grid.day)
         return math.ceil((spacing - frame.step + frame.steps) / spacing)
 
-    @property
-    def is_too_short(self) -> bool:
-        return len(self.days) < FEWEST_INDEPENDENT * self.overlap
-
     def shortfall(self, fewest: int = FEWEST_INDEPENDENT) -> str:
         """In words: the test's length, and the length that `fewest` independent losses need."""
         frame = self.panel.frame
         unit = "day" if frame.step <= frame.grid.day and frame.grid.week > 1 else "origin"
         return f"{counted(len(self.days), unit)}, of the {counted(fewest * self.overlap, unit)} needed"
 
-    def standing(self, best: ModelKey) -> dict[ModelKey, AgainstBest]:
+    def against_best(self, best: ModelKey) -> dict[ModelKey, AgainstBest]:
         """How each model compares with the best. Empty if the test is too short."""
-        if self.is_too_short or best not in self.losses:
+        if len(self.days) < FEWEST_INDEPENDENT * self.overlap or best not in self.losses:
             return {}
         in_set = confidence_set(np.column_stack(list(self.losses.values())), self.overlap)
         return {
@@ -120,16 +116,9 @@ class Contest:
         rows = []
         for first, second in permutations(self.losses if len(self.days) else (), 2):
             differences = self.losses[first] - self.losses[second]
-            rows.append(
-                PairTest(
-                    series=self.panel.series,
-                    model=self.panel.label(first),
-                    against=self.panel.label(second),
-                    difference=float(differences.mean()),
-                    DM=diebold_mariano(differences, self.overlap),
-                    GW=giacomini_white(differences, self.overlap),
-                )
-            )
+            labels = self.panel.series, self.panel.label(first), self.panel.label(second)
+            p_values = diebold_mariano(differences, self.overlap), giacomini_white(differences, self.overlap)
+            rows.append(PairTest(*labels, float(differences.mean()), *p_values))
         return rows
 
     def _period_losses(self, key: ModelKey) -> Floats:

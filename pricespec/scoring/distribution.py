@@ -2,36 +2,18 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Protocol
 
 import numpy as np
 
-from pricespec.data.market import Market
+from pricespec.graph.joint import OriginDistribution
 from pricespec.models.frame import Frame
 from pricespec.numerics.arrays import Floats, Ints, padded
 from pricespec.numerics.copula import dependent_ranks, normal_scores
-from pricespec.numerics.marginals import Marginals
 from pricespec.spec.products import Event
 
 PATHS_PER_DRAW = 1000
 """Paths are drawn so many at a time, stratified: each step has one price from each thousandth of its distribution."""
 _PATH_LEVELS = (np.arange(PATHS_PER_DRAW) + 0.5) / PATHS_PER_DRAW
-
-
-class OriginDistribution(Protocol):
-    """The engine's record of one origin, as `engine/distributions.py` describes it."""
-
-    @property
-    def marginals(self) -> Marginals: ...
-
-    @property
-    def input_share(self) -> Floats: ...
-
-    @property
-    def past_forecasts(self) -> Mapping[int, Floats]: ...
-
-    @property
-    def lookback(self) -> int: ...
 
 
 @dataclass(frozen=True)
@@ -45,13 +27,12 @@ class Distribution:
     start: int
     """The position of the first of `prices`."""
 
-    @classmethod
-    def of(cls, market: Market, frame: Frame, by_origin: Mapping[int, OriginDistribution]) -> "Distribution":
-        return cls(frame, by_origin, market.target, market.start)
-
-    def probability(self, origin: int, event: Event) -> Floats:
-        """The event's probability at each step."""
-        below = self.by_origin[origin].marginals.chance_below(event.threshold, or_at=event.comparison in {"<=", ">"})
+    def probabilities(self, event: Event, origins: list[int]) -> Floats:
+        """origins x steps; NaN where there is no distribution."""
+        below = np.full((len(origins), self.frame.steps), np.nan)
+        for row, origin in zip(below, origins, strict=True):
+            if recorded := self.by_origin.get(origin):
+                row[:] = recorded.marginals.chance_below(event.threshold, or_at=event.comparison in {"<=", ">"})
         return below if "<" in event.comparison else 1 - below
 
     def paths(self, origin: int, steps: Ints, count: int = PATHS_PER_DRAW) -> Floats:

@@ -1,4 +1,4 @@
-"""The probabilities of events: a model's, the past frequency that it must beat, and how reliable they are."""
+"""What an event's probabilities are judged by: the past frequency that they must beat, and their reliability."""
 
 from typing import NamedTuple
 
@@ -7,7 +7,6 @@ import numpy as np
 from pricespec.data.market import Market
 from pricespec.models.frame import Frame
 from pricespec.numerics.arrays import Bools, Floats, Ints
-from pricespec.scoring.distribution import Distribution
 from pricespec.spec.products import Event
 
 _FREQUENCY_DAYS = 365  # a whole year, so that no season is favoured
@@ -20,14 +19,6 @@ class Reliability(NamedTuple):
     mean_probability: Floats
     frequency: Floats
     periods: Ints
-
-
-def probabilities(distribution: Distribution, event: Event, origins: list[int]) -> Floats:
-    """origins x steps; NaN where there is no distribution."""
-    lacking = np.full(distribution.frame.steps, np.nan)
-    return np.array(
-        [distribution.probability(at, event) if at in distribution.by_origin else lacking for at in origins]
-    )
 
 
 def past_frequency(market: Market, frame: Frame, event: Event, origins: Ints) -> Floats:

@@ -11,8 +11,7 @@ from pricespec.errors import PricespecError, counted, suggest
 from pricespec.models.base import CRITERIA, is_flat
 from pricespec.numerics.arrays import Bools, Floats
 from pricespec.numerics.losses import absolute_loss, mae, pinball_loss, rmse, squared_loss
-from pricespec.scoring.coverage_tests import christoffersen, kupiec
-from pricespec.scoring.intervals import crps
+from pricespec.scoring.intervals import christoffersen, crps, kupiec
 from pricespec.scoring.scored import Scored
 from pricespec.spec.schema import Settings
 
@@ -57,9 +56,10 @@ def _smape(scored: Scored) -> float:
 
 
 def _rmae(scored: Scored) -> float:
-    known = np.isfinite(scored.naive)
+    naive = scored.panel.naive[scored.rows]
+    known = np.isfinite(naive)
     reason = "the weekly naive makes no error" if known.any() else "there are no prices a week before the test"
-    naive_error = scored.naive - scored.actual
+    naive_error = naive - scored.actual
     return ratio(absolute_loss(scored.error[known]).sum(), absolute_loss(naive_error[known]).sum(), reason)
 
 
@@ -91,7 +91,7 @@ def _median_statistic(test: Callable[[Bools, float], float]) -> Callable[[Scored
 
 
 def _profit(scored: Scored) -> float:
-    earned = scored.profits().on_forecast
+    earned = scored.panel.profit(scored.key)
     if np.isnan(earned):
         raise UndefinedError("no whole day was scored")
     return earned
@@ -99,9 +99,9 @@ def _profit(scored: Scored) -> float:
 
 def _criterion(name: str) -> Metric:
     def compute(scored: Scored) -> float:
-        if name not in scored.criteria:
+        if name not in scored.panel.criteria[scored.key]:
             raise UndefinedError("some model has no likelihood; rank those by their errors")
-        return scored.criteria[name]
+        return scored.panel.criteria[scored.key][name]
 
     return Metric(compute, f"{name} of the fit at the last origin")
 
@@ -111,27 +111,23 @@ def _product_metric(name: str) -> Metric | None:
     kind, _, product = name.partition("_")
 
     def scorer(method: str, *names: str) -> Callable[[Scored], float]:
-        return lambda scored: getattr(scored.products, method)(scored.key, scored.rows, *names)
+        return lambda scored: getattr(scored.panel.products, method)(scored.key, scored.rows, *names)
 
     if name == "energy":
         return Metric(scorer("energy"), "energy score of the scenarios", needs="scenarios")
-    return {
-        "Brier": Metric(
-            scorer("brier", product), f"mean squared error of the probability of {product}", needs="events"
-        ),
-        "skill": Metric(
-            scorer("skill", product),
-            f"1 minus Brier_{product} over that of the event's past frequency",
-            operator.neg,
-            "events",
-        ),
-        "MAE": Metric(scorer("block_error", product), f"mean absolute error of the {product} block", needs="blocks"),
-        "coverage": Metric(
-            scorer("block_coverage", product),
-            f"percentage of {product} blocks in their widest interval",
-            needs="blocks",
-        ),
-    }.get(kind if product else "")
+    match kind if product else "":
+        case "Brier":
+            summary = f"mean squared error of the probability of {product}"
+            return Metric(scorer("brier", product), summary, needs="events")
+        case "skill":
+            summary = f"1 minus Brier_{product} over that of the event's past frequency"
+            return Metric(scorer("skill", product), summary, operator.neg, needs="events")
+        case "MAE":
+            return Metric(scorer("block_error", product), f"mean absolute error of the {product} block", needs="blocks")
+        case "coverage":
+            summary = f"percentage of {product} blocks in their widest interval"
+            return Metric(scorer("block_coverage", product), summary, needs="blocks")
+    return None
 
 
 class _Metrics(dict[str, Metric]):
@@ -154,7 +150,7 @@ _PRICE_METRICS = {
     ),
     "rMAE": Metric(_rmae, "MAE over that of the weekly naive"),
     "MASE": Metric(
-        lambda scored: ratio(_mae(scored), scored.scale, "prices before the test never change from day to day"),
+        lambda scored: ratio(_mae(scored), scored.panel.scale, "prices before the test never change from day to day"),
         "MAE over that of `Naive` before the test period",
     ),
     "bias": Metric(lambda scored: float(scored.error.mean()), "mean of forecast minus actual", badness=abs),
@@ -183,7 +179,7 @@ _PRICE_METRICS = {
     ),
     "profit": Metric(_profit, "the battery's profit over the test", operator.neg, needs="battery"),
     "capture": Metric(
-        lambda scored: 100 * ratio(_profit(scored), scored.profits().with_foresight, "perfect foresight earns nothing"),
+        lambda scored: 100 * ratio(_profit(scored), scored.panel.profit(None), "perfect foresight earns nothing"),
         "profit as a percentage of perfect foresight",
         operator.neg,
         needs="battery",

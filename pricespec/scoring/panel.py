@@ -1,9 +1,8 @@
 """One series' forecasts beside what happened, on real delivery intervals."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
-from functools import cached_property, partial
-from typing import Protocol
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -12,32 +11,13 @@ from pricespec.data.market import Market
 from pricespec.graph.graph import ModelKey
 from pricespec.models.frame import Frame
 from pricespec.numerics.arrays import Bools, Floats, Ints, padded
-from pricespec.scoring.battery import profit
-from pricespec.scoring.distribution import Distribution, OriginDistribution
-from pricespec.scoring.events import past_frequency, probabilities
+from pricespec.scoring.battery import schedule
+from pricespec.scoring.distribution import Distribution
+from pricespec.scoring.events import past_frequency
 from pricespec.scoring.products import Products
-from pricespec.scoring.scored import Profits, Scored
+from pricespec.scoring.scored import Scored
 from pricespec.spec.products import Block, Event
 from pricespec.spec.schema import Battery, Settings
-
-
-class Forecasts(Protocol):
-    """One model's output, as the engine records it."""
-
-    @property
-    def values(self) -> Floats: ...
-
-    @property
-    def quantiles(self) -> Floats: ...
-
-    @property
-    def criteria(self) -> Mapping[str, float]: ...
-
-    @property
-    def estimated(self) -> Collection[int]: ...
-
-    @property
-    def distributions(self) -> Mapping[int, OriginDistribution]: ...
 
 
 @dataclass(frozen=True)
@@ -52,17 +32,17 @@ class Panel:
     actual: Floats
     """NaN where no price was read. Filled-in values never get here."""
     naive: Floats
-    """The weekly naive forecast, for rMAE."""
+    """The weekly naive forecast, for rMAE; NaN where the price a week earlier is missing."""
     scale: float
-    """MASE's denominator."""
-    forecasts: dict[ModelKey, Floats]
+    """MASE's denominator: the mean absolute change from one day to the next, before the test period."""
+    forecasts: dict[ModelKey, Floats] = field(default_factory=dict)
     """NaN where the model failed."""
-    quantiles: dict[ModelKey, Floats]
+    quantiles: dict[ModelKey, Floats] = field(default_factory=dict)
     """levels x rows."""
-    criteria: Mapping[ModelKey, Mapping[str, float]]
-    estimated: Mapping[ModelKey, int]
+    criteria: Mapping[ModelKey, Mapping[str, float]] = field(default_factory=dict)
+    estimated: Mapping[ModelKey, int] = field(default_factory=dict)
     """At how many origins a missing input was estimated."""
-    battery: Battery | None
+    battery: Battery | None = None
     blocks: Mapping[str, Block] = field(default_factory=dict)
     events: Mapping[str, Event] = field(default_factory=dict)
     scenarios: int = 0
@@ -73,7 +53,7 @@ class Panel:
     """How often each event held in the year before the origin."""
     _block_quantiles: dict[ModelKey, Floats] = field(default_factory=dict, init=False)
     _profits: dict[ModelKey | None, float] = field(default_factory=dict)
-    """Those worked out so far. None stands for perfect foresight."""
+    """Those worked out so far, since scheduling a battery is slow."""
 
     @property
     def steps(self) -> Ints:
@@ -104,19 +84,15 @@ class Panel:
 
     def scored(self, key: ModelKey, rows: Bools) -> Scored:
         return Scored(
+            panel=self,
+            key=key,
+            rows=rows,
             actual=self.actual[rows],
             forecast=self.forecasts[key][rows],
             quantiles=self.quantiles[key][:, rows],
             levels=np.array(self.frame.quantiles),
             steps=self.steps[rows],
             overlaps=(self.positions[rows] - self.origins[rows]) // self.frame.step + 1,
-            naive=self.naive[rows],
-            scale=self.scale,
-            criteria=self.criteria[key],
-            profits=partial(self._profits_of, key),
-            products=self.products,
-            key=key,
-            rows=rows,
         )
 
     def freshest(self) -> Ints:
@@ -140,30 +116,24 @@ class Panel:
                 days[dates[rows[0]]] = rows
         return [days[date] for date in sorted(days)]
 
+    def profit(self, key: ModelKey | None) -> float:
+        """The battery's, over the whole days that were scored; NaN if there are none. None is perfect foresight."""
+        if not self.battery or not self._trading_days:
+            return np.nan
+        if key not in self._profits:
+            prices = self.forecasts[key] if key else self.actual
+            hours = self.frame.grid.minutes / 60
+            earned = (schedule(prices[rows], hours, self.battery) @ self.actual[rows] for rows in self._trading_days)
+            self._profits[key] = float(sum(earned))
+        return self._profits[key]
+
     @cached_property
     def _trading_days(self) -> list[Ints]:
         return self.whole_days(self.common)
 
-    def _profits_of(self, key: ModelKey) -> Profits:
-        if not self.battery or not self._trading_days:
-            return Profits(np.nan, np.nan)
-        actual = [self.actual[rows] for rows in self._trading_days]
-        for planner, prices in ((key, self.forecasts[key]), (None, self.actual)):
-            if planner not in self._profits:
-                planned = [prices[rows] for rows in self._trading_days]
-                self._profits[planner] = profit(planned, actual, self.frame.grid.minutes / 60, self.battery)
-        return Profits(self._profits[key], self._profits[None])
 
-
-def build_panel(
-    market: Market,
-    frame: Frame,
-    origins: list[int],
-    stop: int,
-    models: Mapping[ModelKey, Forecasts],
-    settings: Settings,
-) -> Panel:
-    """Deliveries from position `stop` on are left out."""
+def empty_panel(market: Market, frame: Frame, origins: list[int], stop: int, settings: Settings) -> Panel:
+    """A panel without any model yet. Deliveries from position `stop` on are left out."""
     starts = np.array(origins)
     timestamps, real = frame.grid.intervals(origins[0] + frame.gap, min(origins[-1] + frame.steps, stop))
     # A repeated hour breaks the order of positions, so each origin's rows are found through a sorted copy.
@@ -174,7 +144,6 @@ def build_panel(
     positions = real[rows]
     lead = positions - starts[origin_index]
 
-    distributions = {key: Distribution.of(market, frame, model.distributions) for key, model in models.items()}
     events = settings.events.items()
     return Panel(
         series=market.name,
@@ -185,19 +154,10 @@ def build_panel(
         actual=market.prices.reindex(timestamps).to_numpy()[rows],
         naive=_weekly_naive(market, frame, positions, lead, stop),
         scale=_mase_scale(market, frame, origins[0]),
-        forecasts={key: model.values[origin_index, lead] for key, model in models.items()},
-        quantiles={key: model.quantiles[origin_index, :, lead].T for key, model in models.items()},
-        criteria={key: model.criteria for key, model in models.items()},
-        estimated={key: len(model.estimated) for key, model in models.items()},
         battery=settings.battery,
         blocks=settings.blocks,
         events=settings.events,
         scenarios=settings.scenarios,
-        distributions=distributions if frame.is_joint else {},
-        probabilities={
-            key: {name: probabilities(distribution, event, origins)[origin_index, lead] for name, event in events}
-            for key, distribution in distributions.items()
-        },
         frequencies={name: past_frequency(market, frame, event, starts)[origin_index] for name, event in events},
     )
 
@@ -211,7 +171,6 @@ def _weekly_naive(market: Market, frame: Frame, positions: Ints, lead: Ints, sto
 
 
 def _mase_scale(market: Market, frame: Frame, first_origin: int) -> float:
-    """The mean absolute change from one day to the next, before the first origin."""
     before = market.target[: first_origin - market.start]
     changes = np.abs(before[frame.grid.day :] - before[: -frame.grid.day])
     return float(np.nanmean(changes)) if np.isfinite(changes).any() else np.nan

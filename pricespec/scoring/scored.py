@@ -1,8 +1,7 @@
 """What a metric is computed from: one model's forecasts of some periods, beside what happened."""
 
-from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING
 
 from pricespec.graph.graph import ModelKey
 from pricespec.numerics.arrays import Bools, Floats, Ints
@@ -10,24 +9,21 @@ from pricespec.numerics.losses import rmse
 from pricespec.scoring.intervals import Band
 
 if TYPE_CHECKING:
-    from pricespec.scoring.products import Products
+    from pricespec.scoring.panel import Panel
 
 # The normal 95% interval, which stands in where there are no quantiles.
 _NORMAL_DEVIATIONS = 1.96
 _NORMAL_TAILS = (0.025, 0.025)
 
 
-class Profits(NamedTuple):
-    """The battery's, over the whole days that were scored; NaN if there are none."""
-
-    on_forecast: float
-    with_foresight: float
-
-
 @dataclass(frozen=True)
 class Scored:
-    """Each array has an entry for each scored period."""
+    """Each array but `rows` has an entry for each scored period."""
 
+    panel: "Panel"
+    key: ModelKey
+    rows: Bools
+    """Where these periods are in the panel."""
     actual: Floats
     forecast: Floats
     quantiles: Floats
@@ -36,17 +32,6 @@ class Scored:
     steps: Ints
     overlaps: Ints
     """How many origins pass before each price is known."""
-    naive: Floats
-    """The weekly naive forecast; NaN where the price a week earlier is missing."""
-    scale: float
-    """MASE's denominator: the mean absolute change from one day to the next, before the test period."""
-    criteria: Mapping[str, float]
-    profits: Callable[[], Profits]
-    """Called only by the metrics that need it, since scheduling a battery is slow."""
-    products: "Products"
-    key: ModelKey
-    rows: Bools
-    """With `key`, where these periods are in the panel, for the scores of `products`."""
 
     @property
     def error(self) -> Floats:

@@ -1,17 +1,18 @@
-"""The tables of scores of one panel: the leaderboard, and scores by interval, block and step."""
+"""The tables of scores: the leaderboard, scores by interval, block and step, and the summary over series."""
 
 import math
 from collections.abc import Sequence
 from typing import Any, TypedDict
 
 import numpy as np
+import pandas as pd
 
 from pricespec.errors import counted
 from pricespec.graph.graph import ModelKey
 from pricespec.models.base import CRITERIA
 from pricespec.numerics.arrays import Bools, Floats
 from pricespec.numerics.scaling import Scaler
-from pricespec.scoring.coverage_tests import christoffersen, kupiec
+from pricespec.scoring.intervals import christoffersen, kupiec
 from pricespec.scoring.metrics import METRICS, ZERO_PRICE, UndefinedError
 from pricespec.scoring.panel import Panel
 
@@ -22,6 +23,7 @@ ScoreRow = dict[str, Any]
 _KUPIEC_CRITICAL = 3.841
 _CHRISTOFFERSEN_CRITICAL = 5.991
 _NEAR_ZERO_SHARE = 0.01  # of the mean absolute price; by judgement, a smaller price draws a warning about MAPE
+_LEAST_RMAE = 1e-12  # a perfect forecast must not take the logarithm of zero
 _NEEDS_SEVERAL_STEPS = ("battery", "blocks", "scenarios")
 
 
@@ -119,6 +121,29 @@ def step_scores(panel: Panel, metrics: Sequence[str]) -> list[ScoreRow]:
         for model, window in panel.forecasts
         for step in np.unique(steps).tolist()
     ]
+
+
+def summarise(scores: pd.DataFrame) -> pd.DataFrame:
+    """A row for each model over many series, in figures that do not depend on a series' price level.
+
+    `scores` are in rank order within each series. Only series on which every model was scored count.
+    """
+    complete = scores[scores.groupby("series")["n"].transform("min") > 0]
+    complete = complete.assign(
+        rank=complete.groupby("series").cumcount() + 1, log=np.log(complete["rMAE"].clip(lower=_LEAST_RMAE))
+    )
+    keys = ["model", "window"]
+    groups = complete.groupby(keys, sort=False)
+    summary = pd.DataFrame(
+        {
+            "rMAE": np.exp(groups["log"].mean()),  # the geometric mean
+            "worst_rMAE": groups["rMAE"].max(),
+            "mean_rank": groups["rank"].mean(),
+            "wins": groups["rank"].agg(lambda ranks: int((ranks == 1).sum())),
+            "series": groups.size(),
+        }
+    )
+    return summary.reset_index().sort_values(["rMAE", *keys], ignore_index=True)
 
 
 def error_correlations(panel: Panel) -> Floats:

@@ -20,7 +20,7 @@ FEWEST_INDEPENDENT = 20
 this many on, in docs/scoring.md."""
 FEWEST_FOR_A_PAIR = 6
 """The same for Diebold-Mariano, which then has two degrees of freedom."""
-ROUNDING = 1e-9
+_ROUNDING = 1e-9
 """Losses that differ by no more than this are equal."""
 
 _OVERLAPS_PER_TERM = 3  # the variance of a term of higher frequency is cut by over a tenth when forecasts overlap
@@ -34,9 +34,9 @@ def diebold_mariano(differences: Floats, overlap: int = 1) -> float:
     """
     if len(differences) < FEWEST_FOR_A_PAIR * overlap:
         return np.nan
-    if np.abs(differences).max() <= ROUNDING:
+    if np.abs(differences).max() <= _ROUNDING:
         return 1.0
-    return hotelling_p_value(cosine_terms(differences[:, None], cosine_count(len(differences), overlap)))
+    return hotelling_p_value(cosine_terms(differences[:, None], _cosine_count(len(differences), overlap)))
 
 
 def giacomini_white(differences: Floats, overlap: int = 1) -> float:
@@ -46,7 +46,7 @@ def giacomini_white(differences: Floats, overlap: int = 1) -> float:
     """
     if len(differences) < FEWEST_INDEPENDENT * overlap:
         return np.nan
-    if np.abs(differences).max() <= ROUNDING:
+    if np.abs(differences).max() <= _ROUNDING:
         return 1.0
     scaled = differences / np.abs(differences).mean()
     p_values = []
@@ -57,16 +57,34 @@ def giacomini_white(differences: Floats, overlap: int = 1) -> float:
     return float(np.min(np.sort(p_values) * overlap / np.arange(1, overlap + 1)))
 
 
+def p_value_of_a_rise(before: Floats, after: Floats, overlap: int = 1) -> float:
+    """Welch's one-sided test of whether the losses are higher than in an earlier period; NaN if there are too few."""
+    from scipy.special import stdtr
+
+    if min(len(before), len(after)) < FEWEST_FOR_A_PAIR * overlap:
+        return math.nan
+    terms = [
+        cosine_terms(losses, _cosine_count(len(losses), overlap))[1:] / math.sqrt(len(losses))
+        for losses in (before, after)
+    ]
+    variances = np.array([np.mean(of_period**2) for of_period in terms])
+    rise = after.mean() - before.mean()
+    if math.sqrt(variances.sum()) <= _ROUNDING:
+        return 0.5 if abs(rise) <= _ROUNDING else float(rise < 0)
+    freedom = variances.sum() ** 2 / np.sum(variances**2 / [len(of_period) for of_period in terms])
+    return float(stdtr(freedom, -rise / math.sqrt(variances.sum())))
+
+
 def confidence_set(losses: Floats, overlap: int = 1) -> Bools:
     """Hansen, Lunde and Nason's model confidence set, by the range statistic. `losses` are days x models.
 
     Among equally good models the mean is like any other term, so random rotations of them give the distribution of
     the largest Diebold-Mariano statistic. A block bootstrap gives one that is far too narrow on a few weeks.
     """
-    terms = cosine_terms(losses, cosine_count(len(losses), overlap))
+    terms = cosine_terms(losses, _cosine_count(len(losses), overlap))
     gaps = terms[:, :, None] - terms[:, None, :]
     lengths = np.linalg.norm(gaps, axis=0)
-    are_identical = lengths <= ROUNDING * math.sqrt(len(losses))
+    are_identical = lengths <= _ROUNDING * math.sqrt(len(losses))
     directions = gaps / np.where(are_identical, np.inf, lengths)
     behind = directions[0]  # rises with the statistic of the row's model against the column's
 
@@ -94,6 +112,6 @@ def _ranking(behind: Floats) -> list[int]:
     return eliminated[::-1]
 
 
-def cosine_count(size: int, overlap: int) -> int:
+def _cosine_count(size: int, overlap: int) -> int:
     """How many low-frequency terms to use. More give more power, and fewer withstand more autocorrelation."""
     return min(math.ceil(math.sqrt(size)), size // (_OVERLAPS_PER_TERM * overlap))

@@ -10,7 +10,7 @@ from pricespec.data.market import Market, wall_clock
 from pricespec.graph.graph import ModelKey
 from pricespec.models.frame import Frame
 from pricespec.numerics.arrays import Bools, Floats, Ints
-from pricespec.scoring.panel import Panel, build_panel
+from pricespec.scoring.panel import Panel, empty_panel
 from pricespec.spec.schema import Settings
 
 
@@ -24,7 +24,7 @@ def stored_panel(
     market: Market, frame: Frame, origins: Ints, keys: Sequence[ModelKey], rows: pd.DataFrame, settings: Settings
 ) -> Panel:
     """`rows` are those of forecasts.csv, with origins as positions. What they lack is NaN."""
-    panel = build_panel(market, frame, origins.tolist(), market.stop, {}, settings)
+    panel = empty_panel(market, frame, origins.tolist(), market.stop, settings)
     wanted = pd.MultiIndex.from_arrays([panel.origins, panel.timestamps])
     by_model = {
         key: rows[(rows["model"] == key[0]) & (rows["window"] == key[1])].set_index(["origin", "timestamp"])

@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 import pricespec
-from pricespec.scoring.drift import p_value_of_a_rise
+from pricespec.scoring.significance import p_value_of_a_rise
 from tests.helpers import run, simulated, spec_of, write_project
 
 ZONE = "Europe/Berlin"

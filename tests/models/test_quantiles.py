@@ -9,8 +9,7 @@ from sklearn.metrics import mean_pinball_loss
 from pricespec.numerics.conformal import adapted_levels
 from pricespec.numerics.isotonic import isotonic_chances
 from pricespec.numerics.quantile_regression import quantile_regression, quantile_regressions
-from pricespec.scoring.coverage_tests import christoffersen, kupiec
-from pricespec.scoring.intervals import Band, crps
+from pricespec.scoring.intervals import Band, christoffersen, crps, kupiec
 from tests.helpers import backtest, mistakes, predict, scores, simulated, spec_of, table_of, values
 
 LEVELS = {"quantiles": [0.05, 0.25, 0.5, 0.75, 0.95]}

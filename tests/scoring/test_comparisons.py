@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 from pricespec.report.html.evaluation_page import evaluation_page
-from pricespec.report.terminal import standing_note
-from pricespec.scoring.comparisons import Contest
+from pricespec.report.terminal import significance_note
+from pricespec.scoring.comparisons import ModelComparison
 from pricespec.scoring.significance import diebold_mariano, giacomini_white
 from tests.helpers import backtest, scores, simulated, table_of
 
@@ -45,7 +45,7 @@ UNEQUAL = {"tight": NOISE[0, :90], "loose": 9 * NOISE[1, :90]}
 )
 def test_the_overlap_counts_the_days_whose_forecasts_share_outcomes(settings, overlap):
     result = contest({"a": NOISE[0]}, "h", "6d", **settings)
-    assert Contest(result.runs[0].panel, "MAE").overlap == overlap
+    assert ModelComparison(result.runs[0].panel, "MAE").overlap == overlap
 
 
 def test_each_test_gets_the_daily_losses_and_their_overlap():
@@ -88,13 +88,13 @@ def test_the_leaderboard_marks_ties():
 )
 def test_the_leaderboard_says_what_was_tested(metric, settings, note):
     result = contest(UNEQUAL, sections={"metrics": [metric]}, **settings)
-    assert note in standing_note(result.runs[0].panel, metric, result.scores)
+    assert note in significance_note(result.runs[0].panel, metric, result.scores)
 
 
 def test_overlap_lengthens_the_test_that_is_needed():
     result = contest(UNEQUAL, last=30, horizon=2, step=1)
     assert result.scores["tied_with_best"].isna().all()
-    assert "of the 40 days needed" in standing_note(result.runs[0].panel, "MAE", result.scores)
+    assert "of the 40 days needed" in significance_note(result.runs[0].panel, "MAE", result.scores)
     assert "too short to tell whether that lead is real" in headline(result)
 
 

@@ -5,8 +5,7 @@ import pytest
 from scipy.signal import lfilter
 from scipy.stats import norm
 
-from pricespec.scoring.coverage_tests import christoffersen, kupiec
-from pricespec.scoring.intervals import Band
+from pricespec.scoring.intervals import Band, christoffersen, kupiec
 from tests.helpers import backtest, table_of
 
 TESTS = [(kupiec, 3.841), (christoffersen, 5.991)]

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from sklearn.metrics import r2_score
 
-from pricespec.scoring.coverage_tests import kupiec
+from pricespec.scoring.intervals import kupiec
 from tests.helpers import backtest, scores, simulated, table_of
 
 ALL = {"metrics": ["MAE", "RMSE", "MAPE", "sMAPE", "WAPE", "rMAE", "MASE", "bias"]}

@@ -11,12 +11,10 @@ from pricespec.data.publication import Roles
 from pricespec.models.frame import Frame
 from pricespec.numerics.losses import pinball_loss
 from pricespec.scoring.battery import schedule
-from pricespec.scoring.coverage_tests import kupiec
-from pricespec.scoring.intervals import Band, crps
+from pricespec.scoring.intervals import Band, crps, kupiec
 from pricespec.scoring.paired import narrowed, on_one_scale, shared_rows
 from pricespec.scoring.panel import Panel
-from pricespec.scoring.scores import error_correlations, interval_scores, leaderboard, step_scores
-from pricespec.scoring.summary import summarise
+from pricespec.scoring.scores import error_correlations, interval_scores, leaderboard, step_scores, summarise
 from pricespec.spec.schema import Battery
 from tests.helpers import backtest, scores, table_of
 

@@ -15,7 +15,7 @@ from pricespec.report.html.figures import (
     reference,
 )
 from pricespec.results.base import SeriesRun
-from pricespec.scoring.comparisons import Contest
+from pricespec.scoring.comparisons import ModelComparison
 from pricespec.scoring.panel import Panel
 from pricespec.scoring.scores import error_correlations
 from pricespec.scoring.significance import FEWEST_FOR_A_PAIR, diebold_mariano
@@ -23,9 +23,9 @@ from pricespec.scoring.significance import FEWEST_FOR_A_PAIR, diebold_mariano
 _BLUE_IF_SIGNIFICANT = [[0, "#0072B2"], [0.05, "#56B4E9"], [0.0501, "#EEF1F4"], [1, "#EEF1F4"]]
 
 
-def cumulative_loss(contest: Contest, keys: list[ModelKey], baseline: ModelKey | None) -> Figure:
+def cumulative_loss(comparison: ModelComparison, keys: list[ModelKey], baseline: ModelKey | None) -> Figure:
     """Against a naive model of the spec, or else against the weekly naive."""
-    panel = contest.panel
+    panel = comparison.panel
     baseline_forecasts = panel.forecasts[baseline] if baseline else panel.naive
     known = panel.common & np.isfinite(baseline_forecasts)
     days, day = np.unique(panel.positions[known] // panel.frame.grid.day, return_inverse=True)
@@ -40,18 +40,18 @@ def cumulative_loss(contest: Contest, keys: list[ModelKey], baseline: ModelKey |
     return Figure("Cumulative loss against the baseline", caption, {"": traces}, DATES, "excess loss", is_wide=True)
 
 
-def matrices(contest: Contest, keys: list[ModelKey]) -> list[Figure]:
+def matrices(comparison: ModelComparison, keys: list[ModelKey]) -> list[Figure]:
     """The significance and the error correlation of each pair of models."""
-    panel = contest.panel
+    panel = comparison.panel
     names = [panel.label(key) for key in keys]
     p_values = np.full((len(keys), len(keys)), np.nan)
     for row, column in zip(*np.triu_indices(len(keys), 1), strict=True):
-        differences = contest.losses[keys[row]] - contest.losses[keys[column]]
-        p_values[row, column] = p_values[column, row] = diebold_mariano(differences, contest.overlap)
+        differences = comparison.losses[keys[row]] - comparison.losses[keys[column]]
+        p_values[row, column] = p_values[column, row] = diebold_mariano(differences, comparison.overlap)
     order = [panel.working.index(key) for key in keys]
-    caption = f"Diebold-Mariano p-values on daily {contest.loss} loss. Blue pairs differ at the 5% level."
+    caption = f"Diebold-Mariano p-values on daily {comparison.loss} loss. Blue pairs differ at the 5% level."
     if np.isnan(p_values).all():
-        caption = f"The test is too short for Diebold-Mariano: {contest.shortfall(FEWEST_FOR_A_PAIR)}."
+        caption = f"The test is too short for Diebold-Mariano: {comparison.shortfall(FEWEST_FOR_A_PAIR)}."
     significance = matrix(names, p_values, colorscale=_BLUE_IF_SIGNIFICANT, zmin=0, zmax=1)
     correlations = error_correlations(panel)[np.ix_(order, order)]
     likeness = matrix(names, correlations, colorscale=BLUE_ORANGE, zmin=-1, zmax=1)

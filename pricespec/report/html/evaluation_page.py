@@ -20,11 +20,11 @@ from pricespec.report.html.figures import Listing, Section
 from pricespec.report.html.page import render_page
 from pricespec.report.html.product_sections import product_sections
 from pricespec.report.html.series_figures import Overview
-from pricespec.report.terminal import SUMMARY_CAPTION, describe_run, leaderboard_rows, standing_note, summary_rows
+from pricespec.report.terminal import SUMMARY_CAPTION, describe_run, leaderboard_rows, significance_note, summary_rows
 from pricespec.report.wording import spec_as_run
 from pricespec.results.base import SeriesRun
 from pricespec.results.evaluation import Evaluation
-from pricespec.scoring.comparisons import Contest
+from pricespec.scoring.comparisons import ModelComparison
 from pricespec.scoring.metrics import METRICS
 from pricespec.scoring.scores import interval_scores
 
@@ -58,8 +58,8 @@ def evaluation_page(result: Evaluation) -> str:
         sections = [Section("Leaderboard", listings=[leaderboard, *verdicts])]
     if keys:
         errors = Errors(panel, keys)
-        contest = Contest(panel, result.metrics[0])
-        pairwise = matrices(contest, keys) if len(keys) > 1 else []
+        comparison = ModelComparison(panel, result.metrics[0])
+        pairwise = matrices(comparison, keys) if len(keys) > 1 else []
         intervals = pd.DataFrame(interval_scores(panel))
         caption = (
             "The last two columns are the percentage of the horizon's steps at which each test accepts the interval; "
@@ -68,7 +68,7 @@ def evaluation_page(result: Evaluation) -> str:
         sections += [
             Section("Forecasts", [errors.forecasts()]),
             Section("Errors", errors.breakdowns(), [errors.worst_days()]),
-            Section("Comparison", [cumulative_loss(contest, keys, _baseline(result, ranked)), *pairwise]),
+            Section("Comparison", [cumulative_loss(comparison, keys, _baseline(result, ranked)), *pairwise]),
             Section(
                 "Uncertainty",
                 calibration(panel, keys),
@@ -101,7 +101,7 @@ def _answer(result: Evaluation, run: SeriesRun, scores: pd.DataFrame, keys: list
     if np.isclose(best[metric], scores.iloc[1][metric], rtol=_SAME_SCORE, atol=0):
         return f"{panel.label(keys[0])} and {panel.label(keys[1])} are level, with {score}."
     lead = f"{_wins(panel.label(keys[0]))}, with {score} against {second}"
-    if not Contest(panel, result.metrics[0]).tests(metric):
+    if not ModelComparison(panel, result.metrics[0]).tests(metric):
         return f"{lead}; a lead in {metric} is not tested, and may be chance."
     if scores["tied_with_best"].isna().all():
         return f"{lead}, but the test is too short to tell whether that lead is real."
@@ -118,7 +118,7 @@ def _wins(name: str) -> str:
 
 def _leaderboard(result: Evaluation, run: SeriesRun, scores: pd.DataFrame) -> Listing:
     has_note = len(run.panel.working) > 1 and len(result.runs) == 1
-    caption = standing_note(run.panel, result.metrics[0], scores) if has_note else ""
+    caption = significance_note(run.panel, result.metrics[0], scores) if has_note else ""
     caption += "".join(f" {name}: {METRICS[name].summary}." for name in result.metrics)
     return Listing("", caption.strip(), *leaderboard_rows(scores, result.metrics))
 
