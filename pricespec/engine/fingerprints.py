@@ -4,10 +4,8 @@ import hashlib
 import importlib.metadata
 import sys
 from collections.abc import Iterable, Iterator
-from datetime import datetime
 from functools import cache
 from pathlib import Path
-from typing import TypedDict
 
 import numpy as np
 
@@ -85,24 +83,3 @@ def _column_digests(market: Market, name: str, steps: int, origins: list[int]) -
         hasher.update(records[hashed * record_size : visible * record_size])
         hashed = visible
         yield hasher.digest()
-
-
-class DataFingerprint(TypedDict):
-    """Stands beside a stored result, to tell whether another run had the same data."""
-
-    series: str
-    first: datetime
-    last: datetime
-    values: int
-    columns: dict[str, str]
-    """The hash of each column's values."""
-
-
-def data_fingerprint(market: Market) -> DataFingerprint:
-    return {
-        "series": market.name,
-        "first": market.prices.index[0],
-        "last": market.prices.index[-1],
-        "values": len(market.prices),
-        "columns": {name: digest_of(market.hindsight(name).tobytes()).hex() for name in market.columns},
-    }

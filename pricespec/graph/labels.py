@@ -2,6 +2,8 @@
 
 from typing import Any
 
+from pydantic.fields import FieldInfo
+
 from pricespec.data.grid import Grid
 from pricespec.language.printer import show, show_name, show_number
 from pricespec.language.tree import Tree
@@ -17,16 +19,18 @@ def model_text(model: Model, grid: Grid) -> str:
 
 def argument_texts(model: Model, grid: Grid) -> dict[str, str]:
     """The arguments that have a value. The rest are automatic."""
-    texts = {}
-    for name, field in type(model).model_fields.items():
-        value = getattr(model, name)
-        values = value if isinstance(value, tuple) else () if value is None else (value,)
-        if values:
-            texts[name] = ",".join(value_text(item, kind_of(field), grid) for item in values)
-    return texts
+    fields = type(model).model_fields
+    texts = {name: values_text(getattr(model, name), field, grid) for name, field in fields.items()}
+    return {name: text for name, text in texts.items() if text}
 
 
-def value_text(value: Any, kind: Kind | None, grid: Grid) -> str:
+def values_text(value: Any, field: FieldInfo, grid: Grid) -> str:
+    """An argument's value or list of values; empty if it has none."""
+    values = value if isinstance(value, tuple) else () if value is None else (value,)
+    return ",".join(_value_text(item, kind_of(field), grid) for item in values)
+
+
+def _value_text(value: Any, kind: Kind | None, grid: Grid) -> str:
     if isinstance(value, Once):
         return "never"
     if kind is Kind.DURATION:

@@ -7,6 +7,7 @@ from itertools import zip_longest
 from pricespec.analysis.leaks import LEAK
 from pricespec.data import column_notes
 from pricespec.errors import listed
+from pricespec.models.combiners.fallback import ANSWERED_INSTEAD
 from pricespec.results import phrases
 from pricespec.results.forecast import Forecast
 
@@ -24,7 +25,7 @@ _KINDS = {
     phrases.LEFT_OUT_AT: "Left out",
     column_notes.LONG_GAPS: "Gaps",
     phrases.COLUMNS_WITH_GAPS: "Gaps",
-    phrases.FALLBACK: "Fallback",
+    ANSWERED_INSTEAD: "Fallback",
     phrases.UNMOVED: "What-if",
 }
 """A phrase that marks a warning as one that bears on today's figures, and what it is then called."""

@@ -7,7 +7,7 @@ from rich.console import Console
 
 from pricespec.analysis.selection import ASSUMPTIONS, Selection
 from pricespec.errors import listed
-from pricespec.report.console import Rows, cell_text, print_table, say
+from pricespec.report.console import Rows, cell_text, print_table, rows_of, say
 from pricespec.results.inspection import Inspection
 from pricespec.spec.yaml_text import yaml_value
 
@@ -33,19 +33,13 @@ def _fields(records: Sequence[Mapping[str, object]], names: list[str], text_colu
 
 def print_selections(console: Console, selections: list[Selection]) -> None:
     for selection in selections:
-        say(
-            console,
-            f"{selection.series}, {selection.period[0]} to {selection.period[1]}: {selection.rows:,} rows\n",
-            "bold",
-        )
-        votes = selection.votes.rename(columns={"number": "#", "p_value": "p"})
-        print_table(console, list(votes), list(votes.itertuples(index=False)), text_columns=2)
-        say(
-            console,
-            f"All together: F = {cell_text(selection.anova['F'])}, p = {cell_text(selection.anova['p_value'])}\n",
-        )
+        first, last = selection.period
+        say(console, f"{selection.series}, {first} to {last}: {selection.rows:,} rows\n", "bold")
+        print_table(console, *rows_of(selection.votes.rename(columns={"number": "#", "p_value": "p"}), 2))
+        anova = selection.anova
+        say(console, f"All together: F = {cell_text(anova['F'])}, p = {cell_text(anova['p_value'])}\n")
         say(console, f"{ASSUMPTIONS}\n")
-        print_table(console, list(selection.methods), list(selection.methods.itertuples(index=False)), text_columns=2)
+        print_table(console, *rows_of(selection.methods, 2))
         print_table(console, *coefficient_rows(selection))
         say(console, f"The lowest AICc, to paste into a model: {selection.vars}\n", "bold")
 

@@ -3,7 +3,7 @@
 import math
 import os
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from rich import box
 from rich.cells import cell_len
@@ -11,6 +11,9 @@ from rich.console import Console
 from rich.table import Table
 
 from pricespec.errors import printable
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 _PIPE_WIDTH = 200
 _TEXT_WIDTH = 32  # a longer name is folded, to leave room for the numbers
@@ -24,6 +27,10 @@ class Rows(NamedTuple):
     rows: list[list[object]]
     text_columns: int
     """How many of the first columns are text. The rest are numbers."""
+
+
+def rows_of(table: "pd.DataFrame", text_columns: int) -> Rows:
+    return Rows(list(table), table.astype(object).to_numpy().tolist(), text_columns)
 
 
 def make_console(stderr: bool = False) -> Console:

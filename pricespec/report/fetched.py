@@ -11,12 +11,7 @@ from pricespec.sources.outcome import Fetched
 
 
 def fetch_document(result: Fetched) -> dict[str, object]:
-    columns = [
-        asdict(column)
-        | {"start": column.start and column.start.isoformat(), "end": column.end and column.end.isoformat()}
-        for column in result.columns
-    ]
-    return {"ok": result.ok} | asdict(result) | {"path": str(result.path), "columns": columns}
+    return {"ok": result.ok} | asdict(result) | {"path": str(result.path)}
 
 
 def fetch_summary(result: Fetched) -> str:

@@ -1,6 +1,6 @@
 """`forecast` in the terminal: one table, the first model's curve, and a few lines on its products."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 import pandas as pd
@@ -9,8 +9,8 @@ from rich.console import Console
 from pricespec.models.base import CRITERIA
 from pricespec.numerics import arrays
 from pricespec.report.alerts import assumptions
-from pricespec.report.briefing import Briefing, models_with_forecast
 from pricespec.report.console import cell_text, print_table, say
+from pricespec.report.forecast_summary import ForecastSummary, models_with_forecast
 from pricespec.report.terminal import describe_run
 from pricespec.report.wording import price, quantity, signed
 from pricespec.results.base import SeriesRun
@@ -39,23 +39,23 @@ def print_forecast(console: Console, result: Forecast) -> None:
         say(console, f"{alert.kind.upper()}: {alert.text}", "bold yellow")
     say(console)
     if not is_few:
-        _print_summary(console, runs)
+        _print_means(console, runs)
         return
     _print_periods(console, runs)
     for run in runs:
-        briefing = Briefing(result, run, models_with_forecast(run)[0])
-        name = f"{run.panel.series}, {briefing.model}" if len(runs) > 1 else briefing.model
-        say(console, f"{name}: {briefing.extremes or price(briefing.values[0])}", "bold")
-        for line in _curve(briefing, console.options.ascii_only) if run is runs[0] and len(briefing.values) > 2 else ():
+        summary = ForecastSummary(result, run, models_with_forecast(run)[0])
+        name = f"{run.panel.series}, {summary.model}" if len(runs) > 1 else summary.model
+        say(console, f"{name}: {summary.extremes or price(summary.values[0])}", "bold")
+        for line in _curve(summary, console.options.ascii_only) if run is runs[0] and len(summary.values) > 2 else ():
             say(console, line)
-        for topic, lines in _topics(briefing).items():
+        for topic, lines in _topics(summary).items():
             for index, line in enumerate(lines):
                 say(console, f"{'' if index else topic:<{_MARGIN}}{line}")
         if run is not runs[-1]:
             say(console)
 
 
-def _print_summary(console: Console, runs: list[SeriesRun]) -> None:
+def _print_means(console: Console, runs: list[SeriesRun]) -> None:
     rows = [
         (
             run.panel.series,
@@ -86,13 +86,13 @@ def _print_periods(console: Console, runs: list[SeriesRun]) -> None:
     print_table(console, ["delivery", *headers], list(table.itertuples()))
 
 
-def _curve(briefing: Briefing, is_ascii: bool) -> list[str]:
+def _curve(summary: ForecastSummary, is_ascii: bool) -> list[str]:
     point, shade = "*:" if is_ascii else "●░"
-    width = _WIDTH // len(briefing.values) * len(briefing.values) or _WIDTH
+    width = _WIDTH // len(summary.values) * len(summary.values) or _WIDTH
     # Where periods outnumber columns, each column shows the mean of its periods.
-    firsts = np.arange(width) * len(briefing.values) // width
-    lines = np.add.reduceat(np.vstack([briefing.values, briefing.panel.quantiles[briefing.key]]), firsts, axis=1)
-    lines /= np.diff(firsts, append=len(briefing.values)).clip(1)
+    firsts = np.arange(width) * len(summary.values) // width
+    lines = np.add.reduceat(np.vstack([summary.values, summary.panel.quantiles[summary.key]]), firsts, axis=1)
+    lines /= np.diff(firsts, append=len(summary.values)).clip(1)
     lowest, highest = lines.min(), lines.max()
     heights = np.round((lines - lowest) / (highest - lowest or 1) * (_HEIGHT - 1))
     rows = []
@@ -102,59 +102,55 @@ def _curve(briefing: Briefing, is_ascii: bool) -> list[str]:
         rows.append(
             f"{label:>{_MARGIN - 2}} |" + "".join(np.where(heights[0] == height, point, np.where(inside, shade, " ")))
         )
-    first, last = briefing.times[0], briefing.times[-1]
+    first, last = summary.times[0], summary.times[-1]
     return [*rows, " " * _MARGIN + first + f" {last}".rjust(width - len(first)), ""]
 
 
-def _topics(briefing: Briefing) -> dict[str, Iterator[str] | list[str]]:
+def _topics(summary: ForecastSummary) -> dict[str, Iterable[str]]:
+    events = summary.panel.events.items()
     return {
-        "blocks": _blocks(briefing),
-        "events": [
-            f"{event.name} ({event.condition}): {' '.join(briefing.likeliest(event))}" for event in briefing.events
-        ],
-        "battery": _battery(briefing),
-        "why": _reasons(briefing),
-        "fit": _criteria(briefing),
+        "blocks": _blocks(summary),
+        "events": [f"{name} ({event}): {' '.join(summary.likeliest(name))}" for name, event in events],
+        "battery": _battery(summary),
+        "why": _reasons(summary),
+        "fit": _criteria(summary),
     }
 
 
-def _blocks(briefing: Briefing) -> Iterator[str]:
-    for day, block, forecast, band in briefing.blocks[:_MOST_BLOCKS].itertuples(index=False):
-        yield (
-            f"{day} " * (not briefing.is_one_day)
-            + f"{block} {price(forecast)}"
-            + f" ({briefing.band} {band})" * bool(band)
-        )
-    if len(briefing.blocks) > _MOST_BLOCKS:
-        yield f"and {len(briefing.blocks) - _MOST_BLOCKS:,} more, which `--out DIR` writes"
+def _blocks(summary: ForecastSummary) -> Iterator[str]:
+    for day, block, forecast, band in summary.blocks[:_MOST_BLOCKS].itertuples(index=False):
+        name = block if summary.is_one_day else f"{day} {block}"
+        yield f"{name} {price(forecast)}" + (f" ({summary.band} {band})" if band else "")
+    if len(summary.blocks) > _MOST_BLOCKS:
+        yield f"and {len(summary.blocks) - _MOST_BLOCKS:,} more, which `--out DIR` writes"
 
 
-def _battery(briefing: Briefing) -> Iterator[str]:
-    if briefing.schedule.empty:
+def _battery(summary: ForecastSummary) -> Iterator[str]:
+    if summary.schedule.empty:
         return
-    yield f"earns {briefing.earnings:,.0f} at these prices: {briefing.trades}"
+    yield f"earns {summary.earnings:,.0f} at these prices: {summary.trades}"
     for side in ("charge", "discharge"):
         spans = [
-            (briefing.times[first], briefing.times[stop - 1])
-            for first, stop in arrays.runs(briefing.schedule[side].to_numpy() > 0)
+            (summary.times[first], summary.times[stop - 1])
+            for first, stop in arrays.runs(summary.schedule[side].to_numpy() > 0)
         ]
         if named := [first if first == last else f"{first} through {last}" for first, last in spans[:_MOST_SPANS]]:
             yield f"{side}s {', '.join(named)}" + " and later" * (len(spans) > _MOST_SPANS)
 
 
-def _reasons(briefing: Briefing) -> Iterator[str]:
-    for row in briefing.reasons[:_MOST_REASONS].to_dict("records"):
+def _reasons(summary: ForecastSummary) -> Iterator[str]:
+    for row in summary.reasons[:_MOST_REASONS].to_dict("records"):
         values = f" at {quantity(row['value'])}, usually {quantity(row['usual'])}" if quantity(row["value"]) else ""
         yield f"{signed(row['effect']):>7}  {row['input']}{values}"
-    if len(briefing.reasons) > _MOST_REASONS:
-        yield f"and {len(briefing.reasons) - _MOST_REASONS:,} more, which `--out DIR` writes"
+    if len(summary.reasons) > _MOST_REASONS:
+        yield f"and {len(summary.reasons) - _MOST_REASONS:,} more, which `--out DIR` writes"
 
 
-def _criteria(briefing: Briefing) -> Iterator[str]:
-    asked = [name for name in CRITERIA if name in map(metric_named, briefing.result.study.spec.settings.metrics)]
-    for key in models_with_forecast(briefing.run):
+def _criteria(summary: ForecastSummary) -> Iterator[str]:
+    asked = [name for name in CRITERIA if name in map(metric_named, summary.result.study.spec.settings.metrics)]
+    for key in models_with_forecast(summary.run):
         criteria = [
-            f"{name} {cell_text(value)}" for name, value in briefing.panel.criteria[key].items() if name in asked
+            f"{name} {cell_text(value)}" for name, value in summary.panel.criteria[key].items() if name in asked
         ]
         if criteria:
-            yield f"{briefing.panel.label(key)}: {', '.join(criteria)}"
+            yield f"{summary.panel.label(key)}: {', '.join(criteria)}"

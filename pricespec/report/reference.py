@@ -8,7 +8,7 @@ from rich.console import Console
 
 from pricespec.data.grid import Grid
 from pricespec.data.publication import Roles
-from pricespec.graph.labels import value_text
+from pricespec.graph.labels import values_text
 from pricespec.models.base import Model
 from pricespec.models.frame import Frame
 from pricespec.models.parameters import Kind, kind_of
@@ -67,8 +67,7 @@ def _entry(name: str, kind: type[Model]) -> ModelManual:
 def _default(value: Any, field: FieldInfo) -> str:
     if field.is_required() and value is field.default:
         return "all" if kind_of(field) is Kind.VARIABLES else "required"
-    values = value if isinstance(value, tuple) else () if value is None else (value,)
-    return ",".join(value_text(item, kind_of(field), _DAY_AHEAD.grid) for item in values)
+    return values_text(value, field, _DAY_AHEAD.grid)
 
 
 def _meaning(argument: ArgumentManual) -> str:

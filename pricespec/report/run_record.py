@@ -4,8 +4,9 @@ import datetime
 import platform
 from collections.abc import Mapping
 
-from pricespec.engine.fingerprints import code_version, data_fingerprint, package_versions
-from pricespec.report.documents import evaluation_document, outcome_fields
+from pricespec.data.market import Market
+from pricespec.engine.fingerprints import code_version, digest_of, package_versions
+from pricespec.report.documents import Document, evaluation_document, outcome_fields
 from pricespec.report.explanation import explanation
 from pricespec.results.evaluation import Evaluation
 from pricespec.results.forecast import Forecast
@@ -40,10 +41,21 @@ def run_record(result: Evaluation | Forecast, checksums: Mapping[str, str]) -> R
             "settings": study.settings.model_dump(mode="json"),
             "resolved": explanation(study),
         },
-        "data": [data_fingerprint(market) for market in study.markets],
+        "data": [_data_fingerprint(market) for market in study.markets],
         "versions": {"python": platform.python_version(), **package_versions(), "code": code_version().hex()},
         "seed": spec.settings.seed,
         "git": commit_of(spec.path),
         "forecast_rows": sum(run.panel.forecast_count for run in result.runs),
         **outcome,
+    }
+
+
+def _data_fingerprint(market: Market) -> Document:
+    """Tells whether another run had the same data, by a hash of each column's values."""
+    return {
+        "series": market.name,
+        "first": market.prices.index[0],
+        "last": market.prices.index[-1],
+        "values": len(market.prices),
+        "columns": {name: digest_of(market.hindsight(name).tobytes()).hex() for name in market.columns},
     }

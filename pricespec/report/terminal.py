@@ -6,7 +6,7 @@ import pandas as pd
 from rich.console import Console
 
 from pricespec.errors import counted
-from pricespec.report.console import Rows, print_table, say
+from pricespec.report.console import Rows, print_table, rows_of, say
 from pricespec.report.wording import series_title
 from pricespec.results.base import Result, SeriesRun
 from pricespec.results.evaluation import Evaluation
@@ -34,10 +34,6 @@ def significance_note(panel: Panel, metric: str, scores: pd.DataFrame) -> str:
 def model_columns(table: pd.DataFrame) -> list[str]:
     """The columns that tell a table's models apart."""
     return ["model", "window"] if table["window"].nunique() > 1 else ["model"]
-
-
-def rows_of(table: pd.DataFrame, text_columns: int) -> Rows:
-    return Rows(list(table), table.astype(object).to_numpy().tolist(), text_columns)
 
 
 def score_rows(scores: pd.DataFrame, metrics: Sequence[str]) -> Rows:
@@ -84,7 +80,7 @@ def describe_run(result: Result, run: SeriesRun) -> str:
     return f"{name}, {first} to {last}: {origins}, each {frame.grid.duration(frame.horizon)} ahead"
 
 
-def print_evaluation(console: Console, result: Evaluation, steps: bool = False, correlations: bool = False) -> None:
+def print_evaluation(console: Console, result: Evaluation, steps: bool, correlations: bool) -> None:
     for run in result.runs if len(result.runs) <= MOST_LISTED_SERIES else ():
         say(console, describe_run(result, run) + "\n", "bold")
         scores = result.scores[result.scores["series"] == run.panel.series]

@@ -4,8 +4,8 @@ import pandas as pd
 from rich.console import Console
 
 from pricespec.errors import counted
-from pricespec.report.console import print_table, say
-from pricespec.report.terminal import MOST_LISTED_SERIES, model_columns, print_verdicts, rows_of, score_rows
+from pricespec.report.console import print_table, rows_of, say
+from pricespec.report.terminal import MOST_LISTED_SERIES, model_columns, print_verdicts, score_rows
 from pricespec.report.wording import series_title
 from pricespec.results.tracking import Tracking
 

@@ -50,11 +50,11 @@ def day_name(time: datetime.date, grid: Grid) -> str:
     return f"{time:%b %Y}" if grid.months else f"{time:%a} {time.day} {time:%b %Y}"
 
 
-def period_names(times: pd.DatetimeIndex, grid: Grid) -> list[str]:
+def period_names(times: pd.DatetimeIndex, grid: Grid) -> np.ndarray:
     """The shortest names that tell the periods apart. An hour that the clock repeats has its zone beside it."""
     if not grid.is_intraday:
-        return [day_name(time, grid) for time in times]
+        return np.array([day_name(time, grid) for time in times])
     days = (times[-1].date() - times[0].date()).days if len(times) else 0
     names = times.strftime("%H:%M" if not days else "%a %H:%M" if days < 7 else "%Y-%m-%d %H:%M")
     counts = Counter(names)
-    return [f"{name} {times[row]:%Z}" if counts[name] > 1 else name for row, name in enumerate(names)]
+    return np.array([f"{name} {times[row]:%Z}" if counts[name] > 1 else name for row, name in enumerate(names)])

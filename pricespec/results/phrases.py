@@ -5,13 +5,11 @@ Warnings are plain text, since they pass through the cache and run.json. The phr
 """
 
 from pricespec.data.column_notes import LEFT_OUT
-from pricespec.models.combiners.fallback import ANSWERED_INSTEAD
 
 STALE_PRICES = "the data is stale"
 ESTIMATED = "so an estimate was used"
 UNMOVED = "the what-if does not move"
 LEFT_OUT_AT = f"{LEFT_OUT} at"
-FALLBACK = ANSWERED_INSTEAD
 
 # In the lines that sum up many columns:
 COLUMNS_LEFT_OUT = f"and {LEFT_OUT}"

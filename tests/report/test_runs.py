@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 import pricespec
-from pricespec.report.files import write_files
+from pricespec.report.output_folder import all_or_none
 from pricespec.results.stored import FORMAT_VERSION
 from tests.helpers import git, run, simulated, write_project
 
@@ -115,10 +115,15 @@ def test_a_failed_write_leaves_the_folder_as_it_was(tmp_path, trouble, raised):
         yield "half"
         raise trouble
 
+    def write(files):
+        with all_or_none(tmp_path) as pending:
+            for name, chunks in files.items():
+                pending.write(name, chunks)
+
     (tmp_path / "notes.txt").write_text("mine")
-    write_files(tmp_path, {"a.csv": ["old"], "b.csv": ["old"]})
+    write({"a.csv": ["old"], "b.csv": ["old"]})
     with pytest.raises(raised):
-        write_files(tmp_path, {"a.csv": ["old and new"], "b.csv": failing()})
+        write({"a.csv": ["old and new"], "b.csv": failing()})
     assert {path.name: path.read_text() for path in tmp_path.iterdir()} == {
         "notes.txt": "mine",
         "a.csv": "old",

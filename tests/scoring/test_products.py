@@ -10,7 +10,9 @@ from scipy.stats import norm
 
 import pricespec
 from pricespec.report.documents import evaluation_document, to_json
-from pricespec.report.html.product_sections import product_sections
+from pricespec.report.html.comparison_figures import reliability_diagrams
+from pricespec.report.html.evaluation_page import evaluation_page
+from pricespec.report.terminal import block_rows
 from tests.helpers import backtest, predict, run, scores, simulated, spec_of, table_of, write_project
 
 LEVELS = [0.05, 0.95]
@@ -256,11 +258,14 @@ def test_block_scores_are_those_of_the_blocks_table(tested):
 
 
 def test_the_reliability_plot_counts_each_tenth(tested):
-    blocks, events = product_sections(tested, tested.runs[0])
-    assert blocks.listings[0].rows[0][:2] == ["base", "vendor"]
-    hours, trace = tested.forecasts.query("model == 'vendor'"), events.figures[0].views[""][1]
+    panel = tested.runs[0].panel
+    assert block_rows(panel).rows[0][:2] == ["base", "vendor"]
+    figure, *_ = reliability_diagrams(panel, [("vendor", "auto")])
+    hours, trace = tested.forecasts.query("model == 'vendor'"), figure.views[""][1]
     tenths = (hours["actual"] > 52).groupby(np.minimum(hours["p_dear"] * 10 // 1, 9)).mean()
     np.testing.assert_allclose(trace["y"], 100 * tenths)
+    page = evaluation_page(tested)
+    assert ("Scores by block" in page, figure.title in page) == (True, True)
 
 
 def test_eval_prints_the_blocks_and_diff_sees_them(tmp_path):

@@ -5,13 +5,13 @@ import numpy as np
 from pricespec.analysis.diagnostics import Correlogram
 from pricespec.analysis.selection import ASSUMPTIONS, Selection
 from pricespec.report.analysis_terminal import coefficient_rows, column_rows, unit_root_rows
+from pricespec.report.console import rows_of
 from pricespec.report.html.figures import (
     DATES,
     NAMES_DOWNWARDS,
     Figure,
-    Listing,
-    Section,
-    Trace,
+    PageSection,
+    PageTable,
     bars,
     label,
     line,
@@ -34,23 +34,17 @@ def selection_page(selections: list[Selection]) -> str:
     )
 
 
-def _selection(selection: Selection) -> Section:
+def _selection(selection: Selection) -> PageSection:
     votes = selection.votes
     names = [label(f"{number}. {name}") for number, name in zip(votes["number"], votes["variable"], strict=True)]
 
-    def across(name: str) -> dict[str, list[Trace]]:
-        return {"": [bars(name, votes[name].to_numpy(float), names) | {"orientation": "h"}]}
+    def chart(title: str, caption: str, column: str, unit: str) -> Figure:
+        across = bars(column, votes[column].to_numpy(float), names) | {"orientation": "h"}
+        return Figure(title, caption, {"": [across]}, unit, NAMES_DOWNWARDS | {"dtick": 1})
 
-    down = NAMES_DOWNWARDS | {"dtick": 1}
     figures = [
-        Figure("Votes", "The sum over the selection methods.", across("total"), "votes", down),
-        Figure(
-            "Importance",
-            "The share of squared error added by leaving each variable out.",
-            across("importance"),
-            "share",
-            down,
-        ),
+        chart("Votes", "The sum over the selection methods.", "total", "votes"),
+        chart("Importance", "The share of squared error added by leaving each variable out.", "importance", "share"),
     ]
     if len(selection.by_size):
         views = {
@@ -58,14 +52,12 @@ def _selection(selection: Selection) -> Section:
             for name, title in _CRITERIA.items()
         }
         figures.append(Figure("The best subset of each size", "", views, "variables", is_wide=True))
-    listings = [
-        Listing("Votes and F-tests", ASSUMPTIONS, list(votes), list(votes.itertuples(index=False)), 2),
-        Listing(
-            "What each method keeps", "", list(selection.methods), list(selection.methods.itertuples(index=False)), 2
-        ),
-        Listing("Coefficients", "", *coefficient_rows(selection)),
+    tables = [
+        PageTable("Votes and F-tests", ASSUMPTIONS, *rows_of(votes, 2)),
+        PageTable("What each method keeps", "", *rows_of(selection.methods, 2)),
+        PageTable("Coefficients", "", *coefficient_rows(selection)),
     ]
-    return Section(selection.series, figures, listings)
+    return PageSection(selection.series, figures, tables)
 
 
 def inspection_page(inspection: Inspection) -> str:
@@ -74,16 +66,16 @@ def inspection_page(inspection: Inspection) -> str:
     answer += f"with a mean of {target['mean']:.2f}."
     subtitle = f"From {target['first'].isoformat()} to {target['last'].isoformat()}."
     warnings = {"Warnings": "\n".join(inspection["warnings"])} if inspection["warnings"] else {}
-    unit_roots = Listing("Unit root", f"ADF p-values; {_UNTESTABLE}", *unit_root_rows(inspection))
+    unit_roots = PageTable("Unit root", f"ADF p-values; {_UNTESTABLE}", *unit_root_rows(inspection))
     sections = [
-        Section("As read", listings=[Listing("", "", *column_rows(inspection))], texts=warnings),
-        Section("Decomposition", _decomposition(inspection)),
-        Section("Memory", _correlograms(inspection), [unit_roots]),
+        PageSection("As read", tables=[PageTable("", "", *column_rows(inspection))], texts=warnings),
+        PageSection("Decomposition", _decomposition(inspection)),
+        PageSection("Memory", _correlograms(inspection), [unit_roots]),
     ]
     for row in inspection["residuals"]:
         tests = [(name, value) for name, value in row.items() if name not in {"model", "window", "acf", "pacf"}]
-        listing = Listing("", _UNTESTABLE, ["figure", "value"], tests)
-        sections.append(Section(f"Residuals of {row['model']} ({row['window']})", _correlograms(row), [listing]))
+        table = PageTable("", _UNTESTABLE, ["figure", "value"], tests)
+        sections.append(PageSection(f"Residuals of {row['model']} ({row['window']})", _correlograms(row), [table]))
     return render_page(f"pricespec: {target['name']}", answer, subtitle, sections)
 
 

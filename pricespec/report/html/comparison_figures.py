@@ -1,4 +1,4 @@
-"""The figures that set models against each other, and quantiles against what happened."""
+"""The figures that set models against each other, and quantiles and probabilities against what happened."""
 
 import numpy as np
 
@@ -16,10 +16,13 @@ from pricespec.report.html.figures import (
 )
 from pricespec.results.base import SeriesRun
 from pricespec.scoring.comparisons import ModelComparison
+from pricespec.scoring.events import reliability
+from pricespec.scoring.metrics import UndefinedError
 from pricespec.scoring.panel import Panel
 from pricespec.scoring.scores import error_correlations
 from pricespec.scoring.significance import FEWEST_FOR_A_PAIR, diebold_mariano
 
+_MOST_IN_A_DIAGRAM = 7  # models
 _BLUE_IF_SIGNIFICANT = [[0, "#0072B2"], [0.05, "#56B4E9"], [0.0501, "#EEF1F4"], [1, "#EEF1F4"]]
 
 
@@ -84,6 +87,29 @@ def calibration(panel: Panel, keys: list[ModelKey]) -> list[Figure]:
             Figure("Coverage by step", "Of the widest interval.", {"": traces}, "step of the horizon", "coverage, %")
         )
     return figures
+
+
+def reliability_diagrams(panel: Panel, keys: list[ModelKey]) -> list[Figure]:
+    return list(filter(None, (_reliability(panel, keys[:_MOST_IN_A_DIAGRAM], name) for name in panel.events)))
+
+
+def _reliability(panel: Panel, keys: list[ModelKey], name: str) -> Figure | None:
+    try:
+        outcomes = [panel.products.outcomes(key, panel.common, name) for key in keys]
+    except UndefinedError:
+        return None
+    traces = [reference("ideal", [0, 100], [0, 100], "dot")]
+    for index, (key, (probability, _, happened)) in enumerate(zip(keys, outcomes, strict=True)):
+        stated, observed, counts = reliability(probability, happened)
+        marker = {"size": (4 + 3 * np.log10(counts)).round(1).tolist()}
+        hover = [f"{count:,} periods" for count in counts]
+        traces.append(line(panel.label(key), 100 * stated, 100 * observed, index, marker=marker, hovertext=hover))
+    happened = outcomes[0][2]
+    caption = (
+        f"{panel.events[name]} held in {happened.sum():,} of {len(happened):,} periods. "
+        "Below the diagonal, a model gave it too high a probability. Larger dots stand for more periods."
+    )
+    return Figure(f"Reliability of {name}", caption, {"": traces}, "probability, %", "observed, %")
 
 
 def combiner_weights(run: SeriesRun) -> list[Figure]:

@@ -13,7 +13,7 @@ from pricespec.report.html.figures import (
     DATES,
     NAMES,
     Figure,
-    Listing,
+    PageTable,
     Trace,
     bars,
     colour,
@@ -32,7 +32,7 @@ _WORST_DAYS = 10
 
 
 @dataclass(frozen=True)
-class Errors:
+class ErrorFigures:
     panel: Panel
     keys: list[ModelKey]
     """The models to draw, best first."""
@@ -128,7 +128,7 @@ class Errors:
             "Error histogram", "The outer bars hold everything beyond them.", views, "forecast minus actual", "periods"
         )
 
-    def worst_days(self) -> Listing:
+    def worst_days(self) -> PageTable:
         panel = self.panel
         days, day = np.unique(wall_clock(panel.timestamps[panel.common]).astype("datetime64[D]"), return_inverse=True)
         actual, *errors = (
@@ -139,4 +139,4 @@ class Errors:
             (str(days[at]), actual[at], *(daily[at] for daily in errors)) for at in np.argsort(-errors[0])[:_WORST_DAYS]
         ]
         caption = f"Each model's MAE on the days when {panel.label(self.keys[0])} did worst."
-        return Listing("The worst days", caption, ["day", "mean price", *map(panel.label, self.keys)], rows)
+        return PageTable("The worst days", caption, ["day", "mean price", *map(panel.label, self.keys)], rows)

@@ -12,20 +12,34 @@ from pricespec.graph.graph import ModelKey
 from pricespec.graph.joint import forecast_of
 from pricespec.models.baselines.naive import Naive
 from pricespec.models.combiners.conformal import Conformal
-from pricespec.report.console import cell_text
+from pricespec.report.console import cell_text, rows_of
 from pricespec.report.explanation import explanation, print_graph
-from pricespec.report.html.comparison_figures import calibration, combiner_weights, cumulative_loss, matrices
-from pricespec.report.html.error_figures import Errors
-from pricespec.report.html.figures import Listing, Section
+from pricespec.report.html.comparison_figures import (
+    calibration,
+    combiner_weights,
+    cumulative_loss,
+    matrices,
+    reliability_diagrams,
+)
+from pricespec.report.html.error_figures import ErrorFigures
+from pricespec.report.html.figures import PageSection, PageTable
 from pricespec.report.html.page import render_page
-from pricespec.report.html.product_sections import product_sections
-from pricespec.report.html.series_figures import Overview
-from pricespec.report.terminal import SUMMARY_CAPTION, describe_run, leaderboard_rows, significance_note, summary_rows
+from pricespec.report.html.series_figures import SeriesOverview
+from pricespec.report.terminal import (
+    SUMMARY_CAPTION,
+    block_rows,
+    block_title,
+    describe_run,
+    leaderboard_rows,
+    significance_note,
+    summary_rows,
+)
 from pricespec.report.wording import spec_as_run
 from pricespec.results.base import SeriesRun
 from pricespec.results.evaluation import Evaluation
 from pricespec.scoring.comparisons import ModelComparison
 from pricespec.scoring.metrics import METRICS
+from pricespec.scoring.panel import Panel
 from pricespec.scoring.scores import interval_scores
 
 _MOST_DRAWN = 14
@@ -40,7 +54,7 @@ _SAME_SCORE = 1e-9  # a smaller relative difference is rounding error
 
 
 def evaluation_page(result: Evaluation) -> str:
-    overview = Overview(result) if result.study.data.count > 1 else None
+    overview = SeriesOverview(result) if result.study.data.count > 1 else None
     run = overview.opened[0] if overview and overview.opened else result.runs[0]
     panel = run.panel
     scores = result.scores[result.scores["series"] == run.panel.series]
@@ -52,29 +66,22 @@ def evaluation_page(result: Evaluation) -> str:
     verdicts = _expectations(result)
     if overview and overview.opened:
         subtitle = f"The last sections look closely at the worst series, {subtitle}"
-        sections = [Section("Leaderboard", listings=[*_summaries(result), *verdicts]), *overview.sections()]
-        sections.append(Section(f"The worst: {panel.series}", listings=[leaderboard]))
+        sections = [PageSection("Leaderboard", tables=[*_summaries(result), *verdicts]), *overview.sections()]
+        sections.append(PageSection(f"The worst: {panel.series}", tables=[leaderboard]))
     else:
-        sections = [Section("Leaderboard", listings=[leaderboard, *verdicts])]
+        sections = [PageSection("Leaderboard", tables=[leaderboard, *verdicts])]
     if keys:
-        errors = Errors(panel, keys)
+        errors = ErrorFigures(panel, keys)
         comparison = ModelComparison(panel, result.metrics[0])
         pairwise = matrices(comparison, keys) if len(keys) > 1 else []
-        intervals = pd.DataFrame(interval_scores(panel))
-        caption = (
-            "The last two columns are the percentage of the horizon's steps at which each test accepts the interval; "
-            "n/a where the test period is too short."
-        )
+        blocks = [PageTable("Scores by block", block_title(panel), *block_rows(panel))] if panel.blocks else []
         sections += [
-            Section("Forecasts", [errors.forecasts()]),
-            Section("Errors", errors.breakdowns(), [errors.worst_days()]),
-            Section("Comparison", [cumulative_loss(comparison, keys, _baseline(result, ranked)), *pairwise]),
-            Section(
-                "Uncertainty",
-                calibration(panel, keys),
-                [_listing("Intervals", caption, intervals, 1)] if len(intervals) else [],
-            ),
-            *product_sections(result, run),
+            PageSection("Forecasts", [errors.forecasts()]),
+            PageSection("Errors", errors.breakdowns(), [errors.worst_days()]),
+            PageSection("Comparison", [cumulative_loss(comparison, keys, _baseline(result, ranked)), *pairwise]),
+            PageSection("Uncertainty", calibration(panel, keys), _intervals(panel)),
+            PageSection("Blocks", tables=blocks),
+            PageSection("Events", reliability_diagrams(panel, keys)),
         ]
     sections += [_models(result, run), _provenance(result)]
     title = f"pricespec: {result.study.data.count:,} series" if overview else f"pricespec: {panel.series}"
@@ -116,21 +123,21 @@ def _wins(name: str) -> str:
     return f"{name} ranks first" if "best" in name.casefold() else f"{name} is best"
 
 
-def _leaderboard(result: Evaluation, run: SeriesRun, scores: pd.DataFrame) -> Listing:
+def _leaderboard(result: Evaluation, run: SeriesRun, scores: pd.DataFrame) -> PageTable:
     has_note = len(run.panel.working) > 1 and len(result.runs) == 1
     caption = significance_note(run.panel, result.metrics[0], scores) if has_note else ""
     caption += "".join(f" {name}: {METRICS[name].summary}." for name in result.metrics)
-    return Listing("", caption.strip(), *leaderboard_rows(scores, result.metrics))
+    return PageTable("", caption.strip(), *leaderboard_rows(scores, result.metrics))
 
 
-def _summaries(result: Evaluation) -> list[Listing]:
+def _summaries(result: Evaluation) -> list[PageTable]:
     shown = result.scores[:_MOST_SCORES][["series", "model", "window", *result.metrics, "n", "failed"]]
     beyond = f"The first {_MOST_SCORES:,} rows; scores.csv has them all." if len(result.scores) > len(shown) else ""
-    scores = Listing("Every score", beyond, list(shown), list(shown.itertuples(index=False)), 3, is_folded=True)
-    return [Listing("", SUMMARY_CAPTION, *summary_rows(result)), scores] if len(result.summary) else [scores]
+    scores = PageTable("Every score", beyond, *rows_of(shown, 3), is_folded=True)
+    return [PageTable("", SUMMARY_CAPTION, *summary_rows(result)), scores] if len(result.summary) else [scores]
 
 
-def _expectations(result: Evaluation) -> list[Listing]:
+def _expectations(result: Evaluation) -> list[PageTable]:
     """Of several series, the failures come first."""
     is_several = result.study.data.count > 1
     verdicts = sorted(result.expectations, key=lambda verdict: is_several and verdict["holds"])
@@ -147,14 +154,21 @@ def _expectations(result: Evaluation) -> list[Listing]:
     beyond = f"The first {_MOST_VERDICTS}; run.json has them all." if len(verdicts) > len(rows) else ""
     title = f"Expectations: {sum(not verdict['holds'] for verdict in verdicts):,} of {len(verdicts):,} failed"
     is_long = is_several and len(rows) > _FEW_VERDICTS
-    return [Listing(title if is_long else "Expectations", beyond, headers, rows, len(headers), is_long)] if rows else []
-
-
-def _listing(title: str, caption: str, table: pd.DataFrame, text_columns: int) -> Listing:
-    shown = table.drop(columns=[name for name in ("series", "window") if name in table and table[name].nunique() == 1])
-    return Listing(
-        title, caption, [name.replace("_", " ") for name in shown], list(shown.itertuples(index=False)), text_columns
+    return (
+        [PageTable(title if is_long else "Expectations", beyond, headers, rows, len(headers), is_long)] if rows else []
     )
+
+
+def _intervals(panel: Panel) -> list[PageTable]:
+    table = pd.DataFrame(interval_scores(panel))
+    if table.empty:
+        return []
+    table = table.drop(columns=[name for name in ("series", "window") if table[name].nunique() == 1])
+    caption = (
+        "The last two columns are the percentage of the horizon's steps at which each test accepts the interval; "
+        "n/a where the test period is too short."
+    )
+    return [PageTable("Intervals", caption, *rows_of(table.rename(columns=lambda name: name.replace("_", " ")), 1))]
 
 
 def _baseline(result: Evaluation, ranked: list[ModelKey]) -> ModelKey | None:
@@ -167,16 +181,16 @@ def _baseline(result: Evaluation, ranked: list[ModelKey]) -> ModelKey | None:
     return None
 
 
-def _models(result: Evaluation, run: SeriesRun) -> Section:
+def _models(result: Evaluation, run: SeriesRun) -> PageSection:
     console = Console(file=io.StringIO(), width=_GRAPH_WIDTH, markup=False, emoji=False, highlight=False, record=True)
     print_graph(console, explanation(result.study))
-    listings = []
+    tables = []
     for key, record in run.record.models.items():
         rows = [(part, name, _parameter(value)) for part, details in record.parts for name, value in details.items()]
         if rows:
             title = f"Fitted parameters of {run.panel.label(key)}, at the last origin"
-            listings.append(Listing(title, "", ["term", "parameter", "value"], rows, text_columns=3, is_folded=True))
-    return Section("Models", combiner_weights(run), listings, {"The model graph": console.export_text()})
+            tables.append(PageTable(title, "", ["term", "parameter", "value"], rows, text_columns=3, is_folded=True))
+    return PageSection("Models", combiner_weights(run), tables, {"The model graph": console.export_text()})
 
 
 def _parameter(value: Any) -> str:
@@ -187,7 +201,7 @@ def _parameter(value: Any) -> str:
     return "; ".join(", ".join(f"{item:.4g}" for item in row) for row in value.reshape(-1, value.shape[-1]))
 
 
-def _provenance(result: Evaluation) -> Section:
+def _provenance(result: Evaluation) -> PageSection:
     study, market = result.study, result.study.markets[0]
     grid = market.grid
     read = (
@@ -199,6 +213,6 @@ def _provenance(result: Evaluation) -> Section:
         "The spec": spec_as_run(study.spec),
     }
     known = explanation(study)["known"]
-    return Section(
-        "Spec and data", listings=[Listing("", "", ["column", "is assumed known"], list(known.items()), 2)], texts=texts
+    return PageSection(
+        "Spec and data", tables=[PageTable("", "", ["column", "is assumed known"], list(known.items()), 2)], texts=texts
     )

@@ -42,9 +42,7 @@ class Figure:
 
 
 @dataclass(frozen=True)
-class Listing:
-    """A table."""
-
+class PageTable:
     title: str
     caption: str
     headers: Sequence[str]
@@ -54,10 +52,10 @@ class Listing:
 
 
 @dataclass(frozen=True)
-class Section:
+class PageSection:
     title: str
     figures: Sequence[Figure] = ()
-    listings: Sequence[Listing] = ()
+    tables: Sequence[PageTable] = ()
     texts: dict[str, str] = field(default_factory=dict)
     """Preformatted text under each heading."""
 

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from pricespec.data.grid import Grid
-from pricespec.report.briefing import Briefing, models_with_forecast
+from pricespec.report.forecast_summary import ForecastSummary, models_with_forecast
 from pricespec.report.html.figures import Figure, Trace, bars, colour, history_length, line, reference
 from pricespec.report.wording import band_name, period_names
 
@@ -24,17 +24,16 @@ _TICK_MINUTES = (1, 15, 60, 180, 360, 720)
 _PRICES = {"hoverformat": ".2f"}
 
 
-def fan_chart(briefing: Briefing) -> Figure:
-    panel, frame = briefing.panel, briefing.panel.frame
-    times = np.array(briefing.times)
-    past = briefing.history(min(history_length(frame, frame.horizon), _MOST_BEFORE))
+def fan_chart(summary: ForecastSummary) -> Figure:
+    panel, frame, times = summary.panel, summary.panel.frame, summary.times
+    past = summary.history(min(history_length(frame, frame.horizon), _MOST_BEFORE))
     before = pd.DatetimeIndex(past.index)
-    traces = [reference("actual", np.array(period_names(before, frame.grid)), past.to_numpy()) | {"xaxis": "x2"}]
-    traces += _bands(briefing)
+    traces = [reference("actual", period_names(before, frame.grid), past.to_numpy()) | {"xaxis": "x2"}]
+    traces += _bands(summary)
     dot = {"mode": "markers", "marker": {"size": 9}} if len(times) == 1 else {}
     if np.isfinite(panel.actual).any():
         traces.append(reference("actual", times, panel.actual) | {"showlegend": False} | dot)
-    traces.append(line("forecast", times, briefing.values, 0, line={"color": colour(0), "width": 2.6}) | dot)
+    traces.append(line("forecast", times, summary.values, 0, line={"color": colour(0), "width": 2.6}) | dot)
     share = _PAST_SHARE if len(times) > 1 else _PAST_SHARE_OF_ONE
     layout = {
         "barmode": "overlay",
@@ -48,10 +47,9 @@ def fan_chart(briefing: Briefing) -> Figure:
     return Figure("The last prices, and the forecast", "", {"": traces}, x, _PRICES | {"anchor": "x2"}, True, layout)
 
 
-def _bands(briefing: Briefing) -> list[Trace]:
-    times = np.array(briefing.times)
-    levels = briefing.panel.frame.quantiles
-    quantiles = briefing.panel.quantiles[briefing.key]
+def _bands(summary: ForecastSummary) -> list[Trace]:
+    times, levels = summary.times, summary.panel.frame.quantiles
+    quantiles = summary.panel.quantiles[summary.key]
     pairs = len(levels) // 2
     traces = []
     if len(levels) == 1:
@@ -77,20 +75,18 @@ def _bands(briefing: Briefing) -> list[Trace]:
     return traces
 
 
-def probabilities(briefing: Briefing) -> Figure:
-    times = np.array(briefing.times)
+def probabilities(summary: ForecastSummary) -> Figure:
     traces = [
-        line(event.name, times, event.probabilities, index + 1, fill="tozeroy", fillcolor=colour(index + 1) + "22")
-        for index, event in enumerate(briefing.events)
+        line(event, summary.times, chances, index + 1, fill="tozeroy", fillcolor=colour(index + 1) + "22")
+        for index, (event, chances) in enumerate(summary.probabilities.items())
     ]
     y = {"range": [-0.02, 1.02], "tickformat": ".0%", "hoverformat": ".0%"}
     caption = "The chance of each event in each period."
-    return Figure("Probabilities", caption, {"": traces}, _periods(briefing), y, layout={"showlegend": True})
+    return Figure("Probabilities", caption, {"": traces}, _periods(summary), y, layout={"showlegend": True})
 
 
-def battery(briefing: Briefing) -> Figure:
-    times = np.array(briefing.times)
-    plan = briefing.schedule
+def battery(summary: ForecastSummary) -> Figure:
+    times, plan = summary.times, summary.schedule
     stored = reference("stored", times, plan["stored"].to_numpy(), "dot")
     traces = [
         bars("charge", times, plan["charge"].to_numpy(), 2),
@@ -98,35 +94,33 @@ def battery(briefing: Briefing) -> Figure:
     ]
     caption = "Power in MW, and what is stored at the end of each period in MWh."
     y = {"hoverformat": ".2f", "rangemode": "tozero"}
-    return Figure("Battery", caption, {"": [*traces, stored]}, _periods(briefing), y, layout={"barmode": "overlay"})
+    return Figure("Battery", caption, {"": [*traces, stored]}, _periods(summary), y, layout={"barmode": "overlay"})
 
 
-def effects(briefing: Briefing) -> Figure:
-    times = np.array(briefing.times)
-    rows = briefing.reasons[:MOST_REASONS]
+def effects(summary: ForecastSummary) -> Figure:
+    rows = summary.reasons[:MOST_REASONS]
     traces = [
-        bars(name, times, np.array(moves), index)
+        bars(name, summary.times, np.array(moves), index)
         for index, (name, moves) in enumerate(rows[["input", "effects"]].values)
     ]
     layout = {"barmode": "relative", "showlegend": True}
     caption = "How far each input moves the price in each period."
     return Figure(
-        "Why, period by period", caption, {"": traces}, _periods(briefing), {"hoverformat": "+.2f"}, layout=layout
+        "Why, period by period", caption, {"": traces}, _periods(summary), {"hoverformat": "+.2f"}, layout=layout
     )
 
 
-def all_models(briefing: Briefing) -> Figure:
-    panel = briefing.panel
-    times = np.array(briefing.times)
+def all_models(summary: ForecastSummary) -> Figure:
+    panel = summary.panel
     traces = [
-        line(panel.label(key), times, panel.forecasts[key], index)
-        for index, key in enumerate(models_with_forecast(briefing.run)[:_MOST_LINES])
+        line(panel.label(key), summary.times, panel.forecasts[key], index)
+        for index, key in enumerate(models_with_forecast(summary.run)[:_MOST_LINES])
     ]
-    return Figure("Every model", "", {"": traces}, _periods(briefing), _PRICES)
+    return Figure("Every model", "", {"": traces}, _periods(summary), _PRICES)
 
 
-def _periods(briefing: Briefing) -> dict[str, Any]:
-    return _axis(briefing.panel.timestamps, briefing.panel.frame.grid)
+def _periods(summary: ForecastSummary) -> dict[str, Any]:
+    return _axis(summary.panel.timestamps, summary.panel.frame.grid)
 
 
 def _axis(times: pd.DatetimeIndex, grid: Grid, most_ticks: int = _MOST_TICKS) -> dict[str, Any]:
@@ -144,4 +138,4 @@ def _axis(times: pd.DatetimeIndex, grid: Grid, most_ticks: int = _MOST_TICKS) ->
         rows = rows[:: -(-len(rows) // (most_ticks if is_week else most_ticks - 1)) or 1]  # dates are wider
         form = "%b %Y" if grid.months else "%a" if is_week else "%d %b"
     ticks = {"tickvals": rows.tolist(), "ticktext": list(times[rows].strftime(form)), "tickangle": 0}
-    return {"type": "category", "categoryarray": np.array(names), "range": [-0.5, len(names) - 0.5], **ticks}
+    return {"type": "category", "categoryarray": names, "range": [-0.5, len(names) - 0.5], **ticks}

@@ -13,7 +13,7 @@ import jinja2
 import numpy as np
 
 from pricespec.report.console import cell_text
-from pricespec.report.html.figures import Figure, Section
+from pricespec.report.html.figures import Figure, PageSection
 from pricespec.version import __version__
 
 _HERE = Path(__file__).parent
@@ -22,9 +22,9 @@ _LARGEST_SINGLE = 1e9  # larger values are times in milliseconds, which need dou
 
 
 def render_page(
-    title: str, answer: str, subtitle: str, sections: Sequence[Section], template: str = "page.html"
+    title: str, answer: str, subtitle: str, sections: Sequence[PageSection], template: str = "page.html"
 ) -> str:
-    filled = [section for section in sections if section.figures or section.listings or section.texts]
+    filled = [section for section in sections if section.figures or section.tables or section.texts]
     return render(template, title=title, answer=answer, subtitle=subtitle, sections=filled)
 
 

@@ -10,13 +10,13 @@ import pandas as pd
 from pricespec.data.market import wall_clock
 from pricespec.data.shelf import taken
 from pricespec.graph.graph import ModelKey
-from pricespec.report.html.error_figures import MOST_VALUES, Errors
+from pricespec.report.html.error_figures import MOST_VALUES, ErrorFigures
 from pricespec.report.html.figures import (
     DATES,
     NAMES,
     Figure,
-    Listing,
-    Section,
+    PageSection,
+    PageTable,
     Trace,
     label,
     line,
@@ -36,7 +36,7 @@ _FIRST_ROWS = 15
 
 
 @dataclass(frozen=True)
-class Overview:
+class SeriesOverview:
     result: Evaluation
 
     @cached_property
@@ -62,12 +62,10 @@ class Overview:
         }
         return taken(runs, [places[name] for name in self.ratios.index if name in places][:MOST_OPENED])
 
-    def sections(self) -> list[Section]:
-        if not self.opened:
-            return []
+    def sections(self) -> list[PageSection]:
         return [
-            Section("Series, worst first", [self._spread()], self._listings()),
-            Section("Each series", [self._forecasts(), *self._errors()]),
+            PageSection("Series, worst first", [self._spread()], self._tables()),
+            PageSection("Each series", [self._forecasts(), *self._errors()]),
         ]
 
     def _name(self, key: ModelKey) -> str:
@@ -88,7 +86,7 @@ class Overview:
         across = NAMES | {"categoryarray": x} if is_named else {"title": "rank in the table below"}
         return Figure("Error in each series", caption, {"": traces}, across, "rMAE", is_wide=True)
 
-    def _listings(self) -> list[Listing]:
+    def _tables(self) -> list[PageTable]:
         scores, metric = self.result.scores, self.result.metrics[0]
         failed = scores.groupby("series")["failed"].sum().to_dict()
         best = scores[scores["n"] > 0].drop_duplicates("series")
@@ -108,11 +106,11 @@ class Overview:
                 f" To keep this file small, only the worst {MOST_OPENED} can be drawn; forecasts.csv has the others, "
                 "and a run that chooses one with data.where draws it in full."
             )
-        listings = [Listing("", caption, headers, rows[:_FIRST_ROWS], 2)]
+        tables = [PageTable("", caption, headers, rows[:_FIRST_ROWS], 2)]
         if rest := rows[_FIRST_ROWS:]:
             beyond = "scores.csv has the rest." if len(self.ratios) > len(rows) else ""
-            listings.append(Listing(f"The next {len(rest):,}", beyond, headers, rest, 2, is_folded=True))
-        return listings
+            tables.append(PageTable(f"The next {len(rest):,}", beyond, headers, rest, 2, is_folded=True))
+        return tables
 
     def _forecasts(self) -> Figure:
         most = MOST_VALUES // (len(self.opened) * (len(self.keys) + 1))
@@ -136,7 +134,7 @@ class Overview:
         first: list[Figure] = []
         views: list[dict[str, list[Trace]]] = [{}, {}]
         for run in self.opened:
-            errors = Errors(run.panel, self.keys)
+            errors = ErrorFigures(run.panel, self.keys)
             figures = [errors.by_time()[0], errors.by_price()]
             first = first or figures
             for by_series, figure in zip(views, figures, strict=True):

@@ -1,5 +1,6 @@
 """One model's forecast of one series, summed up for a trader. The terminal and the report both show it."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -24,14 +25,7 @@ def models_with_forecast(run: SeriesRun) -> list[ModelKey]:
 
 
 @dataclass(frozen=True)
-class Event:
-    name: str
-    condition: str
-    probabilities: Floats
-
-
-@dataclass(frozen=True)
-class Briefing:
+class ForecastSummary:
     result: Forecast
     run: SeriesRun
     key: ModelKey
@@ -50,7 +44,7 @@ class Briefing:
         return self.panel.label(self.key) + (f" (answered by {member})" if member else "")
 
     @cached_property
-    def times(self) -> list[str]:
+    def times(self) -> np.ndarray:
         return period_names(self.panel.timestamps, self.panel.frame.grid)
 
     @property
@@ -107,21 +101,20 @@ class Briefing:
         bands = [f"{price(low)} to {price(high)}" if np.isfinite(low + high) else "" for low, high in edges]
         return rows[["day", "block", "forecast"]].assign(band=bands or "")
 
-    @cached_property
-    def events(self) -> list[Event]:
-        events = self.panel.events.items()
-        return [Event(name, str(event), self.panel.probabilities[self.key][name]) for name, event in events]
+    @property
+    def probabilities(self) -> Mapping[str, Floats]:
+        """Of each event, in each period."""
+        return self.panel.probabilities[self.key]
 
-    def likeliest(self, event: Event) -> tuple[str, str]:
+    def likeliest(self, event: str) -> tuple[str, str]:
         """The highest probability of any one period, and which that is."""
-        if len(self.values) == 1 or np.isnan(event.probabilities).all():
-            return chance(event.probabilities[0]), ""
-        row = int(np.nanargmax(event.probabilities))
-        highest = event.probabilities[row]
+        chances = self.probabilities[event]
+        if len(chances) == 1 or np.isnan(chances).all():
+            return chance(chances[0]), ""
+        row = int(np.nanargmax(chances))
         at = "at" if self.panel.frame.grid.is_intraday else "for"
-        return chance(
-            highest
-        ), "in every period" if highest < CERTAINTY_MARGIN else f"{at} {self.times[row]}, when it is likeliest"
+        when = "in every period" if chances[row] < CERTAINTY_MARGIN else f"{at} {self.times[row]}, when it is likeliest"
+        return chance(chances[row]), when
 
     @cached_property
     def schedule(self) -> pd.DataFrame:

@@ -16,7 +16,7 @@ _OPENING_BYTES = 16
 
 
 @dataclass
-class Stage:
+class PendingFiles:
     """A scratch folder, whose files move to `folder` once all are written."""
 
     folder: Path
@@ -42,17 +42,17 @@ class Stage:
 
 
 @contextmanager
-def staged(folder: Path, superseded: Collection[str] = ()) -> Iterator[Stage]:
+def all_or_none(folder: Path, superseded: Collection[str] = ()) -> Iterator[PendingFiles]:
     """At the end, the files move in, in the order written. The `superseded` go, and nothing else is touched."""
     try:
         folder.mkdir(parents=True, exist_ok=True)
         with tempfile.TemporaryDirectory(prefix=".pricespec-", dir=folder) as scratch:
-            stage = Stage(folder, Path(scratch), superseded)
-            yield stage
-            for name in set(superseded) - set(stage.checksums):
+            pending = PendingFiles(folder, Path(scratch), superseded)
+            yield pending
+            for name in set(superseded) - set(pending.checksums):
                 (folder / name).unlink(missing_ok=True)
-            for name in stage.checksums:
-                (stage.scratch / name).replace(folder / name)
+            for name in pending.checksums:
+                (pending.scratch / name).replace(folder / name)
     except OSError as error:
         raise PricespecError(
             f"cannot write to {folder}: {error.strerror}; free it, or choose another `--out`"
