@@ -5,6 +5,7 @@ from typing import TypedDict
 
 import numpy as np
 
+from pricespec.data.grid import Grid
 from pricespec.models.base import is_flat
 from pricespec.numerics.arrays import Floats
 
@@ -12,6 +13,7 @@ _FEWEST = 20  # values for any test; by judgement
 _SEARCHED = range(200, 1001)  # the lengths at which AIC chooses the ADF lags; by judgement, see `stationarity`
 _VALUES_PER_LAG = 20  # of a series too short for that search; by judgement
 _LEVEL = 0.05
+_SHORTEST_CORRELOGRAM = 24  # lags; two years of monthly data
 # Ljung-Box lags, as in the `checkresiduals` of R's forecast package:
 _FEWEST_LAGS = 10
 _SPARE_LAGS = 3  # beyond the fitted parameters
@@ -84,11 +86,13 @@ def decomposition(series: Floats, season: int) -> Decomposition | None:
     return {"strength": strength, "trend": parts.trend, "seasonal": parts.seasonal, "remainder": parts.resid}
 
 
-def autocorrelation(series: Floats, lags: int) -> Correlogram:
+def correlogram(series: Floats, grid: Grid) -> Correlogram:
+    """To just past a week, so that the weekly peak shows."""
     from statsmodels.tsa.stattools import acf, levinson_durbin
 
     if len(series) < _FEWEST or is_flat(series):
         return {"acf": np.empty(0), "pacf": np.empty(0)}
+    lags = max(_SHORTEST_CORRELOGRAM, grid.week + 1)
     correlations = acf(series, nlags=min(lags, len(series) // 2 - 1))
     return {"acf": correlations, "pacf": levinson_durbin(correlations, len(correlations) - 1, isacov=True)[2]}
 

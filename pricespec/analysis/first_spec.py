@@ -2,7 +2,7 @@
 
 import textwrap
 
-from pricespec.analysis.survey import Survey
+from pricespec.analysis.guesses import Guesses
 from pricespec.data.market import Market
 from pricespec.errors import printable
 from pricespec.sources.entsoe import zones
@@ -45,6 +45,7 @@ def demo_spec() -> str:
 def zone_spec(zone: str) -> str:
     neighbours = zones.neighbours_of(zone)
     clock = zones.local_clock(zone)
+    observed = '  observed: {"*_price": 0h}   # other zones\' prices, up to the day before delivery'
     lines = [
         *_HEADING,
         "data:",
@@ -57,11 +58,7 @@ def zone_spec(zone: str) -> str:
         f"  timezone: {clock or zones.AUCTION_CLOCK}",
         f"  holidays: {zones.country(zone)}",
         '  known: {"*_forecast": 1d}   # day-ahead forecasts of load, wind and sun',
-        *(
-            ['  observed: {"*_price": 0h}   # other zones\' prices, up to the day before delivery']
-            if neighbours
-            else []
-        ),
+        *([observed] if neighbours else []),
         *_comment("Tomorrow's wind and solar forecasts are not due until 18:00, which is after the auction."),
         *_comment("Whatever is still missing is estimated, with a warning. Without this key, `forecast` then exits 1."),
         "  missing: estimate",
@@ -70,7 +67,7 @@ def zone_spec(zone: str) -> str:
     return "\n".join([*lines, "", "backtest:", "  last: 28d", "", *models]) + "\n"
 
 
-def file_spec(guesses: Survey) -> str:
+def file_spec(guesses: Guesses) -> str:
     lines = [*_HEADING, "data:"]
     for key in sorted(guesses.settings, key=lambda key: (key != "path", key != "target")):
         value = guesses.settings[key]
@@ -86,7 +83,7 @@ def file_spec(guesses: Survey) -> str:
     return "\n".join([*lines, *_roles(guesses), "", *_plan(guesses.market)]) + "\n"
 
 
-def _roles(guesses: Survey) -> list[str]:
+def _roles(guesses: Guesses) -> list[str]:
     lines = []
     if guesses.known:
         lines += ["  known:      # published before delivery; an actual listed here would leak the future"]
@@ -106,12 +103,8 @@ def _plan(market: Market) -> list[str]:
     if size < _FEWEST_DAYS * grid.day and grid.is_intraday:
         backtest = ["backtest:", f"  horizon: {grid.duration(1)}", f"  last: {grid.duration(max(1, size // 4))}"]
         models = ["models:", f"  naive: Naive(lag={grid.duration(1)})", "", "metrics: [MAE, RMSE]"]
-        return [
-            "# There is too little history to forecast whole days. Add more, and run `init` again.",
-            *backtest,
-            "",
-            *models,
-        ]
+        advice = "# There is too little history to forecast whole days. Add more, and run `init` again."
+        return [advice, *backtest, "", *models]
     days = size // grid.day
     test_days = max(1, min(_LONGEST_TEST_DAYS, days // _DAYS_PER_TEST_DAY))
     return _models_and_backtest(days, grid.day, str(grid.duration(grid.day * test_days)))

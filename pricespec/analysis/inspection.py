@@ -10,18 +10,16 @@ from pricespec.analysis.diagnostics import (
     Correlogram,
     Decomposition,
     UnitRootTests,
-    autocorrelation,
+    correlogram,
     decomposition,
     stationarity,
 )
-from pricespec.data.grid import Grid
 from pricespec.data.market import Market
 from pricespec.models.parameters import ALL
 from pricespec.numerics.arrays import Floats, Times, carried_forward
 
 _LONGEST = 10_000  # periods; the tests gain nothing from more, and their cost grows
 _USUAL_DAYS = (7, 30, 180)  # the windows tested on intraday data if the spec has none; by judgement
-_FEWEST_LAGS = 24  # two years of monthly data
 
 
 class ColumnSummary(TypedDict):
@@ -39,7 +37,7 @@ class ColumnSummary(TypedDict):
     negatives: int
 
 
-class Period(TypedDict):
+class DateRange(TypedDict):
     first: str
     last: str
 
@@ -51,7 +49,7 @@ class WindowTests(UnitRootTests):
 class PriceTests(Correlogram):
     """The unit-root tests of each window. The rest is of the longest window."""
 
-    period: Period
+    period: DateRange
     times: Times
     prices: Floats
     stationarity: list[WindowTests]
@@ -72,11 +70,6 @@ def describe_values(name: str, values: pd.Series) -> ColumnSummary:
         zeros=int((values == 0).sum()),
         negatives=int((values < 0).sum()),
     )
-
-
-def correlogram(series: Floats, grid: Grid) -> Correlogram:
-    """To just past a week, so that the weekly peak shows."""
-    return autocorrelation(series, max(_FEWEST_LAGS, grid.week + 1))
 
 
 def describe_prices(market: Market, stop: int, windows: Sequence[int]) -> PriceTests:

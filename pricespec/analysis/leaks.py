@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from pricespec.analysis.daily import is_daily
 from pricespec.data.market import Market
 from pricespec.numerics.arrays import Floats, mean_of_known, padded
 
@@ -58,6 +57,12 @@ def copied_shift(market: Market, name: str, least: int) -> int | None:
         if shift * day >= least and _is_copy(column, padded(target, shift, shift + len(target)), 1):
             return shift * day
     return None
+
+
+def is_daily(values: Floats, start: int, day: int) -> bool:
+    """Whether a column never changes within a day of `day` periods. Its first value is at position `start`."""
+    days = padded(values, -(start % day), len(values) + -(start + len(values)) % day).reshape(-1, day)
+    return not (np.fmax.reduce(days, axis=1) > np.fmin.reduce(days, axis=1)).any()
 
 
 def _is_copy(column: Floats, target: Floats, day: int) -> bool:

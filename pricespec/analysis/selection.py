@@ -96,9 +96,7 @@ def vars_argument(chosen: Bools) -> str:
 def _method(subsets: Subsets, method: str, chosen: Bools) -> dict[str, object]:
     squares = subsets.fit(chosen)[0]
     columns = int(subsets.widths[chosen].sum())
-    criteria: dict[str, float] = {
-        criterion: float(subsets.score(criterion, squares, columns)) for criterion in CRITERIA
-    }
+    criteria = {str(criterion): float(subsets.score(criterion, squares, columns)) for criterion in CRITERIA}
     return {"method": method, "vars": vars_argument(chosen), "subset": subset_number(chosen), **criteria}
 
 

@@ -8,7 +8,7 @@ from pricespec.api.evaluation import evaluate_study
 from pricespec.api.preparation import DataSource, prepare
 from pricespec.engine.schedule import Resources
 from pricespec.errors import Problem, SpecError, suggest
-from pricespec.graph.changes import Meaning, changes_between
+from pricespec.graph.changes import ResolvedSpec, changes_between
 from pricespec.graph.graph import ModelKey
 from pricespec.results.difference import Difference, ScoreChange
 from pricespec.results.evaluation import Evaluation
@@ -29,7 +29,7 @@ def diff_specs(old: Spec, new: Spec, data: DataSource, models: Sequence[str], re
         if name not in names:
             raise SpecError(Problem(f"neither spec has a model `{name}`; {suggest(name, names)}"))
     studies = [prepare(spec, data, [name for name in models if name in spec.settings.models]) for spec in (old, new)]
-    changes = changes_between(*map(_meaning, studies))
+    changes = changes_between(*map(_resolved, studies))
     renamed = {
         change.before: change.after for change in changes if change.kind == "renamed" and change.before and change.after
     }
@@ -52,10 +52,10 @@ def _unchosen(studies: list[Study], models: Sequence[str], renamed: dict[str, st
     return set(owners) - {*chosen, *(renamed.get(name) for name in chosen)} if chosen else set()
 
 
-def _meaning(study: Study) -> Meaning:
+def _resolved(study: Study) -> ResolvedSpec:
     """Each alternative counts as an entry, so that one more value is one added model."""
     models = study.settings.models | study.graph.alternatives
-    return Meaning(study.settings.model_copy(update={"models": models}), study.graph)
+    return ResolvedSpec(study.settings.model_copy(update={"models": models}), study.graph)
 
 
 def _scores(

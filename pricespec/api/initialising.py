@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from pricespec.analysis.first_spec import SCHEMA_FILE, demo_spec, file_spec, zone_spec
-from pricespec.analysis.survey import survey
+from pricespec.analysis.guesses import guess_settings
 from pricespec.api.bare_files import stand_in_spec
 from pricespec.errors import PricespecError, SpecError
 from pricespec.sources.entsoe.zones import zone_named
@@ -23,7 +23,7 @@ def initialise(files: Sequence[str], destination: Path, overrides: Iterable[str]
     with stand_in_spec("init", data, overrides) as spec:
         if spec.document.problems:
             raise SpecError(*spec.document.problems)
-        guesses = survey(spec.settings.data, Path())
+        guesses = guess_settings(spec.settings.data, Path())
     guesses.settings["path"] = [_seen_from(destination, file) for file in files]
     for join in guesses.settings.get("join", ()):
         join["path"] = [_seen_from(destination, file) for file in join["path"]]

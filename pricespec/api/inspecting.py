@@ -2,14 +2,14 @@
 
 from collections.abc import Iterable, Sequence
 
-from pricespec.analysis.diagnostics import residual_tests
-from pricespec.analysis.inspection import correlogram, describe_prices, describe_values
+from pricespec.analysis.diagnostics import correlogram, residual_tests
+from pricespec.analysis.inspection import describe_prices, describe_values
 from pricespec.api.bare_files import is_data_file, stand_in_spec
 from pricespec.api.preparation import DataSource, backtest_windows, prepare
 from pricespec.engine.origins import backtest_origins
 from pricespec.engine.residuals import residuals_of
-from pricespec.graph.joint import forecast_of
-from pricespec.results.inspection import Inspection, Residuals
+from pricespec.graph.quantiles import forecast_of
+from pricespec.results.inspection import Inspection, ModelResiduals
 from pricespec.results.study import Study
 from pricespec.spec.loader import Spec, SpecSource, load_spec
 
@@ -46,10 +46,10 @@ def _inspect(spec: Spec, data: DataSource, models: Sequence[str]) -> Inspection:
     }
 
 
-def _residuals(study: Study) -> list[Residuals]:
+def _residuals(study: Study) -> list[ModelResiduals]:
     market, frame = study.markets[0], study.frame
     origins = backtest_origins(market, frame, study.scored_period(), [])
-    rows: list[Residuals] = []
+    rows: list[ModelResiduals] = []
     for entry in study.graph.entries:
         kind, residuals, fitted = residuals_of(market, forecast_of(entry.node), origins)
         tests = residual_tests(residuals, frame.grid.season, fitted)

@@ -2,9 +2,8 @@
 
 import math
 import time
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
-from typing import Any, NamedTuple
+from collections.abc import Callable, Iterable
+from typing import NamedTuple
 
 from pricespec.api.data_warnings import with_consequences
 from pricespec.data.market import Market
@@ -35,30 +34,13 @@ Planner = Callable[[Market, list[str]], Plan]
 """May add notes to the list, or reject the series with a `DataError`."""
 
 
-@dataclass(frozen=True)
-class _Jobs(Sequence[Job]):
-    """Each job is made when it is asked for, so that only the markets under way are in memory."""
-
-    study: Study
-    planned: list[tuple[int, list[int]]]
-    """Each market's index, and its origins."""
-
-    def __len__(self) -> int:
-        return len(self.planned)
-
-    def __getitem__(self, at: Any) -> Any:
-        index, origins = self.planned[at]
-        market = self.study.markets[index]
-        return Job(market, [entry.node for entry in self.study.graphs[market.name].entries], origins)
-
-
 def run_study(study: Study, planner: Planner, resources: Resources) -> Result:
     """A series that cannot be planned is left out, unless it is the last that remains."""
     started = time.perf_counter()
     warnings = list(study.warnings)
     rejected = dict(study.data.rejected)
     plans: dict[str, Plan] = {}
-    planned = []
+    indices = []  # of the markets that have a plan
     for index, market in enumerate(study.markets):
         notes: list[str] = []
         try:
@@ -69,13 +51,15 @@ def run_study(study: Study, planner: Planner, resources: Resources) -> Result:
                 raise
             continue
         warnings += study.data.about(market.name, notes)
-        planned.append((index, plans[market.name].origins))
+        indices.append(index)
 
     is_detailed = len(plans) <= MOST_DETAILED_SERIES
     finished = Shelf[SeriesRun]() if isinstance(study.markets, Shelf) and not is_detailed else list[SeriesRun]()
     finishing_order = {}
+    markets = (study.markets[index] for index in indices)  # one at a time, so that only those under way are in memory
+    jobs = (Job(market, study.graphs[market.name].roots, plans[market.name].origins) for market in markets)
     with scheduler(resources) as running:
-        for job in running.run(_Jobs(study, planned)):
+        for job in running.run(jobs, len(plans)):
             name = job.market.name
             finishing_order[name] = len(finished)
             finished.append(series_run(study, job.market, plans[name], job.outcomes, is_detailed))

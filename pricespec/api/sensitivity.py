@@ -57,7 +57,7 @@ class SensitivityAnalysis:
         if self.why or self.what_if:
             graph = self.study.graphs[market.name]
             self._changes[market.name] = changes_of(self._what_ifs.get(market.name, ()), market, graph.frame, origin)
-            self._jobs.append(EarlierOrigins(market, [entry.node for entry in graph.entries], [origin]))
+            self._jobs.append(EarlierOrigins(market, graph.roots, [origin]))
             notes += [f"{error}, so this series goes without it" for error in self._skipped.get(market.name, ())]
 
     def added_to(self, result: ForecastResult, resources: Resources) -> ForecastResult:
@@ -67,7 +67,7 @@ class SensitivityAnalysis:
         runs = {run.panel.series: run for run in result.runs}
         tables = {}
         with scheduler(replace(resources, progress=None)) as running:
-            for job in running.run([*self._jobs]):
+            for job in running.run(self._jobs, len(self._jobs)):
                 name = job.market.name
                 graph, changes = self.study.graphs[name], self._changes[name]
                 reruns = Reruns(job, running.cache)

@@ -16,7 +16,7 @@ from pricespec.errors import PricespecError, counted, listed
 from pricespec.language.printer import show
 from pricespec.models.base import CRITERIA
 from pricespec.numerics.arrays import Ints
-from pricespec.results.ledger import ONE_FORECAST, Ledger, read_ledger
+from pricespec.results.live_forecasts import ONE_FORECAST, LiveForecasts, read_live_forecasts
 from pricespec.results.study import Study
 from pricespec.results.tables import days_covered
 from pricespec.results.tracking import BacktestComparison, Counts, Tracking
@@ -51,14 +51,14 @@ def track(
     """
     study = prepare(load_spec(spec, overrides), data, models, backtests=False)
     frame = study.frame
-    ledger = read_ledger([runs] if isinstance(runs, str | os.PathLike) else runs, frame.grid)
-    warnings = [*study.warnings, *rejection_warnings(ledger.skipped)]
+    live = read_live_forecasts([runs] if isinstance(runs, str | os.PathLike) else runs, frame.grid)
+    warnings = [*study.warnings, *rejection_warnings(live.skipped)]
     metrics = _metrics(study)
     keys = [entry.key for entry in study.graph.entries]
-    counts = Counts(folders=ledger.folders, scored=0, pending=0, superseded=ledger.superseded)
+    counts = Counts(folders=live.folders, scored=0, pending=0, superseded=live.superseded)
     panels: dict[str, Panel] = {}
     rows: list[ScoreRow] = []
-    for market, origins, forecasts in _by_series(study, ledger, warnings):
+    for market, origins, forecasts in _by_series(study, live, warnings):
         arrived = origins[has_prices(market, frame, origins)]
         counts["scored"] += len(arrived)
         counts["pending"] += len(origins) - len(arrived)
@@ -82,7 +82,7 @@ def track(
         expectations=verdicts,
         periods={name: days_covered(panel) for name, panel in panels.items()},
         counts=counts,
-        skipped=ledger.skipped,
+        skipped=live.skipped,
         warnings=list(dict.fromkeys(warnings)),
         is_simulated=study.data.is_simulated,
     )
@@ -94,10 +94,10 @@ def _metrics(study: Study) -> tuple[str, ...]:
     return tuple(names) or ("MAE",)
 
 
-def _by_series(study: Study, ledger: Ledger, warnings: list[str]) -> Iterator[tuple[Market, Ints, pd.DataFrame]]:
+def _by_series(study: Study, live: LiveForecasts, warnings: list[str]) -> Iterator[tuple[Market, Ints, pd.DataFrame]]:
     """Each series, the origins from which the spec's models forecast it or failed to, and its stored forecasts."""
-    frame, rows = study.frame, ledger.forecasts
-    attempts = _attempts(study, ledger, warnings)
+    frame, rows = study.frame, live.forecasts
+    attempts = _attempts(study, live, warnings)
     if len(rows):
         steps = frame.grid.positions(wall_clock(pd.DatetimeIndex(rows["timestamp"]))) - rows["origin"].to_numpy()
         if outside := int(((steps < frame.gap) | (steps >= frame.steps)).sum()):
@@ -110,9 +110,9 @@ def _by_series(study: Study, ledger: Ledger, warnings: list[str]) -> Iterator[tu
             yield market, distinct, forecasts.get(market.name, rows.iloc[:0])
 
 
-def _attempts(study: Study, ledger: Ledger, warnings: list[str]) -> pd.DataFrame:
+def _attempts(study: Study, live: LiveForecasts, warnings: list[str]) -> pd.DataFrame:
     """A row for each stored forecast or failure of the spec's models and series. Any others get a warning."""
-    tables = [table for table in (ledger.forecasts, ledger.failures) if len(table)] or [ledger.failures]
+    tables = [table for table in (live.forecasts, live.failures) if len(table)] or [live.failures]
     attempts = pd.concat([table[ONE_FORECAST] for table in tables]).drop_duplicates()
     keys = [entry.key for entry in study.graph.entries]
     has_series = attempts["series"].isin(list(study.graphs))

@@ -26,9 +26,7 @@ def command(
     with terminal(as_json, quiet) as screen:
         inspection = inspect(source, data, models=model or (), overrides=overrides or ())
         screen.warn(inspection["warnings"])
+        document = inspection_document(inspection)
         if out:
-            write_analysis("inspect", inspection_page(inspection), inspection_document(inspection), out)
-        screen.show(
-            lambda: inspection_document(inspection),
-            lambda console: print_inspection(console, inspection),
-        )
+            write_analysis("inspect", inspection_page(inspection), document, out)
+        screen.show(lambda: document, lambda console: print_inspection(console, inspection))

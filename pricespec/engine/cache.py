@@ -11,8 +11,7 @@ from typing import TypedDict
 
 from pricespec.data.datasets import cache_folder
 from pricespec.engine.fingerprints import digest_of
-from pricespec.engine.outcome import Outcome
-from pricespec.engine.outcome_bytes import pack_outcome, unpack_outcome
+from pricespec.engine.outcome import Outcome, pack_outcome, unpack_outcome
 from pricespec.errors import PricespecError
 
 _LARGEST_FIT = 900_000_000  # bytes; SQLite refuses a row of a billion

@@ -6,8 +6,8 @@ import numpy as np
 
 from pricespec.engine.estimates import usual_input_variance
 from pricespec.engine.outcome import Outcome, Outcomes
-from pricespec.graph.joint import LEVELS, OriginDistribution
 from pricespec.graph.nodes import Node
+from pricespec.graph.quantiles import LEVELS, OriginDistribution
 from pricespec.models.combiners.clip import Clip
 from pricespec.models.combiners.conformal import Conformal
 from pricespec.models.combiners.joint import Joint

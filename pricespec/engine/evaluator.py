@@ -1,17 +1,11 @@
 """Compute one node at one origin, turning any failure into an outcome."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from pricespec.engine.combining import combined_outcome
-from pricespec.engine.estimates import (
-    input_error,
-    lacking_inputs,
-    merged_estimates,
-    usual_input_variance,
-    widened,
-)
+from pricespec.engine.estimates import input_error, lacking_inputs, merged_estimates, usual_input_variance, widened
 from pricespec.engine.library_warnings import captured_warnings
 from pricespec.engine.outcome import Outcome
 from pricespec.engine.refits import Fitter
@@ -28,12 +22,9 @@ UNEXPECTED = "try other arguments or another window"
 @dataclass
 class Evaluator:
     viewer: Viewer
+    fitter: Fitter
     in_sample: frozenset[Node]
     """The nodes whose fitted values are wanted too."""
-    fitter: Fitter = field(init=False)
-
-    def __post_init__(self) -> None:
-        self.fitter = Fitter(self.viewer)
 
     def evaluate(self, node: Node, origin: int) -> Outcome:
         name = type(node.model).__name__

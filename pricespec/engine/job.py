@@ -56,18 +56,18 @@ class Job:
 
     def count_with_stored_fit(self, node: Node) -> int:
         """How many of a node's missing forecasts start from a fit that is in the cache."""
-        return self._fits[node].count_served(self.missing[node]) if node in self._fits else 0
+        fits = self._fits.get(node)
+        return sum(fits.dates[origin] in fits.cached_dates for origin in self.missing[node]) if fits else 0
 
     def task(self, work: dict[Node, list[int]], cache: Cache | None) -> Task:
         """A task for these origins of these nodes, with the outcomes and stored fits that they depend on."""
         inputs: Outcomes = defaultdict(dict)
+        stored_fits: PackedFits = {}
+        fits_to_store = {}
         for node, origins in work.items():
             for source, needed in needed_origins(node, origins, self.market.first).items():
                 known = self.outcomes[source]
                 inputs[source] |= {origin: known[origin] for origin in needed if origin in known}
-        stored_fits: PackedFits = {}
-        fits_to_store = {}
-        for node, origins in work.items():
             if cache and node in self._fits:
                 fits = self._fits[node]
                 stored_fits |= fits.load(origins, cache)

@@ -8,13 +8,7 @@ from contextlib import contextmanager
 from typing import Any
 
 # These are meant for developers, and say nothing about a forecast.
-_IGNORED_CATEGORIES = (
-    DeprecationWarning,
-    PendingDeprecationWarning,
-    FutureWarning,
-    ImportWarning,
-    ResourceWarning,
-)
+_IGNORED_CATEGORIES = (DeprecationWarning, PendingDeprecationWarning, FutureWarning, ImportWarning, ResourceWarning)
 
 
 class _LogCollector(logging.Handler):

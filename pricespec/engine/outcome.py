@@ -1,10 +1,17 @@
-"""The result of one node at one origin."""
+"""The result of one node at one origin, and its bytes in the cache."""
 
-from dataclasses import dataclass, field
+import json
+import math
+from dataclasses import dataclass, field, fields
+from typing import Any
+
+import numpy as np
 
 from pricespec.graph.nodes import Node
 from pricespec.models.base import Details
 from pricespec.numerics.arrays import Floats
+
+_SHAPE_KEY = "\0shape"  # marks an array in the header; no key of a model's details starts with a null
 
 
 @dataclass(frozen=True)
@@ -35,3 +42,33 @@ class Outcome:
 
 Outcomes = dict[Node, dict[int, Outcome]]
 """By node, and then by origin."""
+
+
+def pack_outcome(outcome: Outcome) -> bytes:
+    """A JSON header and raw doubles. Nothing in them is ever run."""
+    arrays: list[bytes] = []
+
+    def encode_array(value: Any) -> Any:
+        if isinstance(value, np.generic):
+            return value.item()
+        array = np.asarray(value, "<f8")
+        arrays.append(array.tobytes())
+        return {_SHAPE_KEY: array.shape}
+
+    header = json.dumps({field.name: getattr(outcome, field.name) for field in fields(outcome)}, default=encode_array)
+    return b"".join([header.encode(), b"\n", *arrays])
+
+
+def unpack_outcome(packed: bytes) -> Outcome:
+    offset = packed.index(b"\n") + 1
+
+    def decode_array(value: dict[str, Any]) -> Any:
+        nonlocal offset
+        if _SHAPE_KEY not in value:
+            return value
+        array = np.frombuffer(packed, "<f8", math.prod(value[_SHAPE_KEY]), offset).reshape(value[_SHAPE_KEY])
+        offset += array.nbytes
+        return array.copy()
+
+    header = json.loads(packed[:offset], object_hook=decode_array)
+    return Outcome(**header | {name: tuple(header[name]) for name in ("warnings", "left_out")})

@@ -9,8 +9,8 @@ from pricespec.engine.distributions import distributions_of
 from pricespec.engine.outcome import Outcome, Outcomes
 from pricespec.errors import counted
 from pricespec.graph.graph import Entry, Graph, ModelKey
-from pricespec.graph.joint import OriginDistribution, forecast_of
 from pricespec.graph.nodes import Node, reachable
+from pricespec.graph.quantiles import OriginDistribution, forecast_of
 from pricespec.models.base import CRITERIA, Details
 from pricespec.models.combiners.conformal import Conformal
 from pricespec.models.frame import Frame

@@ -60,12 +60,6 @@ PackedFits = dict[tuple[Node, int], bytes]
 """Full fits, by their node and date."""
 
 
-class _DatedFit(NamedTuple):
-    node: Node
-    date: int
-    fit: Fit
-
-
 @dataclass
 class Fitter:
     """Gives the fit for each origin. It remembers the last full fit and the last update, which later origins share."""
@@ -73,25 +67,26 @@ class Fitter:
     viewer: Viewer
     stored: PackedFits = field(default_factory=dict)
     """Used in place of fitting. One that cannot be read is dropped."""
-    _full: _DatedFit | None = field(default=None, init=False)
-    _update: _DatedFit | None = field(default=None, init=False)
+    _full: dict[tuple[Node, int], Fit] = field(default_factory=dict, init=False)
+    _update: dict[tuple[Node, int], Fit] = field(default_factory=dict, init=False)
+    """Each holds one fit at most, under its node and date."""
 
     def fit_for(self, node: Node, origin: int, view: View) -> Fit:
         """`view` is the node's at that origin."""
         dates = fit_dates(node, origin, self.viewer.market.first)
+        full, latest = (node, dates.full), (node, dates.latest)
 
         def view_at(date: int) -> View:
             return view if date == origin else self.viewer.view_for(node, date)
 
         try:
-            if self._full is None or (self._full.node, self._full.date) != (node, dates.full):
-                fit = self._restored(node, dates.full) or _fitted(node, view_at(dates.full))
-                self._full = _DatedFit(node, dates.full, fit)
-            if dates.latest == dates.full:
-                return self._full.fit
-            if self._update is None or (self._update.node, self._update.date) != (node, dates.latest):
-                self._update = _DatedFit(node, dates.latest, _updated(self._full.fit, view_at(dates.latest)))
-            return self._update.fit
+            if full not in self._full:
+                self._full = {full: self._restored(*full) or _fitted(node, view_at(dates.full))}
+            if latest == full:
+                return self._full[full]
+            if latest not in self._update:
+                self._update = {latest: _updated(self._full[full], view_at(dates.latest))}
+            return self._update[latest]
         except ModelError:
             if dates.full == origin:
                 raise
@@ -100,12 +95,13 @@ class Fitter:
 
     def packed(self, node: Node, date: int) -> bytes | None:
         """The full fit of that date, if it is the one just made and its state can be stored."""
-        if (node, date) in self.stored or self._full is None or (self._full.node, self._full.date) != (node, date):
+        if (node, date) in self.stored or (node, date) not in self._full:
             return None
-        inputs = self._full.fit.inputs
+        fit = self._full[node, date]
+        inputs = fit.inputs
         changed_fields = {name: value for name, value in inputs.model if value is not getattr(node.model, name)}
         with suppress(UnstorableError):
-            return pack_state((changed_fields, inputs.left_out, inputs.imputed, self._full.fit.state))
+            return pack_state((changed_fields, inputs.left_out, inputs.imputed, fit.state))
         return None
 
     def _restored(self, node: Node, date: int) -> Fit | None:

@@ -70,7 +70,7 @@ class Reruns:
             if cache and not node.model.instant:
                 stored = StoredFits.of(self.market, node, [self.origin], self.origin, cache)
                 self._fits.stored |= stored.load([self.origin], cache)
-        evaluator = self._evaluator(self._viewer, needing_in_sample(self._nodes, []))
+        evaluator = Evaluator(self._viewer, self._fits, needing_in_sample(self._nodes, []))
         with one_blas_thread(self._nodes):
             for node in self._nodes:
                 if self.origin not in job.outcomes[node]:
@@ -85,7 +85,7 @@ class Reruns:
         outcomes = dict(self._viewer.outcomes)
         reached: set[Node] = set()
         viewer = _ChangedViewer(self.market, outcomes, unchanged=self._viewer, changes=changes)
-        evaluator = self._evaluator(viewer, frozenset())
+        evaluator = Evaluator(viewer, self._fits, in_sample=frozenset())
         with one_blas_thread(self._nodes):
             for node in self._nodes:
                 if reached.intersection(node.inputs) or with_sources(self.market, node.columns) & changes.keys():
@@ -94,8 +94,3 @@ class Reruns:
                     outcome = replace(evaluator.evaluate(node, self.origin), fitted=fitted)
                     outcomes[node] = outcomes[node] | {self.origin: outcome}
         return outcomes
-
-    def _evaluator(self, viewer: Viewer, in_sample: frozenset[Node]) -> Evaluator:
-        evaluator = Evaluator(viewer, in_sample)
-        evaluator.fitter = self._fits
-        return evaluator

@@ -20,20 +20,20 @@ _ARMA_TERMS = ("ar", "ma", "seasonal_ar", "seasonal_ma")
 _SMOOTHING_WEIGHTS = ("alpha", "beta", "gamma", "phi")
 
 
-class Residuals(NamedTuple):
+class ResidualSeries(NamedTuple):
     kind: Literal["in-sample", "out-of-sample"]
     values: Floats
     fitted_parameters: int
     """How many parameters were fitted to the autocorrelations of these same periods."""
 
 
-def residuals_of(market: Market, node: Node, origins: list[int]) -> Residuals:
+def residuals_of(market: Market, node: Node, origins: list[int]) -> ResidualSeries:
     """In-sample residuals at the first origin; for a model that has none, its errors, taking each period once."""
     frame = node.scope.frame
     in_sample = node.without_in_sample is None
     origins = origins[:1] if in_sample else origins[:: math.ceil(frame.horizon / frame.step)]
     with scheduler(Resources()) as running:
-        (job,) = running.run([Job(market, [node], origins, keeps_in_sample=in_sample)])
+        (job,) = running.run([Job(market, [node], origins, keeps_in_sample=in_sample)], count=1)
     outcomes = job.outcomes[node]
     prices = market.target
     parts = []
@@ -48,7 +48,7 @@ def residuals_of(market: Market, node: Node, origins: list[int]) -> Residuals:
         raise ModelError(f"`{node.label}` has no residuals: {outcomes[origins[0]].error}")
     residuals = np.concatenate(parts)
     fitted = _fitted_parameters(node.model, outcomes[origins[0]].details) if in_sample else 0
-    return Residuals("in-sample" if in_sample else "out-of-sample", residuals[np.isfinite(residuals)], fitted)
+    return ResidualSeries("in-sample" if in_sample else "out-of-sample", residuals[np.isfinite(residuals)], fitted)
 
 
 def _fitted_parameters(model: Model, details: Details) -> int:

@@ -1,6 +1,6 @@
 """Share jobs among workers: whole series when there are many, and otherwise blocks of origins, level by level."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import closing, contextmanager, nullcontext
 from dataclasses import dataclass, replace
 from itertools import groupby
@@ -41,10 +41,10 @@ class Scheduler:
     _planned: int = 0
     _expected: int = 0
 
-    def run(self, jobs: Sequence[Job]) -> Iterator[Job]:
-        """Yield a finished copy of each job, in any order. Only those under way are held in memory."""
-        planned = (self._plan(replace(job), len(jobs) / number) for number, job in enumerate(jobs, 1))
-        if len(jobs) == 1 or len(jobs) < TASKS_PER_WORKER * self.workers.count:
+    def run(self, jobs: Iterable[Job], count: int) -> Iterator[Job]:
+        """Yield a finished copy of each of the `count` jobs, in any order. Only those under way are held in memory."""
+        planned = (self._plan(replace(job), count / number) for number, job in enumerate(jobs, 1))
+        if count == 1 or count < TASKS_PER_WORKER * self.workers.count:
             yield from map(self._run_by_level, planned)
             return
         for job, result in self.workers.run((job, job.task(job.missing, self.cache)) for job in planned):

@@ -41,9 +41,6 @@ class StoredFits:
         cached_keys = cache.fits_among(list(keys.values()))
         return cls(node, dates, keys, frozenset(date for date, key in keys.items() if key in cached_keys), next_date)
 
-    def count_served(self, origins: list[int]) -> int:
-        return sum(self.dates[origin] in self.cached_dates for origin in origins)
-
     def load(self, origins: list[int], cache: Cache) -> PackedFits:
         dates = self.cached_dates.intersection(self.dates[origin] for origin in origins)
         fits = {date: cache.get_fit(self.keys[date]) for date in dates}

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 from pricespec.data.market import Market
 from pricespec.engine.evaluator import Evaluator
 from pricespec.engine.outcome import Outcomes
-from pricespec.engine.refits import PackedFits
+from pricespec.engine.refits import Fitter, PackedFits
 from pricespec.engine.views import Viewer
 from pricespec.graph.nodes import Node
 from pricespec.startup import OWN_PROCESS
@@ -49,8 +49,9 @@ def run_task(task: Task) -> TaskResult:
     if not any(task.work.values()):
         return result
     known = {node: dict(outcomes) for node, outcomes in task.inputs.items()}
-    evaluator = Evaluator(Viewer(task.market, known), task.in_sample)
-    evaluator.fitter.stored |= task.stored_fits
+    viewer = Viewer(task.market, known)
+    fitter = Fitter(viewer, dict(task.stored_fits))
+    evaluator = Evaluator(viewer, fitter, task.in_sample)
     with one_blas_thread(task.work):
         for node, origins in task.work.items():
             outcomes = {origin: evaluator.evaluate(node, origin) for origin in origins}
@@ -59,7 +60,7 @@ def run_task(task: Task) -> TaskResult:
             # A fit that drew a warning is not stored, since a run that loaded it would not repeat the warning.
             if node in task.fits_to_store and not any(outcome.warnings for outcome in outcomes.values()):
                 date = task.fits_to_store[node]
-                if packed := evaluator.fitter.packed(node, date):
+                if packed := fitter.packed(node, date):
                     result.fits[node, date] = packed
     return result
 

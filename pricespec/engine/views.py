@@ -75,11 +75,8 @@ class Viewer:
         past = (
             self._track_record(dependency, origin, scope.span) if isinstance(scope, Stacked) else view.columns[column]
         )
-        if (
-            self.outcome(dependency.source, origin).error
-            and past_holes is not None
-            and past_holes.mean() > _MOSTLY_HOLES
-        ):
+        is_mostly_holes = past_holes is not None and past_holes.mean() > _MOSTLY_HOLES
+        if is_mostly_holes and self.outcome(dependency.source, origin).error:
             # A column with too little history for its driver is about to be left out.
             return view.with_column(column, np.resize(past, size), Provenance(np.ones(size, bool)))
         outcome = self.success(dependency.source, origin)

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple, TypedDict
 from pydantic import ValidationError
 from pydantic.fields import FieldInfo
 
-from pricespec.errors import PricespecError, suggest
+from pricespec.errors import suggest
 from pricespec.language.duration import Duration
 from pricespec.language.parser import SECOND_STAGES
 from pricespec.language.printer import show
@@ -16,13 +16,6 @@ from pricespec.models.base import Model
 from pricespec.models.parameters import Kind, Once, kind_of, takes_list
 from pricespec.spec.section import field_descriptions
 from pricespec.spec.validation import describe
-
-
-class ArgumentsError(PricespecError):
-    """Every mistake among one term's arguments."""
-
-    def __init__(self, errors: list[ExpressionError]) -> None:
-        self.errors = errors
 
 
 class Lengths(TypedDict):
@@ -93,10 +86,10 @@ def instantiate(
     named: dict[str, Argument],
     supplied: dict[str, Any],
     lengths: Lengths,
-) -> Model:
-    """Validate the written arguments on top of the `supplied` defaults and variables."""
+    errors: list[ExpressionError],
+) -> Model | None:
+    """Validate the written arguments on top of the `supplied` defaults and variables. Mistakes go into `errors`."""
     values = dict(supplied)
-    errors = []
     for name, argument in named.items():
         try:
             if kind_of(kind.model_fields[name]) is not Kind.VARIABLES:
@@ -104,7 +97,7 @@ def instantiate(
         except ExpressionError as error:
             errors.append(error)
     try:
-        model = kind.model_validate(values, context=lengths)
+        return kind.model_validate(values, context=lengths)
     except ValidationError as failure:
         for finding in failure.errors():
             name = str(finding["loc"][0]) if finding["loc"] else ""
@@ -113,9 +106,7 @@ def instantiate(
                 hint = field_descriptions(kind)[name]
                 message = f"`{term.name}` needs {'more values for ' if name in named else ''}`{name}`: {hint}"
             errors.append(ExpressionError(message, named[name].span if name in named else term.name_span))
-    if errors:
-        raise ArgumentsError(errors)
-    return model
+    return None
 
 
 def _value(name: str, argument: Argument, field: FieldInfo) -> Any:

@@ -17,7 +17,7 @@ from pricespec.graph.second_stages import second_stage_scope
 from pricespec.graph.weighted_sum import WeightedSum
 from pricespec.language.printer import show
 from pricespec.language.syntax_errors import MISPLACED_DOTS
-from pricespec.language.tree import Dots, ExpressionError, Negation, Number, Product, Sum, Term, Text, Tree
+from pricespec.language.tree import Dots, Negation, Number, Product, Sum, Term, Text, Tree
 from pricespec.models.base import Combiner, Model
 from pricespec.models.composites.composite import Composite
 from pricespec.models.transforms.transform import Transform
@@ -89,7 +89,10 @@ class Builder:
     def _named(self, term: Term, context: Context, label: str = "") -> WeightedSum:
         """The model or the entry that a term names."""
         if kind := model_meant(term, self.trees, context):
-            return self._model(kind, self._without_dots(kind, term, context), context, label)
+            in_full = without_dots(kind, term, self.trees, context)
+            if in_full != term:
+                self.expansions[show(term)] = show(in_full)
+            return self._model(kind, in_full, context, label)
         if means_entry(term, self.trees, context):
             return self._reference(term, context)
         self._report_mistakes([member for member in term.members if member != Dots()], context)
@@ -123,15 +126,6 @@ class Builder:
             message = f"`{term.name}` is an entry of this spec and takes no members or arguments; set them there"
             raise context.reject(message, term.span)
         return self.entry(term.name, context)
-
-    def _without_dots(self, kind: type[Model], written: Term, context: Context) -> Term:
-        try:
-            term = without_dots(kind, written, self.trees)
-        except ExpressionError as error:
-            raise context.reject(str(error), error.span) from None
-        if term != written:
-            self.expansions[show(written)] = show(term)
-        return term
 
     def _report_mistakes(self, members: Sequence[Tree], context: Context) -> None:
         """For the members of a term that cannot be built itself."""

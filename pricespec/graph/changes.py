@@ -8,9 +8,9 @@ from typing import Any, Literal
 from pricespec.data.publication import Roles
 from pricespec.graph.graph import Graph
 from pricespec.graph.identity import key_of
-from pricespec.graph.joint import forecast_of
 from pricespec.graph.labels import argument_texts
 from pricespec.graph.nodes import Node, reachable
+from pricespec.graph.quantiles import forecast_of
 from pricespec.graph.spec_names import SpecNames
 from pricespec.language.duration import Duration
 from pricespec.language.parser import parse_expectation
@@ -20,7 +20,7 @@ from pricespec.spec.schema import Settings
 
 
 @dataclass(frozen=True)
-class Change:
+class SpecChange:
     kind: Literal["added", "removed", "renamed", "changed"]
     what: str
     """The dotted key, such as `backtest.horizon` or `models.a`."""
@@ -29,7 +29,7 @@ class Change:
 
 
 @dataclass(frozen=True)
-class Meaning:
+class ResolvedSpec:
     """One spec as it is understood, for comparing with another."""
 
     settings: Settings
@@ -100,17 +100,17 @@ class Meaning:
         return show(SpecNames.of(self.settings, self.graph.frame).parse(self.settings.models[name]))
 
 
-def changes_between(old: Meaning, new: Meaning) -> list[Change]:
+def changes_between(old: ResolvedSpec, new: ResolvedSpec) -> list[SpecChange]:
     before, after = old.setting_texts(), new.setting_texts()
     changes = []
     for key in before | after:
         was, now = before.get(key) or None, after.get(key) or None
         if was != now:
-            changes.append(Change("changed" if was and now else "added" if now else "removed", key, was, now))
+            changes.append(SpecChange("changed" if was and now else "added" if now else "removed", key, was, now))
     return changes + list(_model_changes(old, new))
 
 
-def _model_changes(old: Meaning, new: Meaning) -> Iterator[Change]:
+def _model_changes(old: ResolvedSpec, new: ResolvedSpec) -> Iterator[SpecChange]:
     before, after = old.models(), new.models()
     was, now = old.structures(), new.structures()
     gone = [name for name in before if name not in after]
@@ -119,16 +119,16 @@ def _model_changes(old: Meaning, new: Meaning) -> Iterator[Change]:
             former = next((other for other in gone if was[other] == now[name]), None)
             if former:
                 gone.remove(former)
-                yield Change("renamed", f"models.{name}", former, name)
+                yield SpecChange("renamed", f"models.{name}", former, name)
             else:
-                yield Change("added", f"models.{name}", None, new.expression(name))
+                yield SpecChange("added", f"models.{name}", None, new.expression(name))
         elif was[name] != now[name]:
             texts = old.expression(name), new.expression(name)
             if texts[0] == texts[1]:  # it changed through an entry that it refers to, or through a setting
                 texts = _only_in(before[name], nodes, texts[0]), _only_in(nodes, before[name], texts[1])
-            yield Change("changed", f"models.{name}", *texts)
+            yield SpecChange("changed", f"models.{name}", *texts)
     for name in gone:
-        yield Change("removed", f"models.{name}", old.expression(name), None)
+        yield SpecChange("removed", f"models.{name}", old.expression(name), None)
 
 
 def _only_in(mine: frozenset[Node], theirs: frozenset[Node], expression: str) -> str:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Collection, Iterator
 from contextlib import suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import partial
 
 from pricespec import limits
@@ -56,16 +56,20 @@ class Graph:
     catalogue: Catalogue
     warnings: tuple[Problem, ...]
     expansions: dict[str, str]
-    """The expression that entry term such as `Auto` stands for."""
-    alternatives: dict[str, str] = field(default_factory=dict)
+    """The expression that each term such as `Auto` stands for."""
+    alternatives: dict[str, str]
     """The expression of each row that is one of an entry's alternatives."""
 
     def only(self, names: Collection[str]) -> "Graph":
         """The graph of these rows alone. An entry's name stands for all its alternatives."""
         return replace(self, entries=tuple(entry for entry in self.entries if {entry.name, entry.owner} & {*names}))
 
+    @property
+    def roots(self) -> list[Node]:
+        return [entry.node for entry in self.entries]
+
     def nodes(self) -> list[Node]:
-        return reachable(entry.node for entry in self.entries)
+        return reachable(self.roots)
 
 
 def build_graph(
@@ -78,7 +82,7 @@ def build_graph(
 ) -> Graph:
     """Add the spec's mistakes to `problems`. If there are any, the graph holds only the entries without any.
 
-    `refit: never` fits at `first_origin`. Without one, entry origin is the first. `own_name` is a second name for
+    `refit: never` fits at `first_origin`. Without one, each origin is the first. `own_name` is a second name for
     the target.
     """
     if len(spec.settings.models) > limits.GRAPH_NODES:

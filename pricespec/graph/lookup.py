@@ -27,7 +27,9 @@ def model_meant(term: Term, entries: Collection[str], context: Context) -> type[
 
 def means_entry(term: Term, entries: Collection[str], context: Context) -> bool:
     """For a term that is no model. In `arima: arima(2,1,1)` the fault is the model's case, not a cycle."""
-    return term.name in entries and not (term.name == context.entries[-1] and _is_miscased(term.name))
+    if term.name == context.entries[-1] and term.name.casefold() in map(str.casefold, [*model_names(), *SYNONYMS]):
+        return False
+    return term.name in entries
 
 
 def unknown_model_message(name: str, entries: Collection[str], context: Context) -> str:
@@ -36,7 +38,3 @@ def unknown_model_message(name: str, entries: Collection[str], context: Context)
     else:
         fix = likely_model(name, [*model_names(), *(entry for entry in entries if entry not in context.entries)])
     return f"unknown model `{name}`; {fix}"
-
-
-def _is_miscased(name: str) -> bool:
-    return name.casefold() in map(str.casefold, [*model_names(), *SYNONYMS])

@@ -4,8 +4,9 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from pricespec.errors import counted
+from pricespec.graph.context import Context
 from pricespec.language.syntax_errors import MISPLACED_DOTS
-from pricespec.language.tree import Dots, ExpressionError, Term, Text, Tree, walk
+from pricespec.language.tree import Dots, Term, Text, Tree, walk
 from pricespec.models.base import Model
 from pricespec.models.other_names import SYNONYMS
 
@@ -21,7 +22,7 @@ def member_count_mistake(kind: type[Model], term: Term) -> str | None:
     return None
 
 
-def without_dots(kind: type[Model], term: Term, entries: Mapping[str, Tree | None]) -> Term:
+def without_dots(kind: type[Model], term: Term, entries: Mapping[str, Tree | None], context: Context) -> Term:
     """Replace `...` with the usual members that the written ones do not already use, directly or through an entry."""
     places = [place for place, member in enumerate(term.members) if isinstance(member, Dots)]
     if not places:
@@ -29,9 +30,9 @@ def without_dots(kind: type[Model], term: Term, entries: Mapping[str, Tree | Non
     place = places[0]
     span = term.members[places[-1]].span
     if not kind.usual_members:
-        raise ExpressionError(MISPLACED_DOTS, span)
+        raise context.reject(MISPLACED_DOTS, span)
     if len(places) > 1:
-        raise ExpressionError("`...` is given twice; remove one", span)
+        raise context.reject("`...` is given twice; remove one", span)
     used = _names_in(term.members, entries)
     rest = (Term(name, span=span) for name in kind.usual_members if name not in used)
     return replace(term, members=(*term.members[:place], *rest, *term.members[place + 1 :]))

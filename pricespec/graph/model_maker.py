@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field, replace
 
-from pricespec.graph.arguments import ArgumentsError, Lengths, instantiate, name_arguments
+from pricespec.graph.arguments import Lengths, instantiate, name_arguments
 from pricespec.graph.catalogue import choose
 from pricespec.graph.context import AlreadyReportedError, Context
 from pricespec.graph.lint import argument_warnings
@@ -41,11 +41,8 @@ class ModelMaker:
             if "vars" in named or not has_default:
                 supplied["vars"] = self._variables(named, context, errors)
 
-        model = None
-        try:
-            model = instantiate(kind, term, named, supplied, Lengths(periods=self.resolve.periods, once=self.once))
-        except ArgumentsError as failure:
-            errors += failure.errors
+        lengths = Lengths(periods=self.resolve.periods, once=self.once)
+        model = instantiate(kind, term, named, supplied, lengths, errors)
         if model and self.has_data and not errors and all(listed.variable for listed in context.catalogue):
             for name, message in model.objections(frame):
                 errors.append(ExpressionError(message, named[name].span if name in named else term.name_span))
@@ -61,7 +58,7 @@ class ModelMaker:
     def _variables(
         self, named: dict[str, Argument], context: Context, errors: list[ExpressionError]
     ) -> tuple[Variable, ...]:
-        """The variables that `vars` picks_a_member, or else all of them. Mistakes are added to `errors`."""
+        """The variables that `vars` chooses, or else all of them. Mistakes are added to `errors`."""
         frame, spec = context.scope.frame, context.diagnostics.spec
         chosen = list(context.catalogue)
         if "vars" in named:

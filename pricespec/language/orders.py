@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from pricespec.language.tree import Argument, ExpressionError, Negation, Number, Period, Tree
+from pricespec.language.tree import Argument, ExpressionError, Negation, Number, Period
 
 Arguments = tuple[Argument, ...]
 
@@ -23,8 +23,8 @@ def numbers_named(arguments: Arguments, forms: Mapping[int, Sequence[tuple[str, 
     rest = [argument.values[0] for argument in bare]
     named = []
     for name, count in forms[len(bare)]:
-        named.append(_argument(name, rest[:count]))
-        del rest[:count]
+        values, rest = rest[:count], rest[count:]
+        named.append(Argument(name, tuple(values), span=(values[0].span[0], values[-1].span[1])))
     return *named, *(argument for argument in arguments if argument not in bare)
 
 
@@ -40,7 +40,3 @@ def letters_joined(arguments: Arguments, letters: str, name: str) -> Arguments:
     values = tuple(argument.values[0] for letter in letters for argument in given if argument.name == letter)
     joined = Argument(name, values, span=(given[0].span[0], given[-1].span[1]))
     return *(argument for argument in arguments if argument not in given), joined
-
-
-def _argument(name: str, values: Sequence[Tree]) -> Argument:
-    return Argument(name, tuple(values), span=(values[0].span[0], values[-1].span[1]))

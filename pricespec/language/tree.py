@@ -1,7 +1,8 @@
 """The syntax tree. Every node remembers its span, which equality ignores."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
+from functools import partial
 
 from pricespec.errors import PricespecError
 from pricespec.language.duration import Duration
@@ -133,8 +134,10 @@ def walk(tree: Tree) -> Iterator[Tree]:
         yield from walk(child)
 
 
-def mapped(tree: Tree, change: Callable[[Tree], Tree]) -> Tree:
-    """The tree with `change` applied to each of its children."""
+def substituted(tree: Tree, old: Tree, new: Tree) -> Tree:
+    if tree == old:
+        return new
+    change = partial(substituted, old=old, new=new)
     match tree:
         case Term():
             arguments = tuple(
@@ -148,7 +151,3 @@ def mapped(tree: Tree, change: Callable[[Tree], Tree]) -> Tree:
         case Product() | Comparison():
             return replace(tree, left=change(tree.left), right=change(tree.right))
     return tree
-
-
-def substituted(tree: Tree, old: Tree, new: Tree) -> Tree:
-    return new if tree == old else mapped(tree, lambda child: substituted(child, old, new))

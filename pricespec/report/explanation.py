@@ -113,18 +113,13 @@ def _node(node: Node, numbers: dict[Node, int], catalogue: Catalogue) -> NodeTex
 
 
 def print_explanation(console: Console, document: Explanation) -> None:
-    say(
-        console,
-        ", ".join(f"{name} {value}" for name, value in document["task"].items() if value is not None) + "\n",
-    )
+    task = ", ".join(f"{name} {value}" for name, value in document["task"].items() if value is not None)
+    say(console, f"{task}\n")
     print_table(console, ["column", "is visible at an origin"], list(document["known"].items()), text_columns=2)
-    rows = [
-        (
-            item["number"],
-            item["expression"] if item["name"] == item["expression"] else f"{item['name']}: {item['expression']}",
-        )
-        for item in document["variables"]
-    ]
+    rows = []
+    for item in document["variables"]:
+        name, expression = item["name"], item["expression"]
+        rows.append((item["number"], expression if name == expression else f"{name}: {expression}"))
     print_table(console, ["#", "variable"], rows, text_columns=2)
     print_graph(console, document)
 

@@ -56,15 +56,11 @@ def print_forecast(console: Console, result: Forecast) -> None:
 
 
 def _print_means(console: Console, runs: list[SeriesRun]) -> None:
-    rows = [
-        (
-            run.panel.series,
-            run.panel.label(key),
-            *(float(statistic(run.panel.forecasts[key])) for statistic in (np.mean, np.min, np.max)),
-        )
-        for run in runs
-        for key in models_with_forecast(run)
-    ]
+    rows = []
+    for run in runs:
+        for key in models_with_forecast(run):
+            values = run.panel.forecasts[key]
+            rows.append((run.panel.series, run.panel.label(key), values.mean(), values.min(), values.max()))
     print_table(console, ["series", "model", "mean", "min", "max"], rows, text_columns=2)
     say(console, "`--out DIR` or `--json` gives every period.")
 

@@ -35,15 +35,8 @@ def forecast_figure(study: Study, panel: Panel) -> Any:
     traces = [reference("actual", history.index.tz_localize(None), history.to_numpy())]
     for index, (key, values) in enumerate(panel.forecasts.items()):
         group = {"legendgroup": str(index)}
-        if len(panel.frame.quantiles) > 1:
-            edge = {
-                "x": times,
-                "mode": "lines",
-                "line": {"width": 0},
-                "showlegend": False,
-                "hoverinfo": "skip",
-                **group,
-            }
+        if len(frame.quantiles) > 1:
+            edge = {"x": times, "mode": "lines", "line": {"width": 0}, "showlegend": False, "hoverinfo": "skip"} | group
             red, green, blue = bytes.fromhex(colour(index)[1:])
             low, high = panel.quantiles[key][[0, -1]][:, rows]
             traces += [

@@ -77,12 +77,8 @@ def _meaning(argument: ArgumentManual) -> str:
 
 def print_reference(console: Console, entries: list[ModelManual]) -> None:
     if len(entries) > 1:
-        print_table(
-            console,
-            ["model", "what it is"],
-            [(entry["usage"], entry["summary"]) for entry in entries],
-            text_columns=2,
-        )
+        summaries = [(entry["usage"], entry["summary"]) for entry in entries]
+        print_table(console, ["model", "what it is"], summaries, text_columns=2)
         say(console, "`pricespec models NAME` shows a model's arguments.")
         return
     (entry,) = entries

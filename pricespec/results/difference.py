@@ -5,7 +5,7 @@ from typing import TypedDict
 
 import pandas as pd
 
-from pricespec.graph.changes import Change
+from pricespec.graph.changes import SpecChange
 
 
 class ScoreChange(TypedDict):
@@ -22,7 +22,7 @@ class ScoreChange(TypedDict):
 
 @dataclass(frozen=True)
 class Difference:
-    changes: list[Change]
+    changes: list[SpecChange]
     """In meaning, whatever the wording."""
     metric: str
     scores: list[ScoreChange]

@@ -6,7 +6,7 @@ from pricespec.analysis.diagnostics import Correlogram, ResidualTests
 from pricespec.analysis.inspection import ColumnSummary, PriceTests
 
 
-class Residuals(ResidualTests, Correlogram):
+class ModelResiduals(ResidualTests, Correlogram):
     """The tests of one model's residuals."""
 
     model: str
@@ -28,5 +28,5 @@ class Inspection(PriceTests):
     resolution: str
     timezone: str | None
     series: list[ColumnSummary]
-    residuals: list[Residuals]
+    residuals: list[ModelResiduals]
     warnings: list[str]

@@ -34,7 +34,7 @@ class Run:
     scores: pd.DataFrame
     forecasts: pd.DataFrame
     record: RunRecord
-    folder: Path | None = None
+    folder: Path
 
     @property
     def command(self) -> str:
@@ -67,7 +67,7 @@ class Run:
 
     def _table(self, name: str) -> pd.DataFrame:
         """Empty unless this run wrote it: a file of that name may be the user's own."""
-        if self.folder is None or name not in self.record.get("files", ()):
+        if name not in self.record.get("files", ()):
             return pd.DataFrame()
         with _reading(self.folder):
             return _read_table(self.folder / name, self.record)

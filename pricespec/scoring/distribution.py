@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pricespec.graph.joint import OriginDistribution
+from pricespec.graph.quantiles import OriginDistribution
 from pricespec.models.frame import Frame
 from pricespec.numerics.arrays import Floats, Ints, padded
 from pricespec.numerics.copula import dependent_ranks, normal_scores

@@ -13,8 +13,7 @@ import pytest
 
 import pricespec
 from pricespec.engine.cache import Cache, cache_file
-from pricespec.engine.outcome import Outcome
-from pricespec.engine.outcome_bytes import pack_outcome, unpack_outcome
+from pricespec.engine.outcome import Outcome, pack_outcome, unpack_outcome
 from pricespec.models.regression.mlr import MLR
 from tests.helpers import COMMAND, git, run, simulated, spec_of, write_project
 

@@ -109,13 +109,8 @@ class ErrorFigures:
             line(self.panel.label(key), x, np.bincount(group, np.abs(self.of(key))) / np.bincount(group), index)
             for index, key in enumerate(self.keys)
         ]
-        return Figure(
-            f"Error by {name}",
-            "",
-            {"": traces},
-            (NAMES if names else {}) | {"title": name},
-            {"title": "MAE", "rangemode": "tozero"},
-        )
+        across = (NAMES if names else {}) | {"title": name}
+        return Figure(f"Error by {name}", "", {"": traces}, across, {"title": "MAE", "rangemode": "tozero"})
 
     def _histograms(self) -> Figure:
         reach = float(np.quantile(np.abs([self.of(key) for key in self.keys]), _HISTOGRAM_REACH)) or 1.0

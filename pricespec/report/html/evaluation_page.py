@@ -9,7 +9,7 @@ from rich.console import Console
 
 from pricespec.errors import counted
 from pricespec.graph.graph import ModelKey
-from pricespec.graph.joint import forecast_of
+from pricespec.graph.quantiles import forecast_of
 from pricespec.models.baselines.naive import Naive
 from pricespec.models.combiners.conformal import Conformal
 from pricespec.report.console import cell_text, rows_of
@@ -142,15 +142,10 @@ def _expectations(result: Evaluation) -> list[PageTable]:
     is_several = result.study.data.count > 1
     verdicts = sorted(result.expectations, key=lambda verdict: is_several and verdict["holds"])
     headers = ["expectation", *["series"] * is_several, "verdict", "figures"]
-    rows = [
-        (
-            verdict["expect"],
-            *[verdict["series"]] * is_several,
-            "holds" if verdict["holds"] else "FAILED",
-            verdict["figures"],
-        )
-        for verdict in verdicts[:_MOST_VERDICTS]
-    ]
+    rows = []
+    for verdict in verdicts[:_MOST_VERDICTS]:
+        series = [verdict["series"]] if is_several else []
+        rows.append((verdict["expect"], *series, "holds" if verdict["holds"] else "FAILED", verdict["figures"]))
     beyond = f"The first {_MOST_VERDICTS}; run.json has them all." if len(verdicts) > len(rows) else ""
     title = f"Expectations: {sum(not verdict['holds'] for verdict in verdicts):,} of {len(verdicts):,} failed"
     is_long = is_several and len(rows) > _FEW_VERDICTS

@@ -24,7 +24,7 @@ _NOT_FIGURES = {*ONE_FORECAST, "timestamp", "actual"}
 
 
 @dataclass(frozen=True)
-class Ledger:
+class LiveForecasts:
     """All the stored forecasts. Origins are positions on the grid."""
 
     forecasts: pd.DataFrame
@@ -46,7 +46,7 @@ class _Folder(NamedTuple):
     estimates: pd.DataFrame | None
 
 
-def read_ledger(paths: Iterable[str | os.PathLike[str]], grid: Grid) -> Ledger:
+def read_live_forecasts(paths: Iterable[str | os.PathLike[str]], grid: Grid) -> LiveForecasts:
     """Of several forecasts from one origin, the one that was made last counts."""
     folders: list[_Folder] = []
     skipped: dict[str, str] = {}
@@ -67,7 +67,7 @@ def read_ledger(paths: Iterable[str | os.PathLike[str]], grid: Grid) -> Ledger:
     superseded = int(attempts.duplicated(["series", "origin"]).sum())
     latest = forecasts[forecasts["made"] == forecasts.groupby(ONE_FORECAST)["made"].transform("max")]
     keys, estimated = (pd.MultiIndex.from_frame(table[[*ONE_FORECAST, "made"]]) for table in (latest, estimates))
-    return Ledger(latest.assign(estimated=keys.isin(estimated)), failures, len(folders), superseded, skipped)
+    return LiveForecasts(latest.assign(estimated=keys.isin(estimated)), failures, len(folders), superseded, skipped)
 
 
 def _read_folder(path: Path, grid: Grid) -> _Folder:
@@ -124,15 +124,10 @@ def _checked(run: Run, grid: Grid) -> pd.DataFrame:
 
 def _listed(run: Run, field: str) -> pd.DataFrame | None:
     """The failures or the estimates in a run's record. Their origins are on the market's wall clock."""
-    rows = [
-        (
-            row["series"],
-            row["model"],
-            row["window"],
-            datetime.datetime.fromisoformat(row["origin"]).replace(tzinfo=None),
-        )
-        for row in run.record.get(field, ())
-    ]
+    rows = []
+    for row in run.record.get(field, ()):
+        origin = datetime.datetime.fromisoformat(row["origin"]).replace(tzinfo=None)
+        rows.append((row["series"], row["model"], row["window"], origin))
     return pd.DataFrame(rows, columns=ONE_FORECAST) if rows else None
 
 

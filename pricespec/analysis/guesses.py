@@ -7,8 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from pricespec.analysis.daily import is_daily
-from pricespec.analysis.leaks import copied_shift
+from pricespec.analysis.leaks import copied_shift, is_daily
 from pricespec.data.joins import joined_measurements
 from pricespec.data.load import load_table, open_table, shaped
 from pricespec.data.loaded import Loaded
@@ -32,7 +31,7 @@ _DAILY_DELAY = "1d"  # a day's close is struck after the auction for the next da
 
 
 @dataclass
-class Survey:
+class Guesses:
     """The guesses about a file, from which its first spec is written."""
 
     settings: dict[str, Any]
@@ -48,7 +47,7 @@ class Survey:
     """Numeric columns that get no role, with the reason."""
 
 
-def survey(data: Data, folder: Path) -> Survey:
+def guess_settings(data: Data, folder: Path) -> Guesses:
     """Guess the settings that `data` leaves open."""
     notes: list[str] = []
     table = open_table(data, folder, None, notes)
@@ -70,7 +69,7 @@ def survey(data: Data, folder: Path) -> Survey:
     others = [name for name in numeric if name != long.find(target) and name not in data.where]
     joined = [name for name in joined_measurements(data, folder) if not long.find(name)]
     loaded, unreadable = _with_columns(table, data, folder, others + joined)
-    guesses = Survey(settings, loaded.markets[0], notes + list(loaded.notes), alternatives, unused=unreadable)
+    guesses = Guesses(settings, loaded.markets[0], notes + list(loaded.notes), alternatives, unused=unreadable)
     _assign_roles(guesses, joined)
     return guesses
 
@@ -112,7 +111,7 @@ def _with_columns(table: Table, data: Data, folder: Path, names: list[str]) -> t
         return load([name for name in names if name not in unreadable]), unreadable
 
 
-def _assign_roles(guesses: Survey, joined: list[str]) -> None:
+def _assign_roles(guesses: Guesses, joined: list[str]) -> None:
     market, grid = guesses.market, guesses.market.grid
     end = market.stop - market.start
     for name in market.roles.known:
