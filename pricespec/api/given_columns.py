@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 
 from pricespec.errors import Place
-from pricespec.language.odd_names import is_odd
 from pricespec.language.parser import parse_expression
 from pricespec.language.tree import Alternatives, ExpressionError, Term, Tree, walk, word_of
+from pricespec.language.unquoted_names import needs_quotes
 from pricespec.spec.loader import Spec
 from pricespec.spec.schema import Data
 
@@ -14,12 +14,12 @@ def given_columns(spec: Spec, data: Data) -> dict[str, Place | None]:
     """The columns that `Given` names and `data` does not, each with the place where it first stands."""
     places: dict[str, Place | None] = {}
     declared = {data.target or "price", "price", *data.known, *data.observed, *data.derived}
-    odd_names = list(filter(is_odd, [*declared, *spec.settings.models]))
+    unquoted = list(filter(needs_quotes, [*declared, *spec.settings.models]))
     for entry, text in spec.settings.models.items():
         if "given" not in text.lower():
             continue
         try:
-            tree = parse_expression(text, names=odd_names)
+            tree = parse_expression(text, names=unquoted)
         except ExpressionError:  # reported when the graph is built
             continue
         for value in _columns_in(tree):

@@ -9,11 +9,11 @@ import numpy as np
 
 from pricespec.data.functions import OF_ONE, OF_SEVERAL, applied
 from pricespec.errors import DataError, suggest
-from pricespec.language.odd_names import find_names, is_odd
 from pricespec.language.parser import parse_expression
 from pricespec.language.patterns import is_pattern, matching
 from pricespec.language.printer import show
 from pricespec.language.tree import ExpressionError, Negation, Number, Product, Sum, Term, Text, Tree, walk, word_of
+from pricespec.language.unquoted_names import find_names, needs_quotes
 from pricespec.numerics.arrays import Floats
 from pricespec.spec.schema import Data
 
@@ -30,7 +30,7 @@ def formula_error(name: str, message: str) -> DataError:
 def read_formulas(data: Data, file_columns: Collection[str] = ()) -> dict[str, Tree]:
     """Parse `derived`. `file_columns` are the files' columns, if they have been opened."""
     names = {*file_columns, *data.known, *data.observed, *data.derived, data.target_name}
-    odd = set(filter(is_odd, names))
+    odd = set(filter(needs_quotes, names))
     ambiguous = {name for name in odd if re.search("[-+*/]", name) and names.issuperset(re.split(" ?[-+*/] ?", name))}
     trees = {}
     for name, text in data.derived.items():

@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 
-from pricespec.language.odd_names import find_names, is_odd
 from pricespec.language.parser import parse_expression
 from pricespec.language.tree import ExpressionError, Span, Term, Tree, walk
+from pricespec.language.unquoted_names import find_names, needs_quotes
 from pricespec.models.frame import Frame
 from pricespec.models.registry import find_model
 from pricespec.models.variables.kinds import CALENDAR
@@ -24,9 +24,9 @@ class SpecNames:
         columns = {*frame.roles.columns, *frame.roles.given}
         names = {*columns, *settings.models, *(name for pair in settings.variables for name in pair)}
         words = {*names, *CALENDAR, *FUNCTIONS, "price"}
-        odd = set(filter(is_odd, names))
-        expressions = {name for name in odd if _is_expression(name, words)}
-        return cls(frozenset(odd - expressions), frozenset(expressions & columns))
+        unquoted = set(filter(needs_quotes, names))
+        expressions = {name for name in unquoted if _is_expression(name, words)}
+        return cls(frozenset(unquoted - expressions), frozenset(expressions & columns))
 
     def parse(self, text: str) -> Tree:
         return parse_expression(text, names=self.unambiguous)

@@ -12,7 +12,6 @@ import lark
 
 from pricespec import limits
 from pricespec.language.duration import Duration
-from pricespec.language.odd_names import find_names, masked
 from pricespec.language.syntax_errors import ALTERNATIVES_IN_A_LIST, misplaced_token, stray_character
 from pricespec.language.tree import (
     Alternatives,
@@ -32,6 +31,7 @@ from pricespec.language.tree import (
     walk,
     word_of,
 )
+from pricespec.language.unquoted_names import find_names, masked
 
 SECOND_STAGES = ("residuals", "errors")
 """The words that make a term model what the terms on its left got wrong."""

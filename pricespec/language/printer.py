@@ -1,6 +1,5 @@
 """Tree to canonical text, such that parsing the text gives the same tree."""
 
-from pricespec.language.odd_names import BARE_NAME
 from pricespec.language.tree import (
     Alternatives,
     Argument,
@@ -15,6 +14,7 @@ from pricespec.language.tree import (
     Text,
     Tree,
 )
+from pricespec.language.unquoted_names import BARE_NAME
 
 
 def show(tree: Tree) -> str:

@@ -7,11 +7,11 @@ import numpy as np
 
 from pricespec.data.market import Market
 from pricespec.errors import PricespecError, listed, suggest
-from pricespec.language.odd_names import is_odd
 from pricespec.language.parser import parse_what_if
 from pricespec.language.patterns import is_pattern, matching
 from pricespec.language.printer import show, show_name
 from pricespec.language.tree import ExpressionError, Text, Tree, substituted, walk, word_of
+from pricespec.language.unquoted_names import needs_quotes
 from pricespec.models.frame import Frame
 from pricespec.models.variables.changed_column import ColumnChange, first_changed, with_sources
 from pricespec.models.variables.kinds import Column, Constant, Variable
@@ -45,7 +45,7 @@ def read_what_if(text: str, market: Market, frame: Frame, skipped: list[OwnPrice
     roles = replace(market.roles, known=(*market.roles.known, *market.roles.given))
     resolve = VariableResolver(replace(frame, roles=roles), frame.grid.periods, own_name=market.own_name)
     try:
-        changes = parse_what_if(text, list(filter(is_odd, [*roles.columns, market.own_name or ""])))
+        changes = parse_what_if(text, list(filter(needs_quotes, [*roles.columns, market.own_name or ""])))
     except ExpressionError as error:
         raise WhatIfError(text, f"{error}; {_EXAMPLES}") from None
     what_ifs = []

@@ -11,7 +11,7 @@ BARE_NAME = re.compile(r"[^\W\d]\w*")
 _QUOTED = r""""(?:[^"\\\n]|\\.)*"|'(?:[^'\\\n]|\\.)*'|[“„][^“”\n]*[“”]|‘[^’\n]*’"""
 
 
-def is_odd(name: str) -> bool:
+def needs_quotes(name: str) -> bool:
     """Whether a name has a letter, but would need quotes to be read as one name."""
     return any(map(str.isalpha, name)) and not BARE_NAME.fullmatch(name)
 
