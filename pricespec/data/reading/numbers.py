@@ -19,6 +19,7 @@ _DECORATION = (
 )
 _ACCOUNTING_MINUS = r"^\(([\d.,]+)\)$|^([\d.,]+)-$"  # (12.5) and 12.5-
 _COULD_BE_THOUSANDS = r"\d[.,]\d{3}$"
+_PADDED_PAIR = r"^-?0\d{3,},\d$"  # 0260,1
 _LARGEST = 1e15  # about where a float stops holding every whole number
 _TOP_CELLS = 200  # most columns show their decimal mark within these
 
@@ -129,9 +130,15 @@ def _evidence(cells: pa.Array) -> dict[str, int]:
 
 def _decide(table: Table, name: str, cells: pa.Array, notes: list[str]) -> str | None:
     """By the column's own cells, then by the other columns, then by what is usual in such a file."""
+    if table.description.separator == "," and (row := _first_match(cells, _PADDED_PAIR)) >= 0:
+        raise DataError(
+            f"{table.place(row)}: `{table.cell(name, row)}` in `{name}` looks like a value and a code in one cell; "
+            "split the column, or set `decimal: comma` if it is one number",
+            ("decimal",),
+        )
     if counts := _evidence(cells):
         return max(counts, key=lambda mark: counts[mark])
-    row = pc.index(pc.match_substring_regex(cells, _COULD_BE_THOUSANDS), True).as_py()
+    row = _first_match(cells, _COULD_BE_THOUSANDS)
     if row < 0:
         return None
     elsewhere = {
@@ -154,6 +161,11 @@ def _decide(table: Table, name: str, cells: pa.Array, notes: list[str]) -> str |
         "and nothing in the file says which; set `decimal: point` or `decimal: comma`",
         ("decimal",),
     )
+
+
+def _first_match(cells: pa.Array, pattern: str) -> int:
+    """The row of the first cell that matches, or -1."""
+    return int(pc.index(pc.match_substring_regex(cells, pattern), True).as_py())
 
 
 def _is_american(table: Table) -> bool:

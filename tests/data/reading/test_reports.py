@@ -76,6 +76,13 @@ REPORTS = {
     "times without a colon": lines("day,Interval Start,price", lambda t, p, **_: f"{t:%F},{t:%H%M},{p}"),
     "ends without a colon or zeros": lines("day,Hour Ending,price", lambda t, p, **_: f"{t:%F},{t.hour + 1}00,{p}"),
     "local standard time": lines("Date/Time (LST),price", lambda t, p, **_: f"{t.tz_convert('Etc/GMT-1'):%F %R},{p}"),
+    "an offset in hours above the table": lines(
+        "Source,Site,Time Zone,Note,Height\nModel,7,-7,,1820\nYear,Month,Day,Hour,price",
+        lambda t, p, **_: f"{t.tz_convert('Etc/GMT+7'):%Y,%m,%d,%H},{p}",
+    ),
+    "unix ends beside local hours": lines(
+        "epoch,hourEnding,price", lambda e, p, **_: f"{e.timestamp():.0f},{e.hour or 24},{p}"
+    ),
     "a clock in the legend": lines(
         "# HH = hour (UT)\n# YYYYMMDD,HH,price", lambda t, p, **_: f"{utc(t):%Y%m%d},{utc(t).hour + 1},{p}"
     ),
@@ -171,6 +178,13 @@ def test_a_padded_row_that_lacks_a_value_is_refused(tmp_path):
     text = REPORTS["columns padded with tabs"](truth("2024-01-01")) + "\t2024-01-17\t1\t\t\t\t3.5\t\t8.5\n"
     with pytest.raises(DataError, match=r"prices\.csv:386: this row lacks a value"):
         read(tmp_path, text, timezone=BERLIN)
+
+
+def test_a_value_with_its_quality_code_is_not_taken_for_a_decimal(tmp_path):
+    text = lines("time,price", lambda t, n, **_: f'{t:%F %R},"+{n:04},1"')(truth("2024-01-01"))
+    with pytest.raises(DataError, match="a value and a code in one cell"):
+        read(tmp_path, text, timezone=BERLIN)
+    assert read(tmp_path, None, timezone=BERLIN, decimal="comma").markets[0].prices.iloc[0] == 1.1
 
 
 def test_columns_under_a_comment_still_answer_to_their_numbers(tmp_path):

@@ -34,8 +34,9 @@ def as_lines(rows: Rows) -> list[str]:
     while remaining:
         row = remaining.pop(0)
         below = remaining[0] if remaining else ()
-        if len(filled(row)) == len(filled(below)) > 2 and heads_values(row, below):
-            lines += [f"{name}: {value}" for name, value in zip(filled(row), filled(below), strict=True)]
+        names, values = (filled(row), filled(below)) if len(filled(row)) == len(filled(below)) else (row, below)
+        if len(names) == len(values) and len(filled(below)) > 2 and heads_values(row, below):
+            lines += [f"{name}: {value}" for name, value in zip(names, values, strict=True) if value.strip()]
             del remaining[0]
         else:
             lines.append("; ".join(filled(row))[:REMARK_CHARACTERS])

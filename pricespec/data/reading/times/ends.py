@@ -4,6 +4,7 @@ import re
 
 import numpy as np
 
+from pricespec.data.conversion import to_wall
 from pricespec.data.reading.cells import ClockTime, read_label
 from pricespec.data.reading.names import words
 from pricespec.data.reading.table import Table
@@ -55,10 +56,13 @@ def _twin_that_shows_ends(table: Table, roles: TimeColumns, stamps: Stamps, mark
             expected = 0 if ENDING.search(words(name)) else step
             if np.median(lead_over(top, roles, name, stamps.order, market)) == expected:
                 return name
+    times = [stamps.wall[:TWIN_ROWS].view(np.int64)]
+    if market and stamps.has_offset.all():  # the periods may be numbered on the market's clock
+        times.append(to_wall(times[0] - 60 * stamps.offset[:TWIN_ROWS].astype(np.int64), market))
     for name in top.columns:
         if name not in roles.names and (HOUR.search(words(name)) or PERIOD.search(words(name))):
             ends = top.distinct(name).map(lambda text: _end_of(text, step))
-            agreement = np.mean(ends % DAY_SECONDS == stamps.seconds[:TWIN_ROWS] % DAY_SECONDS)
+            agreement = max(np.mean(ends % DAY_SECONDS == wall % DAY_SECONDS) for wall in times)
             if agreement > _LEAST_AGREEMENT and (ends == DAY_SECONDS).any():
                 return name
     return None

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
 from pricespec.data.reading.names import words
-from pricespec.data.reading.units import LARGEST_OFFSET_MINUTES
+from pricespec.data.reading.units import HOUR_SECONDS, LARGEST_OFFSET_MINUTES
 from pricespec.data.reading.vocabulary import BOOKKEEPING, UNIVERSAL
 from pricespec.data.reading.zone_names import CLOCKS_BY_NAME, OFFSETS
 from pricespec.spec.places import fixed_offset
@@ -23,6 +23,7 @@ _IANA = re.compile(r"\b(Africa|America|Asia|Atlantic|Australia|Europe|Pacific|US
 _UTC_OFFSET = re.compile(r"\b(?:utc|gmt) ?[-+] ?\d\d?(?::?\d\d)?")
 _STANDARD_TIME = re.compile(r"\blst\b|(^|\(|\blocal )standard time")
 _OFFSET_IN_SECONDS = re.compile(r"utc offset seconds\W+?(-?\d{1,5})$")  # a field of weather services' JSON
+_OFFSET_IN_HOURS = re.compile(r"^\W*time ?zone\W+?([-+]?\d\d?(\.\d+)?)$")
 _CLOCK_NAME = re.compile(rf"\b({'|'.join(CLOCKS_BY_NAME)}|utc|gmt)\b( ?[-+] ?[\d:]+)?")
 
 _CLAUSE_BREAK = re.compile(r" - (?=\D{8})|[.;] (?=\D{12})")  # before words, so not within a range or a date
@@ -69,15 +70,16 @@ def clocks_in_name(name: str, market: Zone | None = None) -> Stated:
 
 
 def clocks_in_remarks(remarks: Sequence[str], column: str = "", market: Zone | None = None) -> Statements:
-    """What is said of the time `column` by name overrides all else, and an offset in seconds comes before a name."""
+    """What is said of the time `column` by name overrides all else, and a bare offset comes before a name."""
     offsets: list[Zone] = []
     statements: list[Stated] = []
     passed_over: list[str] = []
     for line in remarks:
         text = words(line)
-        if match := _OFFSET_IN_SECONDS.search(text):
-            if abs(int(match[1])) <= 60 * LARGEST_OFFSET_MINUTES:
-                offsets.append(_fixed(int(match[1])))
+        if match := _OFFSET_IN_SECONDS.search(text) or _OFFSET_IN_HOURS.search(text):
+            seconds = round(float(match[1]) * (HOUR_SECONDS if match.re is _OFFSET_IN_HOURS else 1))
+            if abs(seconds) <= 60 * LARGEST_OFFSET_MINUTES:
+                offsets.append(_fixed(seconds))
         elif column and (match := re.search(rf"(?i)\b{re.escape(column)} (?:is |are )?in ([\w/+:-]+)", line)):
             if stated := clocks_in_name(match[1]):
                 return Statements([stated], passed_over)
