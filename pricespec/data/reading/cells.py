@@ -27,7 +27,7 @@ _STAMP = re.compile(rf"(?P<date>{DATE})(?:(?:,? +|[T_:]|(?=\d{{4}})|(?<=\d{{8}})
 _CLOCK_TIME = re.compile(
     r"(?P<hour>\d{1,2})(?:[:.h時时]?(?P<minute>\d\d)(?:[:.分]?(?P<second>\d\d)(?P<fraction>[.,]\d+)?)?)?[時时分]?"
     r" ?(?:(?P<half>[ap])\.? ?m\.?)?"  # PM
-    r" ?(?P<fold>[abx*]|dst)?"  # the mark of a repeated hour
+    r"(?:[ -]?(?P<fold>[abx*]|dst))?"  # the mark of a repeated hour
     r" ?\(?(?P<zone>[a-z]{1,4})??(?:(?P<sign>[+-])(?P<hours>\d\d?):?(?P<minutes>\d\d)?)?\)?",  # (CET), +01:00, UTC+1
     re.IGNORECASE,
 )

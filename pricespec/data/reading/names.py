@@ -5,6 +5,8 @@ import unicodedata
 from collections.abc import Iterable, Sequence
 
 _UNIT = re.compile(r"\s*[\[(（].*")
+_LAST_UNIT = re.compile(r"[\[(][^\[(]*$")
+_COLUMN_NUMBER = re.compile(r" \(column \d+\)$")
 _WORD_BREAK = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z]{3})(?=[A-Z][a-z]{2})|_")  # startTime, UTCTime, start_time
 _ACCENTS = re.compile("[\u0300-\u036f]")
 
@@ -29,7 +31,7 @@ def match_alias(wanted: str, aliases: Sequence[tuple[str, str]]) -> str | None:
     """Of pairs of an alias and a name, the one name that has an alias which matches `wanted`."""
     if not (wanted := plain(wanted)):
         return None
-    for simplify in (plain, _without_unit):
+    for simplify in (plain, _without_unit, _without_last_unit):
         matches = {name for alias, name in aliases if simplify(alias) == wanted}
         if len(matches) == 1:
             return matches.pop()
@@ -45,6 +47,15 @@ def unique_names(header: Sequence[str]) -> list[str]:
             name = f"{name} (column {number})"
         names[name] = None
     return list(names)
+
+
+def as_written(name: str) -> str:
+    """A name without what `unique_names` added to it."""
+    return _COLUMN_NUMBER.sub("", name)
+
+
+def _without_last_unit(name: str) -> str:
+    return plain(_LAST_UNIT.sub("", name))
 
 
 def _without_unit(name: str) -> str:

@@ -33,15 +33,15 @@ TIMELY = re.compile(
 )
 """Names a column that may hold dates. An unnamed first column often does."""
 HOUR = re.compile(
-    r"hour|\bhr|\bh[ebh]?\b|hhmm|hora|heure|stunde|\bora\b|\bore\b|\buur|\btime|zeit|godz|hodin|tunti|saat|時|时|시간|час"
+    r"hour|\bhr|\bh[ebh]?\b|hhmm|hora|heure|stunde|\bora\b|\bore\b|\buur|\btime|zeit|godz|hodin|tunti|\bklo\b|saat|時|时|시간|час"
 )
 PERIOD = re.compile(r"period|interval|\bsp\b|slot|block|\bmtu|\bptu|\bisp\b|quarter|\b(tp|qh)\b|コマ")
 REPEAT_FLAG = re.compile(r"dst|repeat|daylight|summer|time ?zone|zeitzone|\btz\b")
 """Names a column that tells the two passes through a repeated hour apart."""
 DATE_FIELDS = {
-    "year": r"year|yr|yyyy|jahr|ano|annee|anno|jaar|ar|rok|年|년|год",
-    "month": r"month|mon|mo|mm|monat|mes|mois|mese|maand|月|월|месяц",
-    "day": r"day|dd|dy|tag|dia|jour|giorno|dag|日|일|день",
+    "year": r"year|yr|yyyy|jahr|ano|annee|anno|jaar|ar|vuosi|rok|年|년|год",
+    "month": r"month|mon|mo|mm|monat|mes|mois|mese|maand|kk|kuukausi|月|월|месяц",
+    "day": r"day|dd|dy|tag|dia|jour|giorno|dag|pv|paiva|日|일|день",
     "minute": r"minutes?|min|minuto|分",
 }
 

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 from pricespec.errors import DataError
-from tests.data.reading.files import BERLIN, assert_read_as, assert_same, german, lines, read, truth, utc
+from tests.data.reading.files import BERLIN, assert_read_as, assert_same, german, is_repeated, lines, read, truth, utc
 
 TIDY = lines("time,price", lambda t, p, **_: f"{t:%F %R},{p}")
 VOLUMES = lines("time,volume", lambda t, **_: f"{t:%F %R},{t.hour}.5")
@@ -82,6 +82,25 @@ REPORTS = {
     ),
     "unix ends beside local hours": lines(
         "epoch,hourEnding,price", lambda e, p, **_: f"{e.timestamp():.0f},{e.hour or 24},{p}"
+    ),
+    "ends in GMT beside local periods": lines(
+        "date,time_gmt,period,price", lambda e, n, p, **_: f"{utc(e):%F,%R},{n},{p}"
+    ),
+    "an extra hour with a letter": lines(
+        "day,hour,price", lambda t, p, **_: f"{t:%F},{'2A' if is_repeated(t) and t.dst() else t.hour + 1},{p}"
+    ),
+    "a repeated hour after a dash": lines(
+        "day,from,price",
+        lambda t, p, **_: f"{t:%F,%R}{('-A' if t.dst() else '-B') * is_repeated(t)},{p}",
+    ),
+    "positions under a day's first row": lines(
+        "day,Position,price", lambda t, n, p, **_: f"{t:%F}" * (n == 1) + f",{n},{p}"
+    ),
+    "a column that says UTC": lines(
+        "Vuosi,Kk,Pv,Klo,Aikavyöhyke,price", lambda t, p, **_: f"{utc(t):%Y,%m,%d,%R},UTC,{p}"
+    ),
+    "json in a callback": lambda prices: (
+        f"show({json.dumps([{'at': str(t), 'price': p} for t, p in prices.items()])});"
     ),
     "a clock in the legend": lines(
         "# HH = hour (UT)\n# YYYYMMDD,HH,price", lambda t, p, **_: f"{utc(t):%Y%m%d},{utc(t).hour + 1},{p}"
@@ -185,6 +204,21 @@ def test_a_value_with_its_quality_code_is_not_taken_for_a_decimal(tmp_path):
     with pytest.raises(DataError, match="a value and a code in one cell"):
         read(tmp_path, text, timezone=BERLIN)
     assert read(tmp_path, None, timezone=BERLIN, decimal="comma").markets[0].prices.iloc[0] == 1.1
+
+
+@pytest.mark.parametrize(
+    ("day", "hours", "blanks"),
+    [("2024-10-27", [1, 2, 3, *range(3, 25)], 0), ("2024-10-28", [22, 23, 24, *range(1, 25)], 3)],
+)
+def test_hours_across_may_have_a_label_twice(tmp_path, day, hours, blanks):
+    prices = truth(day)[: len(hours) - blanks]
+    text = f"day,{','.join(map(str, hours))}\n{day},{',' * blanks}{','.join(map(str, prices))}\n"
+    assert_read_as(prices, tmp_path, text, timezone=BERLIN)
+
+
+def test_a_name_with_brackets_is_found_without_its_unit(tmp_path):
+    write = lines("time,Up [a] (MW),Up [b] (MW)", lambda t, p, **_: f"{t:%F %R},1.5,{p}")
+    assert_same(read(tmp_path, write(truth("2024-01-01")), timezone=BERLIN, target="Up [b]"), truth("2024-01-01"))
 
 
 def test_columns_under_a_comment_still_answer_to_their_numbers(tmp_path):

@@ -14,12 +14,15 @@ _OPENING = re.compile(r'[\[\s]*\{\s*"[^"]*"\s*:|\[[\[\s]*("[^"]*"|[-+.\deE]+|nul
 _TABLE_BELOW = re.compile(
     r"[\r\n]+[^\r\n{\[]+[\r\n]+[^\r\n{\[]*\d"
 )  # two lines without brackets, the second with a digit
+_CALLBACK = re.compile(r'\s*[\w$.]{1,100}\((?=[\[\s]*\{\s*")')  # JSONP: the document is the argument of a call
 _SPACE = re.compile(r"\s*")
 
 
 def is_json(content: bytes) -> bool:
     """True of damaged JSON too, but not of a header such as `[Date],[Price]`."""
     head = content[:_HEAD_BYTES].decode("utf-8-sig", "replace").strip()
+    if _CALLBACK.match(head):
+        return True
     if not head.startswith(("[", "{")):
         return False
     try:
@@ -34,6 +37,8 @@ def parse_json(content: bytes, name: str) -> Any:
     """`content` is UTF-8. Several documents in a row, as in JSON Lines, give a list."""
     refuse_large_document(content, name)
     text = content.decode("utf-8-sig", "replace").rstrip()
+    if callback := _CALLBACK.match(text):
+        text = text[callback.end() :].rstrip("); \r\n")
     decoder = json.JSONDecoder(object_pairs_hook=lambda pairs: _object(pairs, name), strict=False)
     documents: list[Any] = []
     end = 0

@@ -7,6 +7,7 @@ import numpy as np
 import pyarrow as pa
 
 from pricespec.data.reading.cells import periods_of_a_day, read_label, split_stamp
+from pricespec.data.reading.names import as_written
 from pricespec.data.reading.samples import GLANCE, mostly
 from pricespec.data.reading.table import Table, as_text
 from pricespec.errors import DataError
@@ -20,9 +21,12 @@ VALUE = "value of the cell"
 
 def period_columns(table: Table, is_given: bool = False) -> list[str]:
     """The columns that are the periods of a day. If the spec says that there are some, they need not span it."""
-    if not is_given:
-        return periods_of_a_day(table.columns)
-    return _at_least_one([name for name in table.columns if read_label(name)], table, "an hour or a period")
+    if is_given:
+        return _at_least_one(
+            [name for name in table.columns if read_label(as_written(name))], table, "an hour or a period"
+        )
+    periods = set(periods_of_a_day(table.columns))
+    return [name for name in table.columns if as_written(name) in periods]  # a repeated hour has its label twice
 
 
 def day_columns(table: Table, is_given: bool = False) -> list[str]:
@@ -51,7 +55,7 @@ def _unfolded(table: Table, names: Sequence[str], label: str, rows: Ints, column
     left, right = list(table.columns)[:first], [name for name in list(table.columns)[first:] if name not in names]
     dates = [name for name in right if label == PERIOD and mostly(table.sample(name)[:GLANCE], _is_written_date)]
     unfolded = {name: table.columns[name].take(rows) for name in (*left, *dates)}
-    unfolded[label] = pa.array(list(names)).take(columns)
+    unfolded[label] = pa.array(list(map(as_written, names))).take(columns)
     unfolded[VALUE] = pa.concat_arrays(arrays).take(columns * len(table) + rows)
     return replace(table, columns=unfolded, part=table.part[rows], line=table.line[rows])
 

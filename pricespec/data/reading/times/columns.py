@@ -58,8 +58,8 @@ def find_time_columns(table: Table, given: Sequence[str], reserved: Sequence[str
     if not has_times(roles, samples):
         others = {name: cells for name, cells in samples.items() if name not in roles.values()}
         roles |= period_roles(others, ignores_names=bool(given) or not table.has_header)
-    flags = (name for name in table.columns if REPEAT_FLAG.search(words(name)) and name not in roles.values())
-    return TimeColumns(**roles, flag=next((name for name in flags if _is_flag(table.sample(name))), None))
+    flags = (name for name in table.columns if name not in roles.values() and _is_flag(table, name))
+    return TimeColumns(**roles, flag=next(flags, None))
 
 
 def has_dates(table: Table, given: Sequence[str]) -> bool:
@@ -84,5 +84,8 @@ def other_times(table: Table, roles: TimeColumns) -> list[str]:
     return [name for name in names if not BOOKKEEPING.search(words(name)) and mostly(top.sample(name), time_in_stamp)]
 
 
-def _is_flag(cells: Sequence[str]) -> bool:
-    return mostly(cells, lambda cell: cell.upper() in _FLAG_VALUES)
+def _is_flag(table: Table, name: str) -> bool:
+    if REPEAT_FLAG.search(words(name)):
+        return mostly(table.sample(name), lambda cell: cell.upper() in _FLAG_VALUES)
+    # A column of zones, in whatever language. Other abbreviations could be areas, or mean prevailing time.
+    return len(table) > 0 and table.cell(name, 0) == "UTC" and set(table.sample(name)) == {"UTC"}

@@ -11,7 +11,7 @@ from pricespec.data.reading.table import Table
 from pricespec.data.reading.times.columns import TimeColumns, other_times
 from pricespec.data.reading.times.stamps import Stamps
 from pricespec.data.reading.times.stated import Zone
-from pricespec.data.reading.times.twins import TWIN_ROWS, lead_over, usual_step
+from pricespec.data.reading.times.twins import TWIN_ROWS, instants_as_written, lead_over, usual_step
 from pricespec.data.reading.units import DAY_SECONDS, HOUR_SECONDS
 from pricespec.data.reading.vocabulary import ENDING, HOUR, PERIOD, STARTING
 
@@ -56,15 +56,20 @@ def _twin_that_shows_ends(table: Table, roles: TimeColumns, stamps: Stamps, mark
             expected = 0 if ENDING.search(words(name)) else step
             if np.median(lead_over(top, roles, name, stamps.order, market)) == expected:
                 return name
+    counters = [
+        name
+        for name in top.columns
+        if name not in roles.names and (HOUR.search(words(name)) or PERIOD.search(words(name)))
+    ]
     times = [stamps.wall[:TWIN_ROWS].view(np.int64)]
-    if market and stamps.has_offset.all():  # the periods may be numbered on the market's clock
-        times.append(to_wall(times[0] - 60 * stamps.offset[:TWIN_ROWS].astype(np.int64), market))
-    for name in top.columns:
-        if name not in roles.names and (HOUR.search(words(name)) or PERIOD.search(words(name))):
-            ends = top.distinct(name).map(lambda text: _end_of(text, step))
-            agreement = max(np.mean(ends % DAY_SECONDS == wall % DAY_SECONDS) for wall in times)
-            if agreement > _LEAST_AGREEMENT and (ends == DAY_SECONDS).any():
-                return name
+    if market and counters:  # the periods may be numbered on the market's clock, and the times on another
+        instants = instants_as_written(top, roles, stamps.order, market)
+        times.append(to_wall(np.nan_to_num(instants).astype(np.int64), market))
+    for name in counters:
+        ends = top.distinct(name).map(lambda text: _end_of(text, step))
+        agreement = max(np.mean(ends % DAY_SECONDS == wall % DAY_SECONDS) for wall in times)
+        if agreement > _LEAST_AGREEMENT and (ends == DAY_SECONDS).any():
+            return name
     return None
 
 

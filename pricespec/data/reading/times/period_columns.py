@@ -64,4 +64,6 @@ def _kind(name: str, cells: list[str], ignores_names: bool, candidates: int) -> 
         return kind if max(numbers) <= _MOST_PERIODS else None
     counts_periods = counts_through_a_day(numbers) and max(numbers) <= _MOST_UNNAMED_PERIODS
     is_unnamed = ignores_names or text.startswith("column ")
+    if text == "position" and counts_periods and len(numbers) >= 2 * max(numbers):  # and not a trader's, or a row's
+        return _Kind.UNNAMED_NUMBER
     return _Kind.UNNAMED_NUMBER if is_unnamed and (counts_periods or candidates == 1) else None

@@ -47,6 +47,8 @@ def periods_to_times(stamps: Stamps, zone: Zone | None, prices: Floats) -> Stamp
         change = _ChangeDay(times, rows, index[rows], prices[rows], int(lengths[day]), int(midnights[day]), zone)
         if minutes[day] < DAY_MINUTES:
             keeps_clock_numbers |= change.place_short_day(periods=int(minutes[day] // lengths[day]))
+        elif (turns := change.turns_of_marked_hours) is not None:
+            change.count_from_midnight(turns)
         elif change.ends_with_hour_25 and (keeps_clock_numbers or change.has_hour_25_early):
             change.repeat_hour_25()
         elif highest[day] > DAY_MINUTES // lengths[day]:
@@ -115,6 +117,13 @@ class _ChangeDay:
     def has_hour_25_early(self) -> bool:
         order = pd.unique(self.index).tolist()
         return len(order) == 25 and order[0] == 0 and order[-1] == _HOUR_25 - 1
+
+    @property
+    def turns_of_marked_hours(self) -> Ints | None:
+        """Each row's place in a long day whose extra hour has another's number and a mark, as in 1, 2, 2A, 3."""
+        labels, turns = np.unique(np.c_[self.index, self.times.fold[self.rows]], axis=0, return_inverse=True)
+        is_such_a_day = self.length == 60 and len(labels) == 25 and self.index.max() < _HOUR_25
+        return turns.ravel() if is_such_a_day else None
 
     def place_short_day(self, periods: int) -> bool:
         """If it has a price for each of its `periods`, take them in turn. Tells whether their numbers skip some."""
