@@ -2,7 +2,7 @@
 
 A variable, from its text to a model's input:
 
-- `resolve` turns a syntax tree into a `Variable`, whose classes are in `kinds` and `aggregates`.
+- `resolve` turns a syntax tree into a `Variable`, whose classes are in `kinds`.
 - `defaults` chooses the variables of a spec that lists none.
 - `availability` says whether a variable would have been known at the origin.
 - `categories` turns a column of words into 0/1 variables.

@@ -3,9 +3,8 @@
 import math
 
 from pricespec.models.frame import Frame
-from pricespec.models.variables.aggregates import DayStatistic
 from pricespec.models.variables.availability import fix_lags, look_ahead
-from pricespec.models.variables.kinds import Calendar, Column, Lag, Latest, Variable
+from pricespec.models.variables.kinds import Calendar, Column, DayStatistic, Lag, Latest, Variable
 
 
 def default_variables(frame: Frame) -> tuple[Variable, ...]:

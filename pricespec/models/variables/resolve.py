@@ -26,12 +26,12 @@ from pricespec.language.tree import (
     word_of,
 )
 from pricespec.models.frame import Frame
-from pricespec.models.variables import aggregates, kinds
+from pricespec.models.variables import kinds
 from pricespec.models.variables.categories import words_of
 from pricespec.models.variables.kinds import Arithmetic, Constant, Variable
 
 _WITH_DURATION = ("lag", "mean", "weekday_mean")
-FUNCTIONS = (*_WITH_DURATION, "latest", *aggregates.DAY_STATISTICS, *OF_ONE, *OF_SEVERAL)
+FUNCTIONS = (*_WITH_DURATION, "latest", *kinds.DAY_STATISTICS, *OF_ONE, *OF_SEVERAL)
 _OTHER_NAMES = {"ln": "log", "shift": "lag", "rolling_mean": "mean", "rolling": "mean", "avg": "mean"}
 
 
@@ -137,11 +137,11 @@ class VariableResolver:
         if name in OF_ONE:
             return kinds.Function(name, (inner,))
         if name == "mean":
-            return aggregates.RollingMean(inner, self._length(values[1], least=1))
+            return kinds.RollingMean(inner, self._length(values[1], least=1))
         if name == "weekday_mean":
             week = self.frame.grid.week if self.has_data else 1
-            return aggregates.WeekdayMean(inner, self._length(values[1], least=week) // week)
-        return aggregates.DayStatistic(inner, name)
+            return kinds.WeekdayMean(inner, self._length(values[1], least=week) // week)
+        return kinds.DayStatistic(inner, name)
 
     def _of_several(self, term: Term) -> Variable:
         name = term.name

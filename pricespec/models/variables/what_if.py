@@ -13,6 +13,7 @@ from pricespec.language.printer import show, show_name
 from pricespec.language.tree import ExpressionError, Text, Tree, substituted, walk, word_of
 from pricespec.language.unquoted_names import needs_quotes
 from pricespec.models.frame import Frame
+from pricespec.models.variables.availability import fix_lags
 from pricespec.models.variables.changed_column import ColumnChange, first_changed, with_sources
 from pricespec.models.variables.kinds import Column, Constant, Variable
 from pricespec.models.variables.resolve import VariableResolver, pattern_candidates
@@ -106,7 +107,7 @@ def _formula(column: str, tree: Tree, resolve: VariableResolver) -> Variable:
     formula = resolve.numeric(tree)
     if formula == Column(column):
         raise ExpressionError(f"this leaves `{column}` as it is; {_EXAMPLES}", tree.span)
-    return formula.with_fixed_lags(lambda name: frame.roles.freshest_lag(name, frame.steps, frame.grid.day))
+    return fix_lags(formula, frame, frame.steps)
 
 
 def changes_of(what_ifs: Iterable[WhatIf], market: Market, frame: Frame, origin: int) -> dict[str, ColumnChange]:
