@@ -127,6 +127,8 @@ def _starts(rows: Rows) -> list[int]:
     heading: list[str] = []
     heading_index = after_values = 0
     for index, row in enumerate(rows):
+        if len(row) < 2:  # neither values nor a heading, and a file may have a million such
+            continue
         if has_fraction(row):
             after_values = index + 1
         elif not heads_values(row, row_below(rows, index)):
