@@ -6,8 +6,8 @@ from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 from pricespec.api.data_warnings import with_consequences
+from pricespec.data.disk_list import DiskList, taken
 from pricespec.data.market import Market
-from pricespec.data.shelf import Shelf, taken
 from pricespec.engine.job import Job
 from pricespec.engine.outcome import Outcomes
 from pricespec.engine.records import record_series
@@ -54,7 +54,7 @@ def run_study(study: Study, planner: Planner, resources: Resources) -> Result:
         indices.append(index)
 
     is_detailed = len(plans) <= MOST_DETAILED_SERIES
-    finished = Shelf[SeriesRun]() if isinstance(study.markets, Shelf) and not is_detailed else list[SeriesRun]()
+    finished = DiskList[SeriesRun]() if isinstance(study.markets, DiskList) and not is_detailed else list[SeriesRun]()
     finishing_order = {}
     markets = (study.markets[index] for index in indices)  # one at a time, so that only those under way are in memory
     jobs = (Job(market, study.graphs[market.name].roots, plans[market.name].origins) for market in markets)

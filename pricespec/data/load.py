@@ -12,6 +12,7 @@ import pandas as pd
 from pricespec.data.assembly import Assembler
 from pricespec.data.datasets import find_dataset, locate
 from pricespec.data.demo import simulate_market
+from pricespec.data.disk_list import taken
 from pricespec.data.formulas import read_formulas, with_inputs
 from pricespec.data.joins import NO_TABLES
 from pricespec.data.loaded import Loaded, StoredMarkets, outlines
@@ -25,7 +26,6 @@ from pricespec.data.reading.large.pieces import is_large, read_pieces
 from pricespec.data.reading.series import Reading
 from pricespec.data.reading.shapes.reshape import one_row_a_period
 from pricespec.data.reading.table import ReadWholeError, Table
-from pricespec.data.shelf import taken
 from pricespec.errors import DataError, listed, within
 from pricespec.numerics.arrays import Ints
 from pricespec.spec.fields import as_list

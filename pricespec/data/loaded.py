@@ -6,9 +6,9 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Self
 
+from pricespec.data.disk_list import DiskList
 from pricespec.data.formulas import Formulas
 from pricespec.data.market import Market
-from pricespec.data.shelf import Shelf
 from pricespec.spec.reading import Description
 from pricespec.spec.schema import Data
 
@@ -51,7 +51,7 @@ class Loaded:
         return [f"{series}: {note}" for note in notes] if self.count > 1 else notes
 
 
-class StoredMarkets(Shelf[Market]):
+class StoredMarkets(DiskList[Market]):
     """Markets on disk. `outlines` keeps each in memory too, without its values."""
 
     def __init__(self, markets: Iterable[Market] = ()) -> None:

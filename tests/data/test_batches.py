@@ -11,9 +11,9 @@ import psutil
 import pytest
 
 import pricespec
+from pricespec.data.disk_list import DiskList
 from pricespec.data.load import load_data
 from pricespec.data.loaded import StoredMarkets
-from pricespec.data.shelf import Shelf
 from pricespec.errors import DataError, PricespecError
 from pricespec.spec.schema import Data
 from tests.data.batching import in_batches
@@ -192,7 +192,7 @@ def test_a_run_in_batches_writes_the_same_files(tmp_path, monkeypatch):
     in_batches(monkeypatch, piece_bytes=40_000, rows=1500)
     result = pricespec.evaluate(spec, jobs=1, cache=False)
     result.save(tmp_path / "batches")
-    assert isinstance(result.runs, Shelf)
+    assert isinstance(result.runs, DiskList)
     assert list(result.rejected) == ["n4", "n2"]
     for name in ("scores.csv", "forecasts.csv", "report.html"):
         assert (tmp_path / "batches" / name).read_bytes() == (tmp_path / "whole" / name).read_bytes()
@@ -223,5 +223,5 @@ def test_a_temporary_folder_that_cannot_be_used_is_explained(tmp_path, monkeypat
         load()
 
 
-def test_a_shelf_is_pickled_as_its_items():
-    assert pickle.loads(pickle.dumps(Shelf("abcd").take([3, 0, 1])[:2])) == ["d", "a"]
+def test_a_list_on_disk_is_pickled_as_its_items():
+    assert pickle.loads(pickle.dumps(DiskList("abcd").take([3, 0, 1])[:2])) == ["d", "a"]

@@ -7,8 +7,8 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from pricespec.data.disk_list import taken
 from pricespec.data.market import wall_clock
-from pricespec.data.shelf import taken
 from pricespec.graph.graph import ModelKey
 from pricespec.report.html.error_figures import MOST_VALUES, ErrorFigures
 from pricespec.report.html.figures import (

@@ -7,13 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pricespec.data.disk_list import DiskList
 from pricespec.data.reading.large.long_table import Batches
 from pricespec.data.reading.series import Reading
 from pricespec.data.reading.table import ReadWholeError, Table
 from pricespec.data.reading.tally import Tally, wording
 from pricespec.data.reading.times.clock import Clocks
 from pricespec.data.reading.times.columns import TimeColumns
-from pricespec.data.shelf import Shelf
 from pricespec.errors import DataError
 from pricespec.numerics.arrays import Ints
 from pricespec.spec.reading import Description
@@ -37,7 +37,7 @@ class Readings:
 
     clocks: Clocks
     description: Description
-    _batches: Shelf[tuple[Reading, dict[str, Ints]]] = field(default_factory=Shelf)
+    _batches: DiskList[tuple[Reading, dict[str, Ints]]] = field(default_factory=DiskList)
     _places: list[_Place] = field(default_factory=list)
 
     def add(self, reading: Reading, rows: dict[str, Ints]) -> None:

@@ -9,10 +9,10 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from pricespec.data.disk_list import DiskList
 from pricespec.data.reading.numbers import first_showing_decimal, is_typed
 from pricespec.data.reading.shapes.reshape import filter_rows, one_row_a_period
 from pricespec.data.reading.table import ReadWholeError, SampledTable, Table, combinations, sampled_rows
-from pricespec.data.shelf import Shelf
 from pricespec.numerics.arrays import Bools, Ints
 from pricespec.spec.schema import Data
 
@@ -52,7 +52,7 @@ class LongTable:
     @classmethod
     def of(cls, pieces: Iterable[Table], data: Data, wanted: Sequence[str]) -> "LongTable":
         """Filtered and unfolded. `data.series` is the key column."""
-        shelf = Shelf[Table]()
+        on_disk = DiskList[Table]()
         sizes = Counter[str]()
         parts: tuple[str, ...] = ()
         for written in _filtered(pieces, data.where) if data.where else pieces:
@@ -63,14 +63,14 @@ class LongTable:
                 raise ReadWholeError
             if len(piece):
                 numbers = pa.array(sizes.total() + np.arange(len(piece)))
-                shelf.append(replace(piece, columns=piece.columns | {_ROW: numbers}, parts=()))
+                on_disk.append(replace(piece, columns=piece.columns | {_ROW: numbers}, parts=()))
                 codes, names = piece.distinct(key)
                 counts = np.bincount(codes).tolist()
                 for code in pd.unique(codes).tolist():
                     sizes[names[code]] += counts[code]
         if not sizes or key is None:
             raise ReadWholeError
-        return cls(shelf, parts, key, sizes)
+        return cls(on_disk, parts, key, sizes)
 
     def sample(self) -> Table:
         """The rows by which the whole table's columns would be told apart."""
@@ -82,8 +82,8 @@ class LongTable:
         """`times` are the time columns, and `columns` those of numbers, the main one first."""
         names = self._series_by_batch()
         batch_of = {name: batch for batch, series in enumerate(names) for name in series}
-        shelf = Shelf[Table]()
-        cuts: list[list[int]] = [[] for _ in names]  # as places on the shelf
+        on_disk = DiskList[Table]()
+        cuts: list[list[int]] = [[] for _ in names]  # as places in `on_disk`
         controls: list[Table] = []
         bounds: list[Table] = []
         undecided = list(columns)
@@ -92,8 +92,8 @@ class LongTable:
             batch_of_row = series.map(batch_of.__getitem__)
             order = np.argsort(batch_of_row, kind="stable")
             for rows in np.split(order, np.flatnonzero(np.diff(batch_of_row[order])) + 1):
-                cuts[batch_of_row[rows[0]]].append(len(shelf))
-                shelf.append(replace(piece.take(rows), parts=()))
+                cuts[batch_of_row[rows[0]]].append(len(on_disk))
+                on_disk.append(replace(piece.take(rows), parts=()))
             is_control = series.map(lambda name: name == names[0][0])
             for name in list(undecided):
                 if (row := first_showing_decimal(piece, name)) is not None:
@@ -103,7 +103,7 @@ class LongTable:
                 controls.append(piece.keep(is_control))
             candidates = _in_order([*bounds, _bounds(piece, times, columns[0])])
             bounds = [_bounds(candidates, times, columns[0])]
-        return Batches(names, [shelf.take(places) for places in cuts], _in_order([*controls, *bounds]))
+        return Batches(names, [on_disk.take(places) for places in cuts], _in_order([*controls, *bounds]))
 
     def _series_by_batch(self) -> list[list[str]]:
         """In order of appearance, with about `BATCH_ROWS` rows in each batch."""
@@ -115,21 +115,21 @@ class LongTable:
         return list(batches.values())
 
     def _named_pieces(self) -> Iterator[Table]:
-        """The files' names are held once, and not with each piece on the shelf."""
+        """The files' names are held once, and not with each piece on disk."""
         return (replace(piece, parts=self.parts) for piece in self.pieces)
 
 
 def _filtered(pieces: Iterable[Table], where: Mapping[str, Sequence[str]]) -> Iterator[Table]:
     """Whether a value is matched exactly, loosely or not at all depends on every piece."""
-    shelf = Shelf[Table]()
+    on_disk = DiskList[Table]()
     examples: list[Table] = []  # one table, with a row for each combination of values so far
     for piece in pieces:
-        shelf.append(piece)
+        on_disk.append(piece)
         names = [name for wanted in where if (name := piece.find(wanted))]
         examples = [_first_of_each(_stacked([*examples, _first_of_each(piece, names)]), names)]
     chosen = filter_rows(examples[0], where)
     allowed = {name: set(chosen.distinct(name).texts) for name in names}
-    for piece in shelf:
+    for piece in on_disk:
         is_wanted = np.ones(len(piece), bool)
         for name, values in allowed.items():
             is_wanted &= piece.distinct(name).map(values.__contains__)

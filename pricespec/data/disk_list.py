@@ -15,7 +15,7 @@ from pricespec.errors import PricespecError
 Item = TypeVar("Item")
 
 
-class Shelf(Sequence[Item]):
+class DiskList(Sequence[Item]):
     """A list whose items are pickled to a temporary file. Each look-up gives a fresh copy of the item."""
 
     def __init__(self, items: Iterable[Item] = ()) -> None:
@@ -59,7 +59,7 @@ class Shelf(Sequence[Item]):
 
 def taken(items: Sequence[Item], indices: Iterable[int]) -> Sequence[Item]:
     """The items at these indices. Items on disk are not read."""
-    return items.take(indices) if isinstance(items, Shelf) else [items[index] for index in indices]
+    return items.take(indices) if isinstance(items, DiskList) else [items[index] for index in indices]
 
 
 class _ScratchFile:
