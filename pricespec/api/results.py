@@ -1,6 +1,7 @@
 """The results as a caller gets them: able to plot, save and display themselves, through `report`."""
 
 import os
+import warnings
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -26,7 +27,8 @@ class ForecastResult(Forecast, _Plottable):
         """Write what `forecast --out` writes."""
         from pricespec.report.files import write_forecast
 
-        write_forecast(self, Path(folder))
+        for message in write_forecast(self, Path(folder)):
+            warnings.warn(message, stacklevel=2)
 
     def _repr_html_(self) -> str:
         from pricespec.report.notebook import table_html

@@ -7,8 +7,9 @@ import numpy as np
 from pricespec.engine.estimates import merged_estimates, shortage
 from pricespec.engine.outcome import Outcome
 from pricespec.engine.views import InputFailedError, Viewer
+from pricespec.errors import ModelError
 from pricespec.graph.nodes import Node
-from pricespec.models.base import Combiner, Members, Pointwise
+from pricespec.models.base import Combined, Combiner, Members, Pointwise
 from pricespec.models.view import View
 from pricespec.numerics.arrays import Floats, ending_with
 
@@ -28,6 +29,8 @@ def combined_outcome(viewer: Viewer, node: Node, origin: int, wants_in_sample: b
     if model.reads_disagreement:
         members = replace(members, disagreement=_disagreement(viewer, node, origin))
     combined = model.combine(members, view)
+    if not isinstance(combined, Combined):
+        raise ModelError(f"`combine` returned a {type(combined).__name__}; return `Combined(values)`")
 
     fitted = None
     if wants_in_sample and isinstance(model, Pointwise):

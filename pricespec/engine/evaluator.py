@@ -1,6 +1,8 @@
 """Compute one node at one origin, turning any failure into an outcome."""
 
+import traceback
 from dataclasses import dataclass, replace
+from pathlib import Path
 
 import numpy as np
 
@@ -40,7 +42,7 @@ class Evaluator:
             except (ImportError, OSError) as error:
                 return Outcome(error=f"{name}: {error}; check the installation", is_repeatable=False)
             except Exception as error:  # a library's failure at one origin must not end the backtest
-                return Outcome(error=f"{name}: {type(error).__name__}: {error}; {UNEXPECTED}")
+                return Outcome(error=f"{name}: {type(error).__name__}: {error}{_place(error, node)}; {UNEXPECTED}")
         return replace(outcome, warnings=(*outcome.warnings, *(f"{name}: {text}" for text in messages[:1])))
 
     def _compute(self, node: Node, origin: int) -> Outcome:
@@ -138,6 +140,17 @@ class Evaluator:
         return outcome
 
 
+def _place(error: Exception, node: Node) -> str:
+    """The last line of another package's model that the error passed through, for its author."""
+    package = type(node.model).__module__.partition(".")[0]
+    places = [
+        f" (at {Path(frame.f_code.co_filename).name}:{line})"
+        for frame, line in traceback.walk_tb(error.__traceback__)
+        if frame.f_globals.get("__name__", "").partition(".")[0] == package != "pricespec"
+    ]
+    return places[-1] if places else ""
+
+
 def _drivers(node: Node, model: Forecaster) -> dict[str, Node]:
     """The columns of this model that other nodes forecast, each with its node."""
     return {
@@ -157,7 +170,11 @@ def _checked(outcome: Outcome, node: Node) -> Outcome:
         expected.append((outcome.quantiles, (len(frame.quantiles), frame.steps)))
     for values, shape in expected:
         if values is None or values.shape != shape:
-            raise ModelError(f"the model must return an array of shape {shape}, with one value for each step")
+            given = "nothing" if values is None else values.shape
+            raise ModelError(f"it gave {given}; the model must return an array of shape {shape}, with the steps last")
         if not np.isfinite(values).all():
-            raise ModelError("the forecast is not finite, so the fit diverged; try a longer window or a simpler form")
+            raise ModelError(
+                "the forecast is not finite, as when a fit diverges or an input is not yet known; "
+                "try a longer window or a simpler form"
+            )
     return replace(outcome, quantiles=np.sort(np.asarray(outcome.quantiles), axis=0) if node.gives_quantiles else None)

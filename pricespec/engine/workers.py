@@ -1,5 +1,6 @@
 """Where tasks run: in this process, in local worker processes, or on a Dask cluster."""
 
+import atexit
 import os
 import threading
 import time
@@ -28,6 +29,7 @@ _DASK_FIRST_WORKER_SECONDS = 60
 
 _POOLS: dict[int, Any] = {}
 _POOLS_LOCK = threading.Lock()
+atexit.register(_POOLS.clear)  # a pool that outlives its library's modules prints an error as it goes
 
 
 @dataclass(frozen=True)

@@ -89,7 +89,8 @@ def instantiate(
     errors: list[ExpressionError],
 ) -> Model | None:
     """Validate the written arguments on top of the `supplied` defaults and variables. Mistakes go into `errors`."""
-    values = dict(supplied)
+    # pydantic validates no default, so one such as "3d" would reach the model as text.
+    values = {name: field.default for name, field in kind.model_fields.items() if _is_written_length(field)} | supplied
     for name, argument in named.items():
         try:
             if kind_of(kind.model_fields[name]) is not Kind.VARIABLES:
@@ -107,6 +108,10 @@ def instantiate(
                 message = f"`{term.name}` needs {'more values for ' if name in named else ''}`{name}`: {hint}"
             errors.append(ExpressionError(message, named[name].span if name in named else term.name_span))
     return None
+
+
+def _is_written_length(field: FieldInfo) -> bool:
+    return kind_of(field) is Kind.DURATION and isinstance(field.default, str)
 
 
 def _value(name: str, argument: Argument, field: FieldInfo) -> Any:

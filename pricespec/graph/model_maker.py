@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field, replace
 
+from pricespec.errors import suggest
 from pricespec.graph.arguments import Lengths, instantiate, name_arguments
 from pricespec.graph.catalogue import choose
 from pricespec.graph.context import AlreadyReportedError, Context
@@ -53,6 +54,9 @@ class ModelMaker:
         if self.has_data:
             for message, span in argument_warnings(named, context):
                 context.warn(message, span)
+            for column in sorted(model.columns() - {*frame.roles.columns, *frame.roles.given}):
+                fix = suggest(column, frame.roles.columns)
+                context.warn(f"`{term.name}` reads `{column}`, which is neither known nor observed; {fix}", term.span)
         return model
 
     def _variables(

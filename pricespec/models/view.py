@@ -104,7 +104,9 @@ class View:
     def read(self, column: str, start: int, stop: int) -> Floats:
         """A column from `start` to before `stop`, with NaN before the data and where it is not yet known."""
         if column not in self.columns:
-            raise ModelError(f"the model reads `{column}` without naming it in its `columns` method")
+            raise ModelError(
+                f"`{column}` is not in the view; give it a role under `data`, and name it in the model's `columns`"
+            )
         values = self.columns[column]
         published = self.provenance_of(column).published
         result = padded(values, start - self.start, stop - self.start)

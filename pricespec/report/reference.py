@@ -67,6 +67,8 @@ def _entry(name: str, kind: type[Model]) -> ModelManual:
 def _default(value: Any, field: FieldInfo) -> str:
     if field.is_required() and value is field.default:
         return "all" if kind_of(field) is Kind.VARIABLES else "required"
+    if isinstance(value, str) and kind_of(field) is Kind.DURATION:
+        return value
     return values_text(value, field, _DAY_AHEAD.grid)
 
 

@@ -8,7 +8,7 @@ import pandas as pd
 
 from pricespec.api import evaluate
 from pricespec.engine.evaluator import UNEXPECTED
-from pricespec.errors import PricespecError
+from pricespec.errors import PricespecError, suggest
 from pricespec.testing.examples import levels_for
 
 _LEVEL = 50.0  # the usual simulated price
@@ -79,6 +79,8 @@ def check_hard_series(expression: str, name: str) -> list[str]:
 
     A wild forecast, a missing one, or a refusal without a remedy is an AssertionError.
     """
+    if name not in HARD_SERIES:
+        raise KeyError(f"there is no hard series `{name}`; {suggest(name, HARD_SERIES)}")
     table = HARD_SERIES[name]()
     try:
         result = evaluate(hard_spec(expression, table), table, jobs=1, cache=False)
@@ -87,11 +89,18 @@ def check_hard_series(expression: str, name: str) -> list[str]:
     values = result.forecasts.drop(columns="actual").select_dtypes("number").to_numpy()
     prices = table["price"].to_numpy()
     margin = max(float(np.ptp(prices)), _LEAST_MARGIN)
-    if not ((prices.min() - margin <= values) & (values <= prices.max() + margin)).all():
-        raise AssertionError(f"on {name}, `{expression}` forecasts from {values.min():g} to {values.max():g}")
+    low, high = prices.min() - margin, prices.max() + margin
+    if not ((low <= values) & (values <= high)).all():
+        raise AssertionError(
+            f"on {name}, `{expression}` forecasts from {values.min():g} to {values.max():g}; "
+            f"it must stay within {low:g} and {high:g}"
+        )
     typical = result.forecasts["forecast"].median() if len(values) else 0.0
     if abs(typical) > _HIGHEST_MEDIAN:
-        raise AssertionError(f"on {name}, the median forecast of `{expression}` is {typical:g}")
+        raise AssertionError(
+            f"on {name}, the median forecast of `{expression}` is {typical:g}, where prices are near {_LEVEL:g}; "
+            f"it must stay below {_HIGHEST_MEDIAN:g}, so limit the weight of one extreme price"
+        )
     first_day = f"{table.index[-1] - pd.Timedelta(days=1):%Y-%m-%d}"
     if result.ok and len(values) != len(table.loc[first_day:]):
         raise AssertionError(f"on {name}, `{expression}` does not forecast every interval")

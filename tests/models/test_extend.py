@@ -3,9 +3,12 @@
 import numpy as np
 import pytest
 
-from pricespec.extend import Combined, Combiner, Forecaster, Regressor
+import pricespec
+from pricespec.extend import Combined, Combiner, Forecaster, Length, Regressor
 from pricespec.models import registry
-from tests.helpers import predict, table_of, values
+from pricespec.testing import check_model
+from tests.helpers import predict, spec_of, table_of, values
+from tests.helpers import run as command
 
 HOURS = np.arange(10 * 24.0)
 TABLE = table_of(HOURS, load=1000 + HOURS, gas=2000 + HOURS)
@@ -14,15 +17,19 @@ ORIGIN = 9 * 24
 
 
 @pytest.fixture
-def run(monkeypatch):
-    """Forecast the last day with a class that is offered to specs as a plugin would be."""
+def offer(monkeypatch):
+    """Offer a class to specs as a plugin would."""
+    monkeypatch.setattr(registry, "_load_plugin", lambda entry: entry)
+    return lambda kind: monkeypatch.setattr(registry, "_plugins", lambda: {kind.__name__: kind})
 
-    def with_model(kind, expression):
-        monkeypatch.setattr(registry, "_plugins", lambda: {kind.__name__: kind})
-        monkeypatch.setattr(registry, "_load_plugin", lambda entry: entry)
+
+@pytest.fixture
+def run(offer):
+    def forecast_last_day(kind, expression):
+        offer(kind)
         return values(predict(expression, TABLE, at="2024-01-10", data=ROLES))
 
-    return with_model
+    return forecast_last_day
 
 
 def test_a_view_ends_where_knowledge_does(run):
@@ -76,3 +83,67 @@ def test_members_hold_earlier_forecasts_beside_their_outcomes(run):
             return Combined((members.forecasts - bias).mean(axis=0))
 
     np.testing.assert_array_equal(run(Debiased, "Debiased[Naive, Naive(lag=2d)]"), HOURS[ORIGIN:])
+
+
+def test_a_default_length_may_be_written_as_in_a_spec(run):
+    class Earlier(Forecaster):
+        lag: Length = "2d"
+
+        def predict(self, state, view):
+            return view.past(view.origin - self.lag, view.origin - self.lag + view.steps)
+
+    np.testing.assert_array_equal(run(Earlier, "Earlier"), HOURS[ORIGIN:] - 48)
+    assert " 2d" in command("models", "Earlier").stdout
+
+
+def test_a_column_that_the_data_lacks_draws_a_warning_from_check(offer):
+    class Reader(Level):
+        def columns(self):
+            return frozenset({"lod"})
+
+    offer(Reader)
+    (warning,) = pricespec.check(spec_of({"a": "Reader"}, data=ROLES), TABLE)
+    assert "`Reader` reads `lod`, which is neither known nor observed; did you mean `load`?" in str(warning)
+
+
+class Level(Forecaster):
+    def predict(self, state, view):
+        return np.full(view.steps, np.median(view.series(view.grid.week, at_least=1)))
+
+
+class Transposed(Level):
+    def gives_quantiles(self, members):
+        return True
+
+    def predict_quantiles(self, state, view):
+        return self.predict(state, view)[:, None] + view.frame.quantiles
+
+
+class Unseeded(Transposed):
+    def predict_quantiles(self, state, view):
+        return super().predict_quantiles(state, view).T + np.random.default_rng().random()
+
+
+class NoResiduals(Level):
+    def in_sample(self, state, view):
+        return {}["fitted"]
+
+
+class Bare(Combiner):
+    def combine(self, members, view):
+        return members.forecasts.mean(axis=0)
+
+
+@pytest.mark.parametrize(
+    ("kind", "members", "fault"),
+    [
+        (Transposed, "", r"it gave \(24, 3\); the model must return an array of shape \(3, 24\)"),
+        (Unseeded, "", "another answer each time"),
+        (NoResiduals, "", r"KeyError: 'fitted' \(at test_extend.py:\d+\)"),
+        (Bare, "[Naive]", r"return `Combined\(values\)`"),
+    ],
+)
+def test_the_checks_name_an_authors_mistake(offer, kind, members, fault):
+    offer(kind)
+    with pytest.raises(AssertionError, match=fault):
+        check_model(kind.__name__ + members, jobs=1)

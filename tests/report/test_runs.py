@@ -188,6 +188,8 @@ def test_a_desks_own_schedule_and_page_are_left_alone(tmp_path):
     done = run(*morning)
     assert (done.exit_code, " ".join(done.stderr.split()).count("left as it is")) == (0, 2)
     assert pricespec.load_run(tmp_path).schedule.empty
+    with pytest.warns(UserWarning, match="left as it is"):
+        pricespec.forecast(spec, at="2024-02-29", jobs=1).save(tmp_path)
     (tmp_path / "run.json").write_text(own.setdefault("run.json", '{"mine": 1}'))
     assert [run(*morning, *flags).exit_code for flags in ([], ["--what-if", "load*2"])] == [0, 2]
     assert {name: (tmp_path / name).read_text() for name in own} == own
