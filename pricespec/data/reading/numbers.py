@@ -2,6 +2,7 @@
 
 import re
 from contextlib import suppress
+from weakref import WeakKeyDictionary
 
 import numpy as np
 import pyarrow as pa
@@ -30,6 +31,7 @@ def _number_pattern(decimal: str, thousands: str) -> str:
 
 
 _VALID = {"point": _number_pattern(".", ","), "comma": _number_pattern(",", ".")}
+_MARKS_BY_TABLE: WeakKeyDictionary[Table, list[str]] = WeakKeyDictionary()
 
 
 def is_typed(column: pa.Array) -> bool:
@@ -141,14 +143,8 @@ def _decide(table: Table, name: str, cells: pa.Array, notes: list[str]) -> str |
     row = _first_match(cells, _COULD_BE_THOUSANDS)
     if row < 0:
         return None
-    elsewhere = {
-        mark
-        for other, column in table.columns.items()
-        if not is_typed(column) and looks_numeric(table, other)
-        for mark in _evidence(_cleaned_sample(table, other))
-    }
-    if len(elsewhere) == 1:
-        return elsewhere.pop()
+    if len(elsewhere := _marks_in(table)) == 1:
+        return elsewhere[0]
     separator, cell = table.description.separator, table.cell(name, row)
     if separator != ";" and "," not in cell:
         return "point"
@@ -161,6 +157,14 @@ def _decide(table: Table, name: str, cells: pa.Array, notes: list[str]) -> str |
         "and nothing in the file says which; set `decimal: point` or `decimal: comma`",
         ("decimal",),
     )
+
+
+def _marks_in(table: Table) -> list[str]:
+    """The decimal marks that the table's numbers show. Kept, since each of a thousand columns may ask."""
+    if table not in _MARKS_BY_TABLE:
+        texts = (name for name, column in table.columns.items() if not is_typed(column) and looks_numeric(table, name))
+        _MARKS_BY_TABLE[table] = list({mark for name in texts for mark in _evidence(_cleaned_sample(table, name))})
+    return _MARKS_BY_TABLE[table]
 
 
 def _first_match(cells: pa.Array, pattern: str) -> int:

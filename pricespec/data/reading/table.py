@@ -40,7 +40,7 @@ class ReadWholeError(Exception):
     """A large table might be read otherwise in batches than whole."""
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Table:
     """Columns are Arrow arrays: text, unless the source had types of its own."""
 

@@ -3,6 +3,7 @@
 import pandas as pd
 import pytest
 
+from pricespec.data.reading import numbers
 from pricespec.errors import DataError
 from tests.data.reading.files import BERLIN, assert_same, lines, read, truth
 
@@ -148,3 +149,14 @@ def test_the_word_price_in_a_label_column_drops_no_rows(tmp_path):
         "time,kind,Day-ahead price", lambda t, p, **_: f"{t:%F %R},{'price' if t.day < 9 else 'estimate'},{p}"
     )
     assert_same(read(tmp_path, write(truth("2024-01-01")), timezone=BERLIN, target="price"), truth("2024-01-01"))
+
+
+def test_the_other_columns_are_searched_for_a_decimal_mark_only_once(tmp_path, monkeypatch):
+    searched = []
+    looks_numeric = numbers.looks_numeric
+    monkeypatch.setattr(numbers, "looks_numeric", lambda *column: searched.append(column) or looks_numeric(*column))
+    header = ";".join(["time", "price", *(f"load {number}" for number in range(50))])
+    rows = [f"2024-01-01 0{hour}:00;5,5" + ";1.234" * 50 for hour in range(3)]
+    loaded = read(tmp_path, "\n".join([header, *rows]), known=["load*"])
+    assert loaded.as_read["load 49"].tolist() == [1234] * 3
+    assert len(searched) == 52
