@@ -120,13 +120,13 @@ def test_series_are_listed_worst_first_and_each_can_be_opened(browser, tmp_path)
     table.loc[table["node"] == "unread", "price"] = np.nan
     result, page, overview, each = many_series_page(browser, tmp_path, table)
     assert overview.locator("td:first-child").all_text_contents() == ["unread", "wild", HOSTILE, "calm"]
-    assert overview.locator("a").all_text_contents() == ["wild", HOSTILE, "calm"]
+    assert overview.locator("td a").all_text_contents() == ["wild", HOSTILE, "calm"]
     assert overview.locator(".xtick").all_text_contents() == ["unread", "wild", HOSTILE, "calm"]
     assert page.get_by_role("heading", name="The worst: wild").count() == 1
     assert page.locator("img").count() == 0
 
     for name, choose in (
-        (HOSTILE, overview.locator("a").nth(1).click),
+        (HOSTILE, overview.locator("td a").nth(1).click),
         ("calm", lambda: each.locator("select").last.select_option("calm")),
     ):
         choose()
