@@ -16,6 +16,7 @@ from pricespec.data.load import load_data
 from pricespec.data.reading.cells import read_clock, split_stamp
 from pricespec.data.timeline import shared_timeline
 from pricespec.spec.schema import Data
+from pricespec.startup import take_over_process
 
 TIDY_ROWS = (100_000, 1_000_000, 10_000_000)
 OTHER_ROWS = (10_000, 100_000, 1_000_000)
@@ -68,6 +69,7 @@ def write_json(table: pa.Table, path: Path) -> None:
     table.to_pandas().to_json(path, orient="records")
 
 
+take_over_process()  # the command line's settings, which serve pandas too
 with tempfile.TemporaryDirectory() as folder:
     path = Path(folder) / "prices.csv"
     for rows in TIDY_ROWS:
