@@ -21,6 +21,9 @@ _DECORATION = (
 _ACCOUNTING_MINUS = r"^\(([\d.,]+)\)$|^([\d.,]+)-$"  # (12.5) and 12.5-
 _COULD_BE_THOUSANDS = r"\d[.,]\d{3}$"
 _PADDED_PAIR = r"^-?0\d{3,},\d$"  # 0260,1
+_BELOW_A_THOUSAND = r"^-?[1-9]\d{0,2}$"
+_KEPT_ZERO = {"point": r",\d\d0$", "comma": r"\.\d\d0$"}  # by the decimal mark that it speaks for
+_FEWEST_WHOLE_NUMBERS = 3  # by judgement: one or two may be a cap and a floor that were typed in
 _LARGEST = 1e15  # about where a float stops holding every whole number
 _TOP_CELLS = 200  # most columns show their decimal mark within these
 
@@ -163,8 +166,18 @@ def _marks_in(table: Table) -> list[str]:
     """The decimal marks that the table's numbers show. Kept, since each of a thousand columns may ask."""
     if table not in _MARKS_BY_TABLE:
         texts = (name for name, column in table.columns.items() if not is_typed(column) and looks_numeric(table, name))
-        _MARKS_BY_TABLE[table] = list({mark for name in texts for mark in _evidence(_cleaned_sample(table, name))})
+        samples = [_cleaned_sample(table, name) for name in texts]
+        shown = {mark for cells in samples for mark in _evidence(cells)}
+        _MARKS_BY_TABLE[table] = list(shown or {mark for cells in samples for mark in _implied_by_grouping(cells)})
     return _MARKS_BY_TABLE[table]
+
+
+def _implied_by_grouping(cells: pa.Array) -> list[str]:
+    """A program that writes `767` without decimals would not keep the zero of `7.050`, so that is 7050."""
+    whole = cells.filter(pc.match_substring_regex(cells, _BELOW_A_THOUSAND))
+    if len(whole.unique()) < _FEWEST_WHOLE_NUMBERS:
+        return []
+    return [mark for mark, pattern in _KEPT_ZERO.items() if _first_match(cells, pattern) >= 0]
 
 
 def _first_match(cells: pa.Array, pattern: str) -> int:

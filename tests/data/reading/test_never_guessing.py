@@ -33,6 +33,20 @@ def test_another_column_can_decide_the_decimal_mark(tmp_path):
     assert loaded.as_read["load"].tolist() == [41250, 43000]
 
 
+@pytest.mark.parametrize("separator", [";", "\t"])
+@pytest.mark.parametrize("mark", [".", ","])
+def test_whole_numbers_beside_a_kept_zero_show_a_thousands_mark(tmp_path, separator, mark):
+    text = hourly(["10.072;767", "10.607;1.210", "9.978;19", "9.869;442"], "time;price;pumped")
+    loaded = read(tmp_path, text.replace(".", mark).replace(";", separator), known=["pumped"])
+    assert loaded.markets[0].prices.tolist() == [10072, 10607, 9978, 9869]
+    assert loaded.as_read["pumped"].tolist() == [767, 1210, 19, 442]
+
+
+@pytest.mark.parametrize("cells", [["767", "1.211", "19", "442"], ["0", "1.210", "500", "500", "0"]])
+def test_dropped_zeros_or_a_bare_cap_show_no_thousands_mark(tmp_path, cells):
+    assert read(tmp_path, hourly(cells).replace(";", "\t")).markets[0].prices.tolist() == list(map(float, cells))
+
+
 AUCTIONS = "time,Sequence,id,price\n" + "".join(
     f"2024-01-01 {hour:02}:00,Sequence {auction},{auction},{hour + auction}\n"
     for hour in range(24)
