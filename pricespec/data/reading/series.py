@@ -121,7 +121,7 @@ class Reading:
     def numbers(self, column: str, rows: Ints) -> Floats:
         if column in self.values:
             return self.values[column][rows]
-        table = self.table if len(rows) == len(self.table) and is_rising(rows) else self.table.take(rows)
+        table = self.table.take(rows)
         return parse_numbers(table, column, self.decimal or find_decimal(table, column, notes=[]))
 
     def _error(self, row: int, problem: str) -> DataError:

@@ -13,7 +13,7 @@ import pyarrow.compute as pc
 from pricespec import limits
 from pricespec.data.reading.names import match_alias, match_name, plain
 from pricespec.errors import DataError, suggest
-from pricespec.numerics.arrays import Bools, Ints
+from pricespec.numerics.arrays import Bools, Ints, is_rising
 from pricespec.spec.reading import Description, in_common
 
 Codes = np.typing.NDArray[np.int32]
@@ -101,6 +101,8 @@ class Table:
         return self if rows.all() else self.take(np.flatnonzero(rows))
 
     def take(self, rows: Ints) -> "Table":
+        if len(rows) == len(self) and is_rising(rows):
+            return self
         columns = {name: column.take(rows) for name, column in self.columns.items()}
         return replace(self, columns=columns, part=self.part[rows], line=self.line[rows])
 
