@@ -65,6 +65,10 @@ class Frame:
         """A default length in periods: `days` days of intraday data, or `coarse` periods of daily or coarser data."""
         return days * self.grid.day if self.grid.is_intraday else coarse
 
+    def validation_span(self, days: int, coarse: int) -> int:
+        """A `span` of past forecasts, longer by the gap, since the latest ones have no outcome yet."""
+        return self.span(days, coarse) + self.whole_days(self.gap)
+
     def least_history(self, available: int) -> int:
         """How many periods it takes to learn a column's effect, when the target has `available` periods."""
         return min(self.span(_LEAST_DAYS, _LEAST_PERIODS), available // 2)

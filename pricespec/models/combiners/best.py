@@ -32,7 +32,7 @@ class Best(Combiner):
 
     @classmethod
     def defaults(cls, frame: Frame) -> dict[str, Any]:
-        return {"validation": frame.span(_VALIDATION_DAYS, _VALIDATION_DAYS) + frame.whole_days(frame.gap)}
+        return {"validation": frame.validation_span(_VALIDATION_DAYS, _VALIDATION_DAYS)}
 
     def member_objections(self, members: Sequence[Model]) -> Iterator[Objection]:
         if self.by not in _CRITERIA:

@@ -40,7 +40,7 @@ class Conformal(Combiner):
     @classmethod
     def defaults(cls, frame: Frame) -> dict[str, Any]:
         return {
-            "validation": frame.span(_VALIDATION_DAYS, _VALIDATION_PERIODS) + frame.whole_days(frame.gap),
+            "validation": frame.validation_span(_VALIDATION_DAYS, _VALIDATION_PERIODS),
             "memory": frame.span(_MEMORY_DAYS, _MEMORY_DAYS),
         }
 

@@ -29,7 +29,7 @@ class Online(Combiner):
 
     @classmethod
     def defaults(cls, frame: Frame) -> dict[str, Any]:
-        return {"validation": frame.span(_VALIDATION_DAYS, _VALIDATION_PERIODS) + frame.whole_days(frame.gap)}
+        return {"validation": frame.validation_span(_VALIDATION_DAYS, _VALIDATION_PERIODS)}
 
     def lookback(self) -> int:
         return self.validation

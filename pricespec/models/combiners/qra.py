@@ -27,7 +27,7 @@ class QRA(Combiner):
 
     @classmethod
     def defaults(cls, frame: Frame) -> dict[str, Any]:
-        return {"validation": frame.span(_VALIDATION_DAYS, _VALIDATION_PERIODS) + frame.whole_days(frame.gap)}
+        return {"validation": frame.validation_span(_VALIDATION_DAYS, _VALIDATION_PERIODS)}
 
     def gives_quantiles(self, members: list[bool]) -> bool:
         return True
