@@ -18,10 +18,10 @@ def series_with_inputs(variables: Sequence[Variable], view: View, window: int, a
     start = view.origin - len(series)
     inputs = carried_forward(draw_sample(resolved, view, start, view.origin).inputs)
     measured = carried_forward(draw_sample(resolved, view.measured, start, view.origin).inputs)
-    usable = _complete_rows(inputs)
+    usable, since_measured = _complete_rows(inputs), _complete_rows(measured)
     # Estimates from before a column's first value are used only if there is too little history without them.
-    if _complete_rows(measured) >= max(at_least, view.frame.least_history(usable)):
-        usable = _complete_rows(measured)
+    if since_measured >= max(at_least, view.frame.least_history(usable)):
+        usable = since_measured
     view.require(usable, at_least)
     return series[-usable:], inputs[-usable:]
 
