@@ -42,6 +42,11 @@ def carried_forward(values: Floats, limit: int | None = None) -> Floats:
     return filled if limit is None else np.where(rows - source <= limit, filled, np.nan)
 
 
+def filled_both_ways(values: Floats) -> Floats:
+    """As `carried_forward`, and the NaN before the first value take that value."""
+    return carried_forward(carried_forward(values)[::-1])[::-1]
+
+
 def _carried_into_holes(values: Floats, limit: int | None) -> Floats:
     """Most series have few holes, so only those are visited."""
     holes = np.flatnonzero(np.isnan(values))

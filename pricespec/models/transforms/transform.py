@@ -9,7 +9,7 @@ import numpy as np
 
 from pricespec.models.base import Model
 from pricespec.models.view import View
-from pricespec.numerics.arrays import Floats, Ints, carried_forward, folded, mean_of_known, trailing_mean
+from pricespec.numerics.arrays import Floats, Ints, filled_both_ways, folded, mean_of_known, trailing_mean
 
 _FEWEST_VALUES = 2  # one has no spread
 _MARGIN = 1  # how far beyond the history a forecast may go, in compressed units; set by judgement
@@ -93,5 +93,4 @@ def mean_before_each_day(values: Floats, view: View, length: int) -> Floats:
     view.require(int(np.isfinite(values).sum()), _FEWEST_VALUES)
     daily = mean_of_known(folded(values, view.grid.day), axis=1)
     means = trailing_mean(daily, max(1, length // view.grid.day))
-    means = carried_forward(np.r_[np.nan, means])
-    return carried_forward(means[::-1])[::-1]  # the first days have nothing before them, and take the first mean
+    return filled_both_ways(np.r_[np.nan, means])  # the first days have nothing before them, and take the first mean

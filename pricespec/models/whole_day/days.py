@@ -13,7 +13,7 @@ from pricespec.models.variables.categories import as_numbers
 from pricespec.models.variables.kinds import Column, Lag, Variable
 from pricespec.models.variables.sample import forecast_sample
 from pricespec.models.view import View
-from pricespec.numerics.arrays import Bools, Floats, Ints, carried_forward
+from pricespec.numerics.arrays import Bools, Floats, Ints, filled_both_ways
 
 WEEK = 7
 _YEAR = 365.2425
@@ -176,4 +176,4 @@ def _bridge(table: Floats) -> None:
     if not len(days):
         return
     around = table[max(days[0] - 1, 0) : days[-1] + 2]
-    around[:] = np.nan_to_num(carried_forward(carried_forward(around)[::-1])[::-1])
+    around[:] = np.nan_to_num(filled_both_ways(around))

@@ -11,7 +11,7 @@ from pricespec.data.reading.cells import FIRST_PASS, SECOND_PASS
 from pricespec.data.reading.times.stamps import NO_OFFSET, Stamps
 from pricespec.data.reading.times.stated import Zone
 from pricespec.data.reading.units import HOUR_SECONDS
-from pricespec.numerics.arrays import Floats, Ints, Times, carried_forward
+from pricespec.numerics.arrays import Floats, Ints, Times, filled_both_ways
 
 _LENGTHS = (60, 30, 15, 5)  # minutes
 _CHANGE_MINUTES = 60
@@ -76,7 +76,7 @@ def _find_lengths(highest: Ints) -> Ints:
     """The length with which each day's periods fill it. A day cut short takes that of the day before."""
     excess = [highest * length - DAY_MINUTES for length in _LENGTHS]
     filling = np.select([np.abs(minutes) <= _CHANGE_MINUTES for minutes in excess], _LENGTHS, np.nan)
-    filling = carried_forward(carried_forward(filling)[::-1])[::-1]
+    filling = filled_both_ways(filling)
     longest = np.select([minutes <= _CHANGE_MINUTES for minutes in excess], _LENGTHS, min(_LENGTHS))
     return np.where(np.isnan(filling), longest.min(), np.minimum(filling, longest)).astype(np.int64)
 

@@ -7,7 +7,7 @@ import numpy as np
 from pricespec.data.grid import DAY_MINUTES, Grid
 from pricespec.data.reading.units import DAY_SECONDS, HOUR_SECONDS
 from pricespec.errors import DataError
-from pricespec.numerics.arrays import Ints, Times, carried_forward
+from pricespec.numerics.arrays import Ints, Times, filled_both_ways
 
 _STEADY_RUN = 12  # so many equal steps are a resolution, and not a row of gaps
 _SHORTEST_DAY, _SHORTEST_MONTH = 23 * HOUR_SECONDS, 27 * DAY_SECONDS  # with room for a clock change
@@ -32,7 +32,7 @@ def interval_lengths(seconds: Ints) -> Ints:
     is_intraday = np.maximum(run_steps, commonest) <= HOUR_SECONDS
     is_steady = (run_steps == commonest) | (is_intraday & (sizes >= _STEADY_RUN))
     regime = np.where(is_steady, run_steps, np.nan)
-    regime = carried_forward(carried_forward(regime)[::-1])[::-1].astype(np.int64)
+    regime = filled_both_ways(regime).astype(np.int64)
     sizes[-1] += 1  # the last interval is as long as the one before
     return np.repeat(regime, sizes)
 
